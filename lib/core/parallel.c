@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "core/parallel.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+/* A frame's stages follow each other faster than a sleeping thread wakes, so a
+ * thread polls for this long first, yielding to anything else that can run. */
+#define POLL_MICROSECONDS 100
+
+typedef struct Job {
+  MotionTask task;
+  void *data;
+  int count;
+  int grain;
+  int width;
+  atomic_int next_item;
+  atomic_int helpers; /* Pool threads now inside the job. */
+  int workers; /* Worker numbers given out. */
+  struct Job *next;
+} Job;
+
+/* POSIX locks rather than GLib's, which ThreadSanitizer cannot see. */
+static struct {
+  pthread_mutex_t lock;
+  pthread_cond_t job_posted;
+  pthread_cond_t helper_left;
+  Job *jobs;
+  atomic_uint posts;
+  int threads;
+} pool = { PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER,
+  PTHREAD_COND_INITIALIZER };
+
+int
+motion_parallel_width (int threads)
+{
+  static atomic_int cores;
+
+  if (cores == 0)
+    cores = (int) g_get_num_processors ();
+  return threads > 0 && threads < cores ? threads : cores;
+}
+
+static void
+work (Job *job, int worker)
+{
+  int begin;
+
+  while ((begin = atomic_fetch_add (&job->next_item, job->grain)) < job->count)
+    job->task (job->data, begin, MIN (begin + job->grain, job->count), worker);
+}
+
+static bool
+poll_until (gint64 deadline)
+{
+  sched_yield ();
+  return g_get_monotonic_time () < deadline;
+}
+
+static Job *
+find_open_job (void)
+{
+  Job *job = pool.jobs;
+
+  while (job && (job->workers == job->width || job->next_item >= job->count))
+    job = job->next;
+  return job;
+}
+
+/* Called, and returns, with the lock held. */
+static void
+wait_for_post (void)
+{
+  unsigned seen = pool.posts;
+  gint64 deadline = g_get_monotonic_time () + POLL_MICROSECONDS;
+
+  pthread_mutex_unlock (&pool.lock);
+  while (pool.posts == seen && poll_until (deadline))
+    continue;
+  pthread_mutex_lock (&pool.lock);
+  while (pool.posts == seen)
+    pthread_cond_wait (&pool.job_posted, &pool.lock);
+}
+
+static gpointer
+help (gpointer unused)
+{
+  pthread_mutex_lock (&pool.lock);
+  for (;;) {
+    Job *job = find_open_job ();
+    if (!job) {
+      wait_for_post ();
+      continue;
+    }
+
+    int worker = job->workers++;
+    job->helpers++;
+    pthread_mutex_unlock (&pool.lock);
+    work (job, worker);
+    pthread_mutex_lock (&pool.lock);
+    if (--job->helpers == 0)
+      pthread_cond_broadcast (&pool.helper_left);
+  }
+  return NULL;
+}
+
+static void
+post (Job *job)
+{
+  pthread_mutex_lock (&pool.lock);
+  while (pool.threads < job->width - 1) {
+    /* If the system refuses a thread, the caller does that share itself. */
+    GThread *thread = g_thread_try_new ("motion-worker", help, NULL, NULL);
+    if (!thread)
+      break;
+    g_thread_unref (thread);
+    pool.threads++;
+  }
+  job->next = pool.jobs;
+  pool.jobs = job;
+  pool.posts++;
+  pthread_cond_broadcast (&pool.job_posted);
+  pthread_mutex_unlock (&pool.lock);
+}
+
+static void
+withdraw (Job *job)
+{
+  gint64 deadline = g_get_monotonic_time () + POLL_MICROSECONDS;
+
+  while (job->helpers > 0 && poll_until (deadline))
+    continue;
+
+  pthread_mutex_lock (&pool.lock);
+  Job **link = &pool.jobs;
+  while (*link != job)
+    link = &(*link)->next;
+  *link = job->next;
+  while (job->helpers > 0)
+    pthread_cond_wait (&pool.helper_left, &pool.lock);
+  pthread_mutex_unlock (&pool.lock);
+}
+
+void
+motion_parallel_for (
+    int threads, int count, int grain, MotionTask task, void *data)
+{
+  int runs = (count + grain - 1) / grain;
+  int width = motion_parallel_width (threads);
+  Job job = { .task = task,
+    .data = data,
+    .count = count,
+    .grain = grain,
+    .width = MIN (width, runs),
+    .workers = 1 };
+
+  if (job.width > 1)
+    post (&job);
+  work (&job, 0);
+  if (job.width > 1)
+    withdraw (&job);
+}

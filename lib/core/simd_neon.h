@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The AArch64 half of simd.h. simd_avx2.h describes the functions. */
+
+#pragma once
+
+#include <arm_neon.h>
+
+typedef union {
+  Vf whole;
+  float32x4_t half[2];
+} Halves;
+
+#define LOW(vector) (((Halves){ .whole = (Vf) (vector) }).half[0])
+#define HIGH(vector) (((Halves){ .whole = (Vf) (vector) }).half[1])
+#define JOIN(low, high) \
+  (((Halves){ .half = { (float32x4_t) (low), (float32x4_t) (high) } }).whole)
+
+SIMD_INLINE Vf
+vf_min (Vf a, Vf b)
+{
+  return JOIN (
+      vminnmq_f32 (LOW (a), LOW (b)), vminnmq_f32 (HIGH (a), HIGH (b)));
+}
+
+SIMD_INLINE Vf
+vf_max (Vf a, Vf b)
+{
+  return JOIN (
+      vmaxnmq_f32 (LOW (a), LOW (b)), vmaxnmq_f32 (HIGH (a), HIGH (b)));
+}
+
+SIMD_INLINE Vf
+vf_sqrt (Vf value)
+{
+  return JOIN (vsqrtq_f32 (LOW (value)), vsqrtq_f32 (HIGH (value)));
+}
+
+SIMD_INLINE Vf
+vf_floor (Vf value)
+{
+  return JOIN (vrndmq_f32 (LOW (value)), vrndmq_f32 (HIGH (value)));
+}
+
+SIMD_INLINE Vi
+vf_less (Vf a, Vf b)
+{
+  return (Vi) JOIN (
+      vcltq_f32 (LOW (a), LOW (b)), vcltq_f32 (HIGH (a), HIGH (b)));
+}
+
+SIMD_INLINE Vf
+vf_select (Vi mask, Vf if_set, Vf if_clear)
+{
+  return (Vf) ((mask & (Vi) if_set) | (~mask & (Vi) if_clear));
+}
+
+SIMD_INLINE bool
+vi_any (Vi bits)
+{
+  return vmaxvq_u32 ((uint32x4_t) LOW (bits) | (uint32x4_t) HIGH (bits)) != 0;
+}
+
+SIMD_INLINE float
+vf_sum (Vf value)
+{
+  return vaddvq_f32 (LOW (value) + HIGH (value));
+}
+
+SIMD_INLINE void
+vf_sum4 (float sums[4], Vf a, Vf b, Vf c, Vf d)
+{
+  float32x4_t ab = vpaddq_f32 (LOW (a) + HIGH (a), LOW (b) + HIGH (b));
+  float32x4_t cd = vpaddq_f32 (LOW (c) + HIGH (c), LOW (d) + HIGH (d));
+
+  vst1q_f32 (sums, vpaddq_f32 (ab, cd));
+}
+
+SIMD_INLINE void
+vf_unzip (Vf a, Vf b, Vf *even, Vf *odd)
+{
+  *even = JOIN (vuzp1q_f32 (LOW (a), HIGH (a)), vuzp1q_f32 (LOW (b), HIGH (b)));
+  *odd = JOIN (vuzp2q_f32 (LOW (a), HIGH (a)), vuzp2q_f32 (LOW (b), HIGH (b)));
+}
+
+SIMD_INLINE void
+vf_zip (Vf even, Vf odd, Vf *a, Vf *b)
+{
+  *a = JOIN (
+      vzip1q_f32 (LOW (even), LOW (odd)), vzip2q_f32 (LOW (even), LOW (odd)));
+  *b = JOIN (vzip1q_f32 (HIGH (even), HIGH (odd)),
+      vzip2q_f32 (HIGH (even), HIGH (odd)));
+}
+
+SIMD_INLINE Vi
+widen_u16 (uint16x8_t words)
+{
+  return (Vi) JOIN (vmovl_u16 (vget_low_u16 (words)), vmovl_high_u16 (words));
+}
+
+SIMD_INLINE Vf
+vf_load_u8 (const uint8_t *source)
+{
+  return vf_from_int (widen_u16 (vmovl_u8 (vld1_u8 (source))));
+}
+
+SIMD_INLINE Vi
+vi_load_u16 (const void *source)
+{
+  return widen_u16 ((uint16x8_t) vld1q_u8 (source));
+}
+
+SIMD_INLINE Vi
+vi_load_u24 (const uint8_t *source)
+{
+  uint8x16_t spread = { 0, 1, 2, 255, 3, 4, 5, 255, 6, 7, 8, 255, 9, 10, 11,
+    255 };
+
+  return (Vi) JOIN (vqtbl1q_u8 (vld1q_u8 (source), spread),
+      vqtbl1q_u8 (vld1q_u8 (source + 12), spread));
+}
+
+SIMD_INLINE float32x4_t
+load_two_pairs (const float *a, const float *b)
+{
+  return vcombine_f32 (vld1_f32 (a), vld1_f32 (b));
+}
+
+SIMD_INLINE void
+vf_gather_pairs (const float *base, const int32_t index[8], Vf *left, Vf *right)
+{
+  vf_unzip (JOIN (load_two_pairs (base + index[0], base + index[1]),
+                load_two_pairs (base + index[2], base + index[3])),
+      JOIN (load_two_pairs (base + index[4], base + index[5]),
+          load_two_pairs (base + index[6], base + index[7])),
+      left, right);
+}

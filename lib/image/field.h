@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <motion/field.h>
+
+#include "image/plane.h"
+
+#define MOTION_FIELD_PLANES 3
+
+typedef struct MotionFieldPool MotionFieldPool;
+
+struct _MotionField {
+  MotionFieldLayout layout;
+  MotionPlane planes[MOTION_FIELD_PLANES]; /* By MotionFieldPlane. */
+  MotionFieldPool *pool;
+  MotionField *next_idle;
+  _Atomic int references;
+};
+
+/* A grid with one cell for every `step` pixels each way. */
+MotionFieldLayout motion_field_layout (
+    int frame_width, int frame_height, int step);
+
+/* Thread safe. The pool lasts until its owner and all its fields let go. */
+MotionFieldPool *motion_field_pool_new (void);
+void motion_field_pool_unref (MotionFieldPool *pool);
+
+/* A field with stale values, for the caller to fill before sharing it. */
+MotionField *motion_field_pool_acquire (
+    MotionFieldPool *pool, const MotionFieldLayout *layout, GError **error);

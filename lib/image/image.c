@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "image/image.h"
+
+MotionImage
+motion_image_gray8 (
+    const uint8_t *data, int width, int height, ptrdiff_t stride)
+{
+  return (MotionImage){ .width = width,
+    .height = height,
+    .model = MOTION_COLOR_GRAY,
+    .depth = 8,
+    .channels = { { .data = data, .stride = stride, .step = 1 } } };
+}
+
+bool
+motion_check_frame_size (int width, int height, GError **error)
+{
+  if (MIN (width, height) >= 1 && MAX (width, height) <= MOTION_MAX_FRAME_SIDE)
+    return true;
+
+  g_set_error (error, MOTION_ERROR, MOTION_ERROR_LIMIT,
+      "A frame of %dx%d is outside the limit: each side must be 1 to %d pixels",
+      width, height, MOTION_MAX_FRAME_SIDE);
+  return false;
+}
+
+static const uint8_t *
+locate (const MotionChannel *channel, int x, int y)
+{
+  return channel->data + y * channel->stride + x * channel->step;
+}
+
+void
+motion_image_read_luma (const MotionImage *image,
+    const MotionImageKernels *kernels, int x, int y, int count, float *luma)
+{
+  const MotionChannel *channels = image->channels;
+  float gain = 255.0f / ((1 << image->depth) - 1), offset = 0;
+
+  if (image->limited_range) {
+    gain = 255.0f / (219 << (image->depth - 8));
+    offset = -16 * 255.0f / 219;
+  }
+
+  if (image->model != MOTION_COLOR_RGB && image->depth == 8) {
+    kernels->read_u8 (
+        luma, locate (channels, x, y), channels->step, count, gain, offset);
+  } else if (image->model != MOTION_COLOR_RGB && channels->step == 2) {
+    int mask = ((1 << image->depth) - 1) << image->shift;
+    kernels->read_u16 (luma, locate (channels, x, y), mask, count,
+        gain / (1 << image->shift), offset);
+  } else if (image->model == MOTION_COLOR_RGB && image->depth == 8 &&
+      channels[1].step == channels[0].step &&
+      channels[2].step == channels[0].step) {
+    const uint8_t *rgb[3] = { locate (&channels[0], x, y),
+      locate (&channels[1], x, y), locate (&channels[2], x, y) };
+    kernels->read_rgb (luma, rgb, channels->step, count, gain, offset);
+  } else {
+    for (int i = 0; i < count; i++) {
+      float value = motion_image_sample (image, &channels[0], x + i, y);
+      if (image->model == MOTION_COLOR_RGB)
+        value = MOTION_LUMA_RED * value +
+            MOTION_LUMA_GREEN *
+                motion_image_sample (image, &channels[1], x + i, y) +
+            MOTION_LUMA_BLUE *
+                motion_image_sample (image, &channels[2], x + i, y);
+      luma[i] = value * gain + offset;
+    }
+  }
+}

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "image/kernels.h"
+
+static void
+read_u8 (float *out, const uint8_t *in, int step, int count, float gain,
+    float offset)
+{
+  for (int x = 0; x < count; x++)
+    out[x] = in[x * step] * gain + offset;
+}
+
+static void
+read_u16 (float *out, const uint8_t *in, int mask, int count, float gain,
+    float offset)
+{
+  for (int x = 0; x < count; x++)
+    out[x] = ((in[2 * x] | in[2 * x + 1] << 8) & mask) * gain + offset;
+}
+
+static void
+read_rgb (float *out, const uint8_t *const rgb[3], int step, int count,
+    float gain, float offset)
+{
+  for (int x = 0; x < count; x++) {
+    float luma = MOTION_LUMA_RED * rgb[0][x * step] +
+        MOTION_LUMA_GREEN * rgb[1][x * step] +
+        MOTION_LUMA_BLUE * rgb[2][x * step];
+    out[x] = luma * gain + offset;
+  }
+}
+
+static void
+mix (float *out, const float *const *rows, const float *weights, int n_rows,
+    int count)
+{
+  for (int x = 0; x < count; x++) {
+    float sum = 0;
+    for (int i = 0; i < n_rows; i++)
+      sum += weights[i] * rows[i][x];
+    out[x] = sum;
+  }
+}
+
+static void
+halve (float *out, const float *in, int count)
+{
+  for (int x = 0; x < count; x++, in += 2)
+    out[x] = 0.125f * (in[-1] + in[2]) + 0.375f * (in[0] + in[1]);
+}
+
+static void
+enlarge (float *out, const float *in, int count)
+{
+  for (int x = 0; x < count; x++) {
+    out[2 * x] = 0.75f * in[x] + 0.25f * in[x - 1];
+    out[2 * x + 1] = 0.75f * in[x] + 0.25f * in[x + 1];
+  }
+}
+
+const MotionImageKernels motion_image_kernels_c = {
+  .read_u8 = read_u8,
+  .read_u16 = read_u16,
+  .read_rgb = read_rgb,
+  .mix = mix,
+  .halve = halve,
+  .enlarge = enlarge,
+};
+
+const MotionImageKernels *
+motion_image_kernels (MotionCpu cpu)
+{
+  return MOTION_CPU_SELECT (
+      cpu, &motion_image_kernels_c, &motion_image_kernels_simd);
+}
