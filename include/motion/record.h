@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <motion/field.h>
+
+G_BEGIN_DECLS
+
+/* Everything known about one frame. It borrows what it points to. */
+typedef struct {
+  uint64_t frame; /* Counts from 0. */
+  double pts; /* Seconds, or NaN. */
+  int width;
+  int height;
+
+  /* A kind that was looked for is present even if nothing was found. */
+  bool has_points;
+  bool has_boxes;
+  bool has_poses;
+  const MotionPoint *points;
+  size_t n_points;
+  const MotionBox *boxes;
+  size_t n_boxes;
+  const MotionPose *poses;
+  size_t n_poses;
+  const MotionCamera *camera; /* Or NULL. */
+  const MotionField *flow; /* Or NULL. */
+  uint64_t reserved[8];
+} MotionRecord;
+
+/* docs/formats.md describes each. */
+typedef enum {
+  MOTION_FORMAT_JSON,
+  MOTION_FORMAT_CSV,
+  MOTION_FORMAT_MOT,
+  MOTION_FORMAT_TUM,
+  MOTION_FORMAT_FLO,
+} MotionFormat;
+
+/* The "version" of the JSON lines written. */
+#define MOTION_JSON_VERSION 1
+
+/* These append to `out`, and may append nothing. The header goes once, before
+ * the first record. Numbers ignore the locale. Thread safe. */
+MOTION_API void motion_format_write_header (MotionFormat format, GString *out);
+MOTION_API void motion_format_write_record (
+    MotionFormat format, const MotionRecord *record, GString *out);
+
+G_END_DECLS
