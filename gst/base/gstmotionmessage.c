@@ -1,0 +1,117 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstmotionmessage.h"
+
+#define INT(name, value) name, G_TYPE_INT, (gint) (value)
+#define REAL(name, value) name, G_TYPE_DOUBLE, (gdouble) (value)
+#define TEXT(name, value) name, G_TYPE_STRING, value
+
+GstStructure *
+gst_motion_message_new (
+    const gchar *name, const GstSegment *segment, GstBuffer *buffer)
+{
+  GstClockTime pts = GST_BUFFER_PTS (buffer);
+  GstClockTime stream_time = GST_CLOCK_TIME_NONE,
+               running_time = GST_CLOCK_TIME_NONE;
+
+  if (segment->format == GST_FORMAT_TIME) {
+    stream_time = gst_segment_to_stream_time (segment, GST_FORMAT_TIME, pts);
+    running_time = gst_segment_to_running_time (segment, GST_FORMAT_TIME, pts);
+  }
+  return gst_structure_new (name, "timestamp", G_TYPE_UINT64, pts,
+      "stream-time", G_TYPE_UINT64, stream_time, "running-time", G_TYPE_UINT64,
+      running_time, "duration", G_TYPE_UINT64, GST_BUFFER_DURATION (buffer),
+      NULL);
+}
+
+static GstStructure *
+describe_point (gconstpointer points, gsize index)
+{
+  const MotionPoint *point = (const MotionPoint *) points + index;
+  GstStructure *item = gst_structure_new ("point", "id", G_TYPE_INT64,
+      (gint64) point->id, TEXT ("state", motion_state_name (point->state)),
+      REAL ("x", point->x), REAL ("y", point->y), REAL ("dx", point->dx),
+      REAL ("dy", point->dy), "age", G_TYPE_UINT, point->age, NULL);
+
+  if (point->filtered)
+    gst_structure_set (item, REAL ("vx", point->velocity.x),
+        REAL ("vy", point->velocity.y), NULL);
+  return item;
+}
+
+static GstStructure *
+describe_box (gconstpointer boxes, gsize index)
+{
+  const MotionBox *box = (const MotionBox *) boxes + index;
+  g_autofree gchar *label =
+      g_utf8_make_valid (box->label ? g_quark_to_string (box->label) : "", -1);
+  GstStructure *item = gst_structure_new ("box", INT ("id", box->id),
+      TEXT ("label", label), TEXT ("state", motion_state_name (box->state)),
+      REAL ("confidence", box->confidence), REAL ("x", box->rect.x),
+      REAL ("y", box->rect.y), REAL ("width", box->rect.width),
+      REAL ("height", box->rect.height), NULL);
+
+  if (box->filtered)
+    gst_structure_set (
+        item, REAL ("vx", box->velocity.x), REAL ("vy", box->velocity.y), NULL);
+  return item;
+}
+
+static GstStructure *
+describe_pose (gconstpointer poses, gsize index)
+{
+  const MotionPose *pose = (const MotionPose *) poses + index;
+  const gdouble *p = pose->filtered.position, *q = pose->filtered.quaternion;
+
+  return gst_structure_new ("pose", INT ("id", pose->id),
+      TEXT ("state", motion_state_name (pose->state)), REAL ("x", p[0]),
+      REAL ("y", p[1]), REAL ("z", p[2]), REAL ("qx", q[0]), REAL ("qy", q[1]),
+      REAL ("qz", q[2]), REAL ("qw", q[3]), REAL ("vx", pose->velocity[0]),
+      REAL ("vy", pose->velocity[1]), REAL ("vz", pose->velocity[2]), NULL);
+}
+
+static GValue
+boxed (GstStructure *structure)
+{
+  GValue value = G_VALUE_INIT;
+
+  g_value_take_boxed (g_value_init (&value, GST_TYPE_STRUCTURE), structure);
+  return value;
+}
+
+static void
+add_array (GstStructure *message, const gchar *name, gconstpointer items,
+    gsize count, GstStructure *(*describe) (gconstpointer, gsize))
+{
+  GValue array = G_VALUE_INIT;
+
+  gst_value_array_init (&array, count);
+  for (gsize i = 0; i < count; i++) {
+    GValue item = boxed (describe (items, i));
+    gst_value_array_append_and_take_value (&array, &item);
+  }
+  gst_structure_take_value (message, name, &array);
+}
+
+void
+gst_motion_message_add_record (
+    GstStructure *message, const MotionRecord *record)
+{
+  gst_structure_set (message, INT ("width", record->width),
+      INT ("height", record->height), NULL);
+  if (record->has_points)
+    add_array (
+        message, "points", record->points, record->n_points, describe_point);
+  if (record->has_boxes)
+    add_array (message, "boxes", record->boxes, record->n_boxes, describe_box);
+  if (record->has_poses)
+    add_array (message, "poses", record->poses, record->n_poses, describe_pose);
+  if (record->flow) {
+    MotionFieldSummary summary = motion_field_summarize (record->flow);
+    GValue flow = boxed (gst_structure_new ("flow",
+        REAL ("mean-x", summary.mean.x), REAL ("mean-y", summary.mean.y),
+        REAL ("mean-magnitude", summary.mean_magnitude),
+        REAL ("max-magnitude", summary.max_magnitude), NULL));
+    gst_structure_take_value (message, "flow", &flow);
+  }
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+#include <motion/record.h>
+
+/* A structure with the buffer's timestamp, stream-time, running-time and
+ * duration, with which every element message starts. */
+GstStructure *gst_motion_message_new (
+    const gchar *name, const GstSegment *segment, GstBuffer *buffer);
+
+/* Adds the frame's size and results, as docs/metadata.md describes. */
+void gst_motion_message_add_record (
+    GstStructure *message, const MotionRecord *record);

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From GStreamer's description of a frame to libmotion's. */
+
+#pragma once
+
+#include <gst/motion/motion.h>
+#include <gst/video/video.h>
+#include <motion/image.h>
+#include <motion/record.h>
+
+#define GST_MOTION_VIDEO_CAPS                                                 \
+  GST_VIDEO_CAPS_MAKE ("{ I420, YV12, NV12, NV21, Y42B, Y444, YUY2, UYVY, "   \
+                       "P010_10LE, I420_10LE, RGBx, BGRx, xRGB, xBGR, RGBA, " \
+                       "BGRA, ARGB, ABGR, RGB, BGR, GRAY8, GRAY16_LE }")
+
+/* The part of a buffer that is shown: what its crop meta says, or else the size
+ * in the caps. Results are measured from its corner. */
+GstVideoRectangle gst_motion_picture_area (
+    GstBuffer *buffer, const GstVideoInfo *info);
+
+/* Fails if `area` is not inside the mapped frame. */
+gboolean gst_motion_picture_view (const GstVideoFrame *frame,
+    GstVideoRectangle area, MotionImage *image, GError **error);
+
+/* A view of the buffer's metas, less any about a picture of another size. Its
+ * frame number is 0. */
+MotionRecord gst_motion_picture_record (
+    GstBuffer *buffer, gint width, gint height);

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Boxes as standard regions of interest, for elements that know only those. */
+
+#pragma once
+
+#include <gst/motion/motion.h>
+#include <gst/video/video.h>
+
+/* Gives a region the part of `rect` that is inside the picture. FALSE, with the
+ * region unchanged, if there is none. */
+gboolean gst_motion_region_set_rect (GstVideoRegionOfInterestMeta *region,
+    MotionRect rect, gint width, gint height);
+
+/* Adds the region for the box at `index`, unless that is lost or out of view.
+ */
+void gst_motion_region_add (
+    GstBuffer *buffer, const GstMotionBoxesMeta *meta, guint index);
+
+/* Whether `region` stands for a box of `meta`, which may be NULL, rather than
+ * for another element's detection. */
+gboolean gst_motion_region_is_ours (
+    const GstVideoRegionOfInterestMeta *region, const GstMotionBoxesMeta *meta);
+
+/* Adds a boxes meta and its regions, in place of an earlier one and its
+ * regions. */
+GstMotionBoxesMeta *gst_motion_attach_boxes (GstBuffer *buffer, gint width,
+    gint height, const MotionBox *boxes, guint n_boxes);

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstmotionmeta.h"
+
+static void
+gst_motion_flow_meta_free (GstMeta *meta, GstBuffer *buffer)
+{
+  motion_field_unref (((GstMotionFlowMeta *) meta)->field);
+}
+
+static gboolean
+gst_motion_flow_meta_transform (GstBuffer *dest, GstMeta *meta,
+    GstBuffer *buffer, GQuark type, gpointer data)
+{
+  const GstMotionFlowMeta *source = (GstMotionFlowMeta *) meta;
+  GstMotionResize resize;
+
+  if (!gst_motion_resize_init (
+          &resize, source->width, source->height, type, data))
+    return FALSE;
+
+  gboolean same_size =
+      resize.width == source->width && resize.height == source->height;
+  MotionField *field = same_size ? motion_field_ref (source->field)
+                                 : motion_field_new_scaled (source->field,
+                                       resize.width, resize.height, NULL);
+  gboolean added = field && gst_buffer_add_motion_flow_meta (dest, field);
+
+  motion_field_unref (field);
+  return added;
+}
+
+static GstMotionMetaKind kind = { "GstMotionFlowMeta", "GstMotionFlowMetaAPI",
+  sizeof (GstMotionFlowMeta), gst_motion_flow_meta_free,
+  gst_motion_flow_meta_transform };
+
+GType
+gst_motion_flow_meta_api_get_type (void)
+{
+  return gst_motion_meta_kind_get_api (&kind);
+}
+
+const GstMetaInfo *
+gst_motion_flow_meta_get_info (void)
+{
+  return gst_motion_meta_kind_get_info (&kind);
+}
+
+GstMotionFlowMeta *
+gst_buffer_get_motion_flow_meta (GstBuffer *buffer)
+{
+  return (GstMotionFlowMeta *) gst_buffer_get_meta (
+      buffer, GST_MOTION_FLOW_META_API_TYPE);
+}
+
+GstMotionFlowMeta *
+gst_buffer_add_motion_flow_meta (GstBuffer *buffer, MotionField *field)
+{
+  g_return_val_if_fail (gst_buffer_is_writable (buffer), NULL);
+  g_return_val_if_fail (field != NULL, NULL);
+
+  const MotionFieldLayout *layout =
+      motion_field_get_layout (motion_field_ref (field));
+  GstMotionFlowMeta *meta = gst_motion_meta_kind_replace (&kind, buffer);
+
+  meta->width = layout->frame_width;
+  meta->height = layout->frame_height;
+  meta->field = field;
+  return meta;
+}
