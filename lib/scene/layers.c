@@ -1,0 +1,282 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Where everything is at a given time. */
+
+#include "scene/layers.h"
+
+#include <math.h>
+
+#define CELL_METRES (MOTION_SCENE_MARKER_SIZE / (MOTION_CARD_CELLS - 2))
+
+static double
+wave (const MotionScene *scene, int layer, double rate, double time)
+{
+  return sin (rate * (time + scene->phases[layer]));
+}
+
+static void
+invert (const double h[9], double inverse[9])
+{
+  /* The adjugate will do, since a homography has no scale. */
+  for (int row = 0; row < 3; row++) {
+    for (int column = 0; column < 3; column++) {
+      int r1 = (row + 1) % 3 * 3, r2 = (row + 2) % 3 * 3, c1 = (column + 1) % 3,
+          c2 = (column + 2) % 3;
+      inverse[3 * column + row] =
+          h[r1 + c1] * h[r2 + c2] - h[r1 + c2] * h[r2 + c1];
+    }
+  }
+}
+
+static MotionLayer
+place (double x, double y, double angle, double scale)
+{
+  double c = scale * cos (angle), s = scale * sin (angle);
+
+  return (MotionLayer){ .to_picture = { c, -s, x, s, c, y, 0, 0, 1 } };
+}
+
+/* Pixels to a texel: more than 1 only where the frame outgrows the texture. */
+static double
+magnification (const MotionScene *scene)
+{
+  return fmax (
+      1, (double) MAX (scene->width, scene->height) / scene->texture.side);
+}
+
+static MotionLayer
+ground_layer (const MotionScene *scene, double time)
+{
+  double size = MIN (scene->width, scene->height);
+  MotionLayer layer =
+      place (scene->width / 2.0 + 0.3 * size * wave (scene, 0, 0.5, time),
+          scene->height / 2.0 + 0.12 * size * wave (scene, 0, 0.8, time),
+          0.1 * wave (scene, 0, 0.6, time),
+          magnification (scene) * (1.08 + 0.07 * wave (scene, 0, 0.45, time)));
+
+  layer.half_width = layer.half_height = INFINITY;
+  return layer;
+}
+
+static MotionLayer
+object_layer (const MotionScene *scene, int index, double time)
+{
+  static const struct {
+    double half_width, half_height, corner_radius, rate_x, rate_y, spin;
+  } objects[MOTION_SCENE_OBJECTS] = {
+    { 0.15, 0.10, 0.03, 0.55, 0.9, 0 },
+    { 0.11, 0.11, 0.11, -0.7, 0.6, 0.8 },
+    { 0.07, 0.11, 0.05, 0.85, -1.1, 0 },
+  };
+  int i = index - 1;
+  double size = MIN (scene->width, scene->height) / magnification (scene);
+  MotionLayer layer = place (scene->width *
+          (0.5 + 0.33 * wave (scene, index, objects[i].rate_x, time)),
+      scene->height *
+          (0.66 + 0.15 * wave (scene, index, objects[i].rate_y, time)),
+      objects[i].spin * time,
+      magnification (scene) * (1 + 0.1 * wave (scene, index, 0.7, time)));
+
+  layer.half_width = objects[i].half_width * size;
+  layer.half_height = objects[i].half_height * size;
+  layer.corner_radius = objects[i].corner_radius * size;
+  return layer;
+}
+
+MotionCamera
+motion_scene_camera (const MotionScene *scene)
+{
+  double focal = scene->width / 2.0 / tan (MOTION_SCENE_FOV * G_PI / 360);
+
+  return (MotionCamera){ .width = scene->width,
+    .height = scene->height,
+    .n_distortion = 5,
+    .fx = focal,
+    .fy = focal,
+    .cx = (scene->width - 1) / 2.0,
+    .cy = (scene->height - 1) / 2.0 };
+}
+
+static MotionTransform
+marker_transform (const MotionScene *scene, double time)
+{
+  const int card = MOTION_SCENE_CARD;
+  MotionCamera camera = motion_scene_camera (scene);
+  double side_pixels = MIN (scene->width, scene->height) *
+      (0.19 + 0.02 * wave (scene, card, 0.9, time));
+  double z = camera.fx * MOTION_SCENE_MARKER_SIZE / side_pixels;
+  double x = 0.25 * scene->width * wave (scene, card, 0.4, time);
+  double y = scene->height * (-0.25 + 0.03 * wave (scene, card, 1.2, time));
+
+  /* Near a half turn about x, which faces the camera. */
+  double q[4] = { 1, 0.15 * wave (scene, card, 0.7, time),
+    0.25 * wave (scene, card, 1.0, time),
+    0.2 + 0.1 * wave (scene, card, 1.3, time) };
+  double norm = sqrt (q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
+
+  return (MotionTransform){ { x * z / camera.fx, y * z / camera.fy, z },
+    { q[0] / norm, q[1] / norm, q[2] / norm, q[3] / norm } };
+}
+
+/* The card's y runs down, against the marker's. */
+static MotionLayer
+card_layer (const MotionScene *scene, double time)
+{
+  MotionCamera camera = motion_scene_camera (scene);
+  MotionTransform pose = marker_transform (scene, time);
+  double x = pose.quaternion[0], y = pose.quaternion[1], z = pose.quaternion[2],
+         w = pose.quaternion[3];
+  const double right[3] = { 1 - 2 * (y * y + z * z), 2 * (x * y + z * w),
+    2 * (x * z - y * w) };
+  const double up[3] = { 2 * (x * y - z * w), 1 - 2 * (x * x + z * z),
+    2 * (y * z + x * w) };
+  const double *columns[3] = { right, up, pose.position };
+  const double scales[3] = { CELL_METRES, -CELL_METRES, 1 };
+  MotionLayer layer = { .half_width = MOTION_CARD_CELLS / 2.0,
+    .half_height = MOTION_CARD_CELLS / 2.0 };
+
+  for (int i = 0; i < 3; i++) {
+    layer.to_picture[i] =
+        scales[i] * (camera.fx * columns[i][0] + camera.cx * columns[i][2]);
+    layer.to_picture[3 + i] =
+        scales[i] * (camera.fy * columns[i][1] + camera.cy * columns[i][2]);
+    layer.to_picture[6 + i] = scales[i] * columns[i][2];
+  }
+  return layer;
+}
+
+MotionLayer
+motion_scene_layer (const MotionScene *scene, int index, double time)
+{
+  MotionLayer layer = index == 0   ? ground_layer (scene, time)
+      : index == MOTION_SCENE_CARD ? card_layer (scene, time)
+                                   : object_layer (scene, index, time);
+
+  invert (layer.to_picture, layer.from_picture);
+  return layer;
+}
+
+double
+motion_layer_distance (const MotionLayer *layer, MotionVec2 position)
+{
+  double x = fabsf (position.x) - layer->half_width + layer->corner_radius;
+  double y = fabsf (position.y) - layer->half_height + layer->corner_radius;
+
+  return (x > 0 && y > 0 ? sqrt (x * x + y * y) : MAX (x, y)) -
+      layer->corner_radius;
+}
+
+MotionRect
+motion_layer_bounds (const MotionLayer *layer)
+{
+  float radius =
+      layer->corner_radius * hypot (layer->to_picture[0], layer->to_picture[3]);
+  MotionVec2 low = { INFINITY, INFINITY }, high = { -INFINITY, -INFINITY };
+
+  for (int i = 0; i < 4; i++) {
+    MotionVec2 centre = motion_homography_apply (layer->to_picture,
+        (i % 2 ? 1 : -1) * (layer->half_width - layer->corner_radius),
+        (i / 2 ? 1 : -1) * (layer->half_height - layer->corner_radius));
+    low = (MotionVec2){ fminf (low.x, centre.x - radius),
+      fminf (low.y, centre.y - radius) };
+    high = (MotionVec2){ fmaxf (high.x, centre.x + radius),
+      fmaxf (high.y, centre.y + radius) };
+  }
+  return (
+      MotionRect){ low.x + 0.5f, low.y + 0.5f, high.x - low.x, high.y - low.y };
+}
+
+MotionRect
+motion_scene_object (const MotionScene *scene, int object, double time)
+{
+  MotionLayer layer = motion_scene_layer (scene, 1 + object, time);
+
+  return motion_layer_bounds (&layer);
+}
+
+MotionPose
+motion_scene_marker (const MotionScene *scene, double time)
+{
+  const double half = MOTION_CARD_CELLS / 2.0 - 1, step = 1e-6;
+  MotionLayer card = card_layer (scene, time);
+  MotionTransform now = marker_transform (scene, time),
+                  next = marker_transform (scene, time + step);
+  const double *a = next.quaternion, *b = now.quaternion;
+  MotionPose pose = { .id = MOTION_SCENE_MARKER_ID,
+    .marker_size = MOTION_SCENE_MARKER_SIZE,
+    .filtered = now,
+    .measured = now };
+
+  for (int i = 0; i < 3; i++) {
+    int j = (i + 1) % 3, k = (i + 2) % 3;
+    pose.velocity[i] = (next.position[i] - now.position[i]) / step;
+    pose.angular_velocity[i] =
+        2 * (a[i] * b[3] - a[3] * b[i] - a[j] * b[k] + a[k] * b[j]) / step;
+  }
+  for (int i = 0; i < 4; i++)
+    pose.corners[i] = motion_homography_apply (card.to_picture,
+        i == 1 || i == 2 ? half : -half, i >= 2 ? half : -half);
+  return pose;
+}
+
+static void
+get_layers (const MotionScene *scene, double time, MotionLayer *layers)
+{
+  for (int i = 0; i < MOTION_SCENE_LAYERS; i++)
+    layers[i] = motion_scene_layer (scene, i, time);
+}
+
+static int
+front_layer (const MotionLayer *layers, MotionVec2 point)
+{
+  int index = MOTION_SCENE_CARD;
+
+  while (index > 0 &&
+      motion_layer_distance (&layers[index],
+          motion_homography_apply (
+              layers[index].from_picture, point.x, point.y)) > 0)
+    index--;
+  return index;
+}
+
+static MotionVec2
+carry (const MotionLayer *from, const MotionLayer *to, MotionVec2 point)
+{
+  point = motion_homography_apply (from->from_picture, point.x, point.y);
+  return motion_homography_apply (to->to_picture, point.x, point.y);
+}
+
+MotionVec2
+motion_scene_follow (const MotionScene *scene, double from, double to,
+    MotionVec2 point, bool *visible)
+{
+  MotionLayer before[MOTION_SCENE_LAYERS], after[MOTION_SCENE_LAYERS];
+
+  get_layers (scene, from, before);
+  get_layers (scene, to, after);
+  int index = front_layer (before, point);
+  point = carry (&before[index], &after[index], point);
+  if (visible)
+    *visible = front_layer (after, point) <= index && point.x >= 0 &&
+        point.y >= 0 && point.x <= scene->width - 1 &&
+        point.y <= scene->height - 1;
+  return point;
+}
+
+void
+motion_scene_flow (
+    const MotionScene *scene, double from, double to, MotionVec2 *flow)
+{
+  MotionLayer before[MOTION_SCENE_LAYERS], after[MOTION_SCENE_LAYERS];
+
+  get_layers (scene, from, before);
+  get_layers (scene, to, after);
+  for (int y = 0; y < scene->height; y++) {
+    for (int x = 0; x < scene->width; x++) {
+      MotionVec2 point = { x, y };
+      int index = front_layer (before, point);
+      point = carry (&before[index], &after[index], point);
+      *flow++ = (MotionVec2){ point.x - x, point.y - y };
+    }
+  }
+}

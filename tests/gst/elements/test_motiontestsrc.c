@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "support.h"
+
+#define WIDTH 320
+#define HEIGHT 180
+#define GRAY " ! video/x-raw,format=GRAY8,width=320,height=180"
+
+static gdouble
+mean_square_difference (
+    GstBuffer *first, GstBuffer *second, const MotionField *flow)
+{
+  static guint8 a[HEIGHT][WIDTH], b[HEIGHT][WIDTH];
+  gdouble sum = 0, count = 0;
+
+  gst_buffer_extract (first, 0, a, sizeof a);
+  gst_buffer_extract (second, 0, b, sizeof b);
+  for (gint y = 10; y < HEIGHT - 10; y++) {
+    for (gint x = 10; x < WIDTH - 10; x++, count++) {
+      MotionVec2 step =
+          flow ? motion_field_sample (flow, x, y, NULL) : (MotionVec2){ 0 };
+      sum += pow (a[y][x] - b[lroundf (y + step.y)][lroundf (x + step.x)], 2);
+    }
+  }
+  return sum / count;
+}
+
+GST_START_TEST (true_flow_explains_the_pictures)
+{
+  g_autoptr (Outcome) run = run_pipeline (
+      "motiontestsrc truth=true num-buffers=2" GRAY ",framerate=10/1");
+  GstBuffer *first = outcome_buffer (run, 0), *second = outcome_buffer (run, 1);
+
+  fail_if (gst_buffer_get_motion_flow_meta (first));
+  fail_unless (mean_square_difference (first, second,
+                   gst_buffer_get_motion_flow_meta (second)->field) <
+      0.2 * mean_square_difference (first, second, NULL));
+}
+GST_END_TEST;
+
+GST_START_TEST (a_seed_gives_one_scene)
+{
+  g_autoptr (Outcome) first =
+      run_pipeline ("motiontestsrc seed=5 noise=3 num-buffers=1" GRAY);
+  g_autoptr (Outcome) again =
+      run_pipeline ("motiontestsrc seed=5 noise=3 num-buffers=1" GRAY);
+  g_autoptr (Outcome) other =
+      run_pipeline ("motiontestsrc seed=6 noise=3 num-buffers=1" GRAY);
+
+  assert_near (mean_square_difference (
+                   outcome_buffer (first, 0), outcome_buffer (again, 0), NULL),
+      0, 0);
+  fail_unless (mean_square_difference (outcome_buffer (first, 0),
+                   outcome_buffer (other, 0), NULL) > 100);
+}
+GST_END_TEST;
+
+GST_START_TEST (noise_has_the_deviation_asked_for)
+{
+  g_autoptr (Outcome) clean = run_pipeline ("motiontestsrc num-buffers=1" GRAY);
+  g_autoptr (Outcome) noisy =
+      run_pipeline ("motiontestsrc noise=6 num-buffers=1" GRAY);
+
+  assert_near (sqrt (mean_square_difference (
+                   outcome_buffer (clean, 0), outcome_buffer (noisy, 0), NULL)),
+      6, 0.3);
+}
+GST_END_TEST;
+
+GST_START_TEST (objects_cross_and_the_marker_stays_in_view)
+{
+  g_autoptr (Outcome) run = run_pipeline (
+      "motiontestsrc truth=true num-buffers=60" GRAY ",framerate=4/1");
+  guint overlaps = 0;
+
+  for (guint i = 0; i < 60; i++) {
+    const MotionBox *boxes =
+        gst_buffer_get_motion_boxes_meta (outcome_buffer (run, i))->boxes;
+    const MotionPose *pose =
+        gst_buffer_get_motion_poses_meta (outcome_buffer (run, i))->poses;
+
+    overlaps += hypotf (boxes[0].rect.x - boxes[1].rect.x,
+                    boxes[0].rect.y - boxes[1].rect.y) < boxes[1].rect.width;
+    for (gint k = 0; k < 4; k++)
+      fail_unless (pose->corners[k].x > 4 && pose->corners[k].x < WIDTH - 4 &&
+          pose->corners[k].y > 4 && pose->corners[k].y < HEIGHT - 4);
+  }
+  fail_unless (overlaps > 0 && overlaps < 50);
+}
+GST_END_TEST;
+
+GST_START_TEST (is_live_makes_a_live_source)
+{
+  g_autoptr (GstElement) source =
+      gst_parse_launch ("motiontestsrc is-live=true", NULL);
+
+  fail_unless_equals_int (gst_element_set_state (source, GST_STATE_PAUSED),
+      GST_STATE_CHANGE_NO_PREROLL);
+  gst_element_set_state (source, GST_STATE_NULL);
+}
+GST_END_TEST;
+
+void
+add_tests (TCase *tests)
+{
+  tcase_add_test (tests, true_flow_explains_the_pictures);
+  tcase_add_test (tests, a_seed_gives_one_scene);
+  tcase_add_test (tests, noise_has_the_deviation_asked_for);
+  tcase_add_test (tests, objects_cross_and_the_marker_stays_in_view);
+  tcase_add_test (tests, is_live_makes_a_live_source);
+}

@@ -1,0 +1,19 @@
+gst_check_dep = dependency('gstreamer-check-1.0', version: gst_version)
+json_dep = dependency('json-glib-1.0')
+
+gst_test_env = environment({
+  'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+})
+gst_test_dep = declare_dependency(
+  include_directories: '.',
+  link_with: static_library('gst-support', 'support.c',
+    dependencies: [gst_check_dep, base_dep]),
+  dependencies: [gst_check_dep, json_dep, scene_dep, base_dep])
+
+foreach source : run_command(list_files, meson.current_source_dir(),
+    '-name', 'test_*.c', check: true).stdout().split()
+  name = 'gst-' + source.split('/test_')[1].split('.')[0]
+  test(name, executable(name, source, dependencies: gst_test_dep),
+    env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+endforeach
