@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* One drawing function for each kind of result. */
+
+#pragma once
+
+#include "gstmotioncanvas.h"
+
+#define GST_MOTION_MAX_TRAIL 128
+
+/* Remembers where points have been. It starts zeroed. */
+typedef struct {
+  GHashTable *by_id;
+  guint frame;
+} GstMotionTrails;
+
+void gst_motion_trails_clear (GstMotionTrails *trails);
+
+/* Call it for every frame. `length` is in frames. */
+void gst_motion_draw_points (GstMotionCanvas *canvas, GstMotionTrails *trails,
+    const MotionPoint *points, gsize n_points, guint length);
+
+/* The length of vector to draw at full strength, following the field smoothly
+ * from `previous`, which is 0 at first. */
+gfloat gst_motion_flow_auto_scale (
+    const MotionField *flow, gfloat previous, gdouble dt);
+
+/* The Middlebury colour wheel. Call it first: it replaces what is on the
+ * canvas. */
+void gst_motion_draw_flow_color (GstMotionCanvas *canvas,
+    const MotionField *flow, gfloat scale, gboolean opaque);
+void gst_motion_draw_flow_arrows (
+    GstMotionCanvas *canvas, const MotionField *flow, gfloat scale);
+
+void gst_motion_draw_boxes (GstMotionCanvas *canvas, const MotionBox *boxes,
+    gsize n_boxes, gboolean labels);
+void gst_motion_draw_particles (GstMotionCanvas *canvas,
+    const MotionParticle *particles, gsize n_particles, gboolean labels);
