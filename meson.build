@@ -34,7 +34,6 @@ gst_dep = dependency('gstreamer-1.0', version: gst_version)
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
 
-# opencv4.pc names every module; linking only those in use keeps loading quick.
 opencv_dep = dependency('opencv4', version: '>= 4.5', include_type: 'system',
   required: get_option('pose').enabled() or get_option('benchmarks').enabled())
 have_opencv = opencv_dep.found() and add_languages('cpp', native: false)
@@ -43,9 +42,12 @@ public_inc = include_directories('include')
 list_files = [find_program('tools/list-files.sh')]
 
 subdir('lib')
-if import('fs').exists('gst/meson.build')
-  subdir('gst')
-endif
+subdir('gst')
 if not get_option('tests').disabled()
   subdir('tests')
 endif
+foreach source : run_command(list_files, meson.current_source_dir(),
+    '-path', './examples/*.c', check: true).stdout().split()
+  executable(source.split('/')[2].split('.')[0], source,
+    dependencies: [gstmotion_dep, dependency('gstreamer-app-1.0')])
+endforeach
