@@ -112,6 +112,7 @@ release_frame (GstMotionFilter *self, guint keep, GstBuffer **buffer)
     gst_buffer_unref (frame.buffer);
     return GST_FLOW_ERROR;
   }
+  self->has_run = TRUE;
   post_results (self, &frame);
   *buffer = frame.buffer;
   return GST_FLOW_OK;
@@ -294,7 +295,6 @@ take_frame (GstMotionFilter *self, GstBuffer *buffer)
     return GST_FLOW_ERROR;
   }
 
-  self->has_run = TRUE;
   g_queue_push_tail (
       &self->held, g_memdup2 (&(Held){ .frame = frame }, sizeof (Held)));
   self->n_held_frames++;

@@ -96,11 +96,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstMotionFilter, gst_object_unref)
 void gst_motion_filter_class_add_analysis_properties (
     GstMotionFilterClass *klass);
 
-/* For a bad setting found in `process`; takes `fault`. On the first frame since
+/* For a bad setting found in a frame; takes `fault`. On the first frame since
  * READY it goes into `error` and the result is FALSE. Later it is posted as a
  * warning, so that a mistake made while playing does not end the stream. */
 gboolean gst_motion_filter_reject_setting (
-    GstMotionFilter *filter, GError *fault, GError **error);
+    GstMotionFilter *self, GError *fault, GError **error);
 
 /* Posts a MOTION_ERROR, or any other, as an element's error; takes it. */
 void gst_motion_post_error (GstElement *element, GError *error);

@@ -6,6 +6,9 @@
 
 G_BEGIN_DECLS
 
+/* Pyramid levels: enough to halve the largest frame down to a pixel. */
+#define MOTION_MAX_LEVELS 14
+
 typedef enum {
   MOTION_COLOR_GRAY,
   MOTION_COLOR_YUV,

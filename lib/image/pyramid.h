@@ -6,9 +6,6 @@
 
 #include "image/plane.h"
 
-/* Enough to halve the largest frame down to a pixel. */
-#define MOTION_MAX_LEVELS 14
-
 /* Brightness, 0 to 255, with extended borders. Each level is half the size of
  * the one before, rounded up, and its pixel i covers that one's 2i and 2i + 1.
  */

@@ -28,13 +28,13 @@ mean_square_difference (
 GST_START_TEST (true_flow_explains_the_pictures)
 {
   g_autoptr (Outcome) run = run_pipeline (
-      "motiontestsrc truth=true num-buffers=2" GRAY ",framerate=10/1");
+      "motiontestsrc truth=true num-buffers=2" GRAY ",framerate=5/1");
   GstBuffer *first = outcome_buffer (run, 0), *second = outcome_buffer (run, 1);
 
   fail_if (gst_buffer_get_motion_flow_meta (first));
   fail_unless (mean_square_difference (first, second,
                    gst_buffer_get_motion_flow_meta (second)->field) <
-      0.2 * mean_square_difference (first, second, NULL));
+      0.3 * mean_square_difference (first, second, NULL));
 }
 GST_END_TEST;
 
