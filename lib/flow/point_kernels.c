@@ -6,13 +6,6 @@
 
 #include <string.h>
 
-static int
-window_index (const MotionWindow *window, int x, int y)
-{
-  return (x / MOTION_LANES * window->size + y) * MOTION_LANES +
-      x % MOTION_LANES;
-}
-
 static void
 window_match (const MotionWindow *window, const float *source, ptrdiff_t stride,
     float right, float down, MotionWindowMatch *match)
@@ -20,15 +13,17 @@ window_match (const MotionWindow *window, const float *source, ptrdiff_t stride,
   *match = (MotionWindowMatch){ 0 };
   for (int y = 0; y < window->size; y++) {
     for (int x = 0; x < window->size; x++) {
-      int i = window_index (window, x, y);
+      const MotionWindowRun *run =
+          &window->runs[x / MOTION_LANES * window->size + y];
+      int i = x % MOTION_LANES;
       float value =
           motion_bilinear (source + y * stride + x, stride, right, down) -
           window->offset;
-      float weighted = window->weight[i] * value;
+      float weighted = run->weight[i] * value;
 
-      match->times_gx += weighted * window->gx[i];
-      match->times_gy += weighted * window->gy[i];
-      match->times_value += weighted * window->value[i];
+      match->times_gx += weighted * run->gx[i];
+      match->times_gy += weighted * run->gy[i];
+      match->times_value += weighted * run->value[i];
       match->squares += weighted * value;
       match->sum += weighted;
     }
@@ -44,16 +39,17 @@ window_load (MotionWindow *window, const float *source, ptrdiff_t stride,
   for (int y = 0; y < window->size; y++) {
     for (int x = 0; x < window->size; x++) {
       const float *pixel = source + y * stride + x;
-      int i = window_index (window, x, y);
-      float weight = window->weight[i] = across[x] * along[y];
-      float gx = window->gx[i] = 0.5f *
+      MotionWindowRun *run = &window->runs[x / MOTION_LANES * window->size + y];
+      int i = x % MOTION_LANES;
+      float weight = run->weight[i] = across[x] * along[y];
+      float gx = run->gx[i] = 0.5f *
           (motion_bilinear (pixel + 1, stride, right, down) -
               motion_bilinear (pixel - 1, stride, right, down));
-      float gy = window->gy[i] = 0.5f *
+      float gy = run->gy[i] = 0.5f *
           (motion_bilinear (pixel + stride, stride, right, down) -
               motion_bilinear (pixel - stride, stride, right, down));
 
-      window->value[i] =
+      run->value[i] =
           motion_bilinear (pixel, stride, right, down) - window->offset;
       moments->xx += weight * gx * gx;
       moments->xy += weight * gx * gy;

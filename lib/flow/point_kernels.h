@@ -7,16 +7,22 @@
 #pragma once
 
 #include "core/cpu.h"
+#include "core/memory.h"
 
 #define MOTION_WINDOW_PITCH 32
 
-/* A weighted square of a picture, kept in strips a vector wide: the value at
- * (x, y) is at (x / 8 * size + y) * 8 + x % 8. */
+/* A vector's worth of a window's row. */
 typedef struct {
-  _Alignas(32) float weight[MOTION_WINDOW_PITCH * MOTION_WINDOW_PITCH];
-  float value[MOTION_WINDOW_PITCH * MOTION_WINDOW_PITCH]; /* Less `offset`. */
-  float gx[MOTION_WINDOW_PITCH * MOTION_WINDOW_PITCH];
-  float gy[MOTION_WINDOW_PITCH * MOTION_WINDOW_PITCH];
+  _Alignas(32) float weight[MOTION_LANES];
+  float value[MOTION_LANES]; /* Less the window's offset. */
+  float gx[MOTION_LANES];
+  float gy[MOTION_LANES];
+} MotionWindowRun;
+
+/* A weighted square of a picture. (x, y) is in run x / 8 * size + y. */
+typedef struct {
+  MotionWindowRun
+      runs[MOTION_WINDOW_PITCH * MOTION_WINDOW_PITCH / MOTION_LANES];
   float
       offset; /* Near the mean, so that sums of squares keep their precision. */
   int size;

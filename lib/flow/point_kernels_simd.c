@@ -37,7 +37,7 @@ window_load (MotionWindow *window, const float *source, ptrdiff_t stride,
     Vf above = vf_lerp (load_between (row - stride, right), first, down),
        centre = vf_lerp (first, line, down);
 
-    for (int y = 0; y < size; y++, i += MOTION_LANES, row += stride) {
+    for (int y = 0; y < size; y++, i++, row += stride) {
       Vf next_line = load_between (row + 2 * stride, right),
          next_slope = load_slope (row + stride, right);
       Vf below = vf_lerp (line, next_line, down);
@@ -45,10 +45,10 @@ window_load (MotionWindow *window, const float *source, ptrdiff_t stride,
       Vf gx = 0.5f * vf_lerp (slope, next_slope, down),
          gy = 0.5f * (below - above);
 
-      vf_store (window->weight + i, weight);
-      vf_store (window->value + i, value);
-      vf_store (window->gx + i, gx);
-      vf_store (window->gy + i, gy);
+      vf_store (window->runs[i].weight, weight);
+      vf_store (window->runs[i].value, value);
+      vf_store (window->runs[i].gx, gx);
+      vf_store (window->runs[i].gy, gy);
       above = centre;
       centre = below;
       line = next_line;
@@ -57,11 +57,10 @@ window_load (MotionWindow *window, const float *source, ptrdiff_t stride,
   }
 
   /* A second loop, since one would run out of registers. */
-  for (int i = 0; i < size * (int) motion_round_up (size, MOTION_LANES);
-       i += MOTION_LANES) {
-    Vf weight = vf_load (window->weight + i),
-       value = vf_load (window->value + i);
-    Vf gx = vf_load (window->gx + i), gy = vf_load (window->gy + i);
+  for (int i = 0; i < size * ((size + MOTION_LANES - 1) / MOTION_LANES); i++) {
+    Vf weight = vf_load (window->runs[i].weight),
+       value = vf_load (window->runs[i].value);
+    Vf gx = vf_load (window->runs[i].gx), gy = vf_load (window->runs[i].gy);
     Vf weighted_x = weight * gx, weighted_y = weight * gy,
        weighted = weight * value;
 
@@ -94,14 +93,14 @@ window_match (const MotionWindow *window, const float *source, ptrdiff_t stride,
     const float *row = source + x;
     Vf line = load_between (row, right);
 
-    for (int y = 0; y < window->size; y++, i += MOTION_LANES) {
+    for (int y = 0; y < window->size; y++, i++) {
       Vf next_line = load_between (row += stride, right);
       Vf value = vf_lerp (line, next_line, down) - window->offset;
-      Vf weighted = vf_load (window->weight + i) * value;
+      Vf weighted = vf_load (window->runs[i].weight) * value;
 
-      times_gx += weighted * vf_load (window->gx + i);
-      times_gy += weighted * vf_load (window->gy + i);
-      times_value += weighted * vf_load (window->value + i);
+      times_gx += weighted * vf_load (window->runs[i].gx);
+      times_gy += weighted * vf_load (window->runs[i].gy);
+      times_value += weighted * vf_load (window->runs[i].value);
       squares += weighted * value;
       sum += weighted;
       line = next_line;

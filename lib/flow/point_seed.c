@@ -17,7 +17,7 @@
 #define MAX_NOISE 12.0f
 
 /* The first choice of corners keeps this share of an even spacing apart. */
-#define SPREAD 0.5f
+#define SPREAD 0.65f
 
 static size_t
 count_seeded (const MotionPointTracker *tracker)
