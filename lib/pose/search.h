@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Hands parts of the picture to the detector, reduced and evened out so that
+ * one cheap threshold suits any marker, lighting and format. */
+
+#pragma once
+
+#include "core/memory.h"
+
+#include <motion/marker.h>
+
+/* In pixels of the picture reduced by 2^level. */
+typedef struct {
+  int x;
+  int y;
+  int width;
+  int height;
+  int level;
+} MotionWindow;
+
+/* Set the first two; the rest starts zeroed. */
+typedef struct {
+  MotionMarkerDetectFunc detect;
+  void *user_data;
+  MotionScratch scratch;
+} MotionSearch;
+
+/* Appends windows that between them show every marker whole at a useful size.
+ */
+void motion_windows_cover (GArray *windows, int width, int height);
+
+/* Appends a window for a marker expected at `corners`, unless it is out of
+ * view. */
+void motion_windows_add_around (
+    GArray *windows, int width, int height, const MotionVec2 corners[4]);
+
+/* Appends each MotionMarkerDetection to `found`, in pixels of the picture. A
+ * marker may be there more than once. */
+bool motion_search_run (MotionSearch *search, const MotionImage *image,
+    const MotionWindow *windows, int n_windows, int threads, GArray *found,
+    GError **error);
+void motion_search_clear (MotionSearch *search);
