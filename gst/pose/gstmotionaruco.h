@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* OpenCV's marker detector, behind a C interface that lets no exception out. */
+
+#pragma once
+
+#include <glib-object.h>
+#include <motion/marker.h>
+
+G_BEGIN_DECLS
+
+/* The dictionaries that this OpenCV has, by OpenCV's numbers. */
+extern const GEnumValue gst_motion_aruco_dictionaries[];
+
+typedef struct GstMotionAruco GstMotionAruco;
+
+GstMotionAruco *gst_motion_aruco_new (gint dictionary, GError **error);
+void gst_motion_aruco_free (GstMotionAruco *aruco);
+
+/* A MotionMarkerDetectFunc; `aruco` is a GstMotionAruco. */
+bool gst_motion_aruco_detect (
+    const MotionImage *image, GArray *found, void *aruco, GError **error);
+
+G_END_DECLS

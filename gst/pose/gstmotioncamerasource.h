@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Decides which camera describes the video: the latest of a calibration file
+ * and cameracalibrate's event, or failing both a field of view. */
+
+#pragma once
+
+#include "base/gstmotionfilter.h"
+
+#include <motion/camera.h>
+
+/* It starts zeroed. */
+typedef struct {
+  /* Under the element's object lock. */
+  GstMotionText path;
+  MotionLensChoice lens;
+  gdouble fov;
+  gchar *announced; /* The text of an event that is yet to be read. */
+
+  /* The streaming thread's. */
+  MotionLensChoice lens_in_use;
+  gchar *origin; /* Where `calibration` is from; NULL if there is none. */
+  MotionCamera calibration;
+  gboolean warned;
+} GstMotionCameraSource;
+
+/* Call it for each event in either direction, from any thread. */
+void gst_motion_camera_source_watch (
+    GstMotionCameraSource *source, GstMotionFilter *filter, GstEvent *event);
+
+/* Takes in any change, and gives the camera for a frame of this size. */
+gboolean gst_motion_camera_source_get (GstMotionCameraSource *source,
+    GstMotionFilter *filter, gint width, gint height, MotionCamera *camera,
+    GError **error);
+
+/* Forgets all but the properties, so that the file is read again. */
+void gst_motion_camera_source_release (
+    GstMotionCameraSource *source, GstMotionFilter *filter);

@@ -1,0 +1,24 @@
+if get_option('pose').disabled() or not have_opencv
+  subdir_done()
+endif
+
+# ArUco moved from the contrib module into objdetect in 4.7.
+aruco_header = 'opencv2/aruco.hpp'
+if opencv_dep.version().version_compare('>= 4.7')
+  aruco_header = 'opencv2/objdetect/aruco_detector.hpp'
+endif
+if not meson.get_compiler('cpp').has_header(aruco_header,
+    dependencies: opencv_dep, required: get_option('pose'))
+  subdir_done()
+endif
+
+# opencv4.pc lists every module; b_asneeded keeps only the two that are called.
+pose_plugin = shared_module('gstmotionpose',
+  'gstekfpose.c', 'gstmotionaruco.cpp', 'gstmotioncamerasource.c', 'plugin.c',
+  c_args: plugin_args,
+  dependencies: [base_dep, opencv_dep],
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['b_asneeded=true'],
+  install: true,
+  install_dir: plugin_dir)
+plugins += pose_plugin
