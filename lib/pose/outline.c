@@ -11,18 +11,27 @@
 #define MAX_CELLS (MOTION_MARKER_MAX_BITS + 2)
 #define MAX_SEGMENTS (2 * MAX_CELLS * (MAX_CELLS + 1))
 
-/* The warp, then how far black has spread into white. Exposure, gamma and ink
- * move every edge that way, and it would pass for a change of distance. */
-#define UNKNOWNS (MOTION_WARP_SIZE + 1)
-#define SPREAD MOTION_WARP_SIZE
-#define SPREAD_PRIOR 0.02
+/* Beside the warp there are unknowns, in pixels, that would otherwise pass for
+ * a change of pose. Exposure, gamma and ink spread black into white. And many
+ * generators round the cells to whole dots, which leaves the code a little off
+ * centre and scale inside its square. */
+enum {
+  SPREAD = MOTION_WARP_SIZE,
+  CODE_U,
+  CODE_V,
+  CODE_SCALE,
+  UNKNOWNS
+};
+
+/* The weight, in edges, of the belief that each of those is zero. */
+#define FLAW_PRIOR 0.02
 
 #define MAX_PASSES 5
 #define ROUGH_SAMPLES 3
 #define FINE_SAMPLES 12
 #define SETTLED_PIXELS 0.3f
 #define MIN_CELL_PIXELS 1.0f
-#define MIN_SEGMENTS 14
+#define MIN_SEGMENTS (UNKNOWNS + 4)
 #define MIN_SHARE_IN_VIEW 0.45
 #define MIN_SHARE_FITTING 0.6
 #define MAX_SCATTER_CELLS 0.12
@@ -159,6 +168,10 @@ set_row (const Fit *fit, Observation *observation, double middle, float cell)
   for (int i = 0; i < 2; i++)
     observation->row[6 + i] = -pixels * at[segment->axis] * at[i];
   observation->row[SPREAD] = 1;
+  if (fabs (at[segment->axis]) < 1) {
+    observation->row[CODE_U + segment->axis] = segment->polarity;
+    observation->row[CODE_SCALE] = segment->polarity * at[segment->axis];
+  }
 }
 
 /* The first pass looks far and coarsely. The others use what it learnt of the
@@ -213,7 +226,8 @@ solve_weighted (Fit *fit, double solution[UNKNOWNS])
 
   memset (fit->normal, 0, sizeof fit->normal);
   memset (solution, 0, UNKNOWNS * sizeof *solution);
-  fit->normal[SPREAD * UNKNOWNS + SPREAD] = SPREAD_PRIOR;
+  for (int i = MOTION_WARP_SIZE; i < UNKNOWNS; i++)
+    fit->normal[i * UNKNOWNS + i] = FLAW_PRIOR;
   for (int k = 0; k < fit->n_observations; k++) {
     const Observation *observation = &fit->observations[k];
 
@@ -347,18 +361,22 @@ shows_code (const Fit *fit)
       wrong_border < fit->cells;
 }
 
-/* The information on the warp, whatever the spread may be. */
+/* The information on the warp, whatever the other unknowns may be. */
 static void
-set_information (const Fit *fit)
+set_information (Fit *fit)
 {
-  const double *spread = fit->normal + SPREAD * UNKNOWNS;
+  double (*normal)[UNKNOWNS] = (double (*)[UNKNOWNS]) fit->normal;
 
+  for (int k = UNKNOWNS - 1; k >= MOTION_WARP_SIZE; k--) {
+    for (int i = 0; i < k; i++) {
+      for (int j = 0; j < k; j++)
+        normal[i][j] -= normal[k][i] * normal[k][j] / normal[k][k];
+    }
+  }
   for (int i = 0; i < MOTION_WARP_SIZE; i++) {
     for (int j = 0; j < MOTION_WARP_SIZE; j++)
       fit->outline->information[i * MOTION_WARP_SIZE + j] =
-          (fit->normal[i * UNKNOWNS + j] -
-              spread[i] * spread[j] / spread[SPREAD]) /
-          (fit->scatter * fit->scatter);
+          normal[i][j] / (fit->scatter * fit->scatter);
   }
 }
 

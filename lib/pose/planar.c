@@ -12,7 +12,7 @@
 #define SETTLED_MISFIT 1e-3
 
 /* A larger misfit than this is not noise, but a poor calibration or a bent
- * marker, and the covariance grows with it. */
+ * marker, and a prediction has to pull that much harder. */
 #define USUAL_MISFIT 5.0
 
 /* A prediction that adds more than this to the misfit is left out. */
@@ -259,7 +259,7 @@ motion_planar_measure (const MotionOutline *outline, const MotionPlanarFit *fit,
     motion_cholesky_solve (model.normal, 6, model.descent);
     memcpy (measurement->offset, model.descent, sizeof model.descent);
   }
-  invert_block (model.normal, 6, 0, inflation, measurement->covariance[0]);
-  invert_block (model.normal, 6, 3, inflation, measurement->covariance[1]);
+  invert_block (model.normal, 6, 0, 1, measurement->covariance[0]);
+  invert_block (model.normal, 6, 3, 1, measurement->covariance[1]);
   return true;
 }
