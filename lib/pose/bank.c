@@ -8,8 +8,8 @@
 
 /* How often the motion changes its character, per second, and how much rarer
  * each further step along the bank is. */
-#define SWITCH_RATE 1.0
-#define SWITCH_FALLOFF 0.2
+#define SWITCH_RATE 0.5
+#define SWITCH_FALLOFF 0.1
 
 /* No filter is ever ruled out. */
 #define MIN_SHARE 1e-30

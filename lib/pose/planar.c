@@ -16,10 +16,14 @@
 #define USUAL_MISFIT 5.0
 
 /* A prediction that adds more than this to the misfit is left out. */
-#define MAX_PULL 16.0
+#define MAX_PULL 30.0
 
 /* Keeps the covariance finite where the outline says nothing of the tilt. */
 #define MIN_ROTATION_INFORMATION 1.0
+
+/* How fast doubt about a tilt fades with its squared number of standard
+ * deviations. */
+#define TILT_DOUBT_SCALE 60.0
 
 typedef struct {
   const MotionOutline *outline;
@@ -222,44 +226,81 @@ invert_block (const double *factor, int n, int first, double scale, double *out)
   }
 }
 
-bool
-motion_planar_measure (const MotionOutline *outline, const MotionPlanarFit *fit,
-    const double *expected, const double *covariance,
+static bool
+linearize (const MotionOutline *outline, const MotionTransform *pose,
     MotionPoseMeasurement *measurement)
 {
-  const Problem alone = { outline };
-  double inflation = fmax (1, fit->misfit / USUAL_MISFIT);
-  MotionTransform pose = fit->pose;
   Quadratic model;
 
-  if (expected) {
-    Problem guided = { outline, expected };
-    double factor[9];
-
-    memcpy (factor, covariance, sizeof factor);
-    if (motion_cholesky (factor, 3)) {
-      invert_block (factor, 3, 0, inflation, guided.pull);
-      if (minimize (&guided, &fit->pose, &model) &&
-          model.cost < fit->misfit + MAX_PULL * inflation)
-        pose = model.pose;
-    }
-  }
-
-  if (!expand (&alone, &pose, &model))
+  if (!expand (&(Problem){ outline }, pose, &model))
     return false;
   for (int i = 3; i < 6; i++)
     model.normal[7 * i] += MIN_ROTATION_INFORMATION;
   if (!motion_cholesky (model.normal, 6))
     return false;
 
-  /* At a minimum the slope is zero, and what is left of it would be blown up
-   * where the outline says little. */
-  *measurement = (MotionPoseMeasurement){ .pose = pose };
-  if (model.cost > fit->misfit) {
-    motion_cholesky_solve (model.normal, 6, model.descent);
-    memcpy (measurement->offset, model.descent, sizeof model.descent);
-  }
+  measurement->pose = *pose;
+  motion_cholesky_solve (model.normal, 6, model.descent);
+  memcpy (measurement->offset, model.descent, sizeof model.descent);
   invert_block (model.normal, 6, 0, 1, measurement->covariance[0]);
   invert_block (model.normal, 6, 3, 1, measurement->covariance[1]);
+  return true;
+}
+
+/* A tilt of a few standard deviations may be all noise, and point any way. This
+ * is the variance that the linear model misses. */
+static double
+tilt_doubt (const MotionPoseMeasurement *measurement, double sight[3])
+{
+  const double *position = measurement->pose.position;
+  const double *covariance = measurement->covariance[1];
+  double normal[3], tilt[3];
+
+  for (int i = 0; i < 3; i++)
+    sight[i] = position[i] / sqrt (motion_dot (position, position, 3));
+  motion_quaternion_rotate (
+      normal, measurement->pose.quaternion, (double[]){ 0, 0, 1 });
+  motion_cross (tilt, normal, sight);
+
+  double square = motion_dot (tilt, tilt, 3);
+  double variance = (covariance[0] + covariance[4] + covariance[8]) / 2;
+  return square * exp (-square / (TILT_DOUBT_SCALE * variance));
+}
+
+/* The pose that fits both the outline and the prediction, if there is one. */
+static bool
+find_compromise (const MotionOutline *outline, const MotionPlanarFit *fit,
+    const double *expected, const double *covariance, Quadratic *compromise)
+{
+  double inflation = fmax (1, fit->misfit / USUAL_MISFIT), factor[9];
+  Problem guided = { outline, expected };
+
+  memcpy (factor, covariance, sizeof factor);
+  if (!motion_cholesky (factor, 3))
+    return false;
+  invert_block (factor, 3, 0, inflation, guided.pull);
+  return minimize (&guided, &fit->pose, compromise) &&
+      compromise->cost < fit->misfit + MAX_PULL * inflation;
+}
+
+bool
+motion_planar_measure (const MotionOutline *outline, const MotionPlanarFit *fit,
+    const double *expected, const double *covariance,
+    MotionPoseMeasurement *measurement)
+{
+  Quadratic compromise;
+  double sight[3];
+
+  if (!linearize (outline, &fit->pose, measurement))
+    return false;
+
+  double doubt = tilt_doubt (measurement, sight);
+  memset (measurement->offset, 0, sizeof measurement->offset);
+  if (expected &&
+      find_compromise (outline, fit, expected, covariance, &compromise))
+    linearize (outline, &compromise.pose, measurement);
+  for (int i = 0; i < 9; i++)
+    measurement->covariance[1][i] +=
+        doubt * ((i % 4 == 0) - sight[i / 3] * sight[i % 3]);
   return true;
 }
