@@ -8,6 +8,7 @@
 #define MAX_TAPS_A_SIDE 14
 #define MAX_TAPS (2 * MAX_TAPS_A_SIDE + 1)
 #define MIN_TAP_SPACING 0.75f
+#define SAMPLE_SPACING 1.3f
 #define MIN_REACH 2.0f
 #define MIN_CONTRAST 3.0f
 
@@ -31,73 +32,81 @@ read_pixel (const MotionImage *image, int x, int y)
       MOTION_LUMA_BLUE * motion_image_sample (image, &channels[2], x, y);
 }
 
-static inline float
-brightness (const MotionImage *image, float x, float y)
+float
+motion_edge_brightness (const MotionImage *image, float x, float y)
 {
   x = motion_clamp (x, 0, image->width - 1.001f);
   y = motion_clamp (y, 0, image->height - 1.001f);
   int left = (int) x, top = (int) y;
-  float right = x - left, down = y - top;
+  float above = motion_lerp (read_pixel (image, left, top),
+      read_pixel (image, left + 1, top), x - left);
+  float below = motion_lerp (read_pixel (image, left, top + 1),
+      read_pixel (image, left + 1, top + 1), x - left);
 
-  if (image->depth == 8 && image->model != MOTION_COLOR_RGB) {
-    const MotionChannel *luma = image->channels;
-    const uint8_t *above = luma->data + top * luma->stride + left * luma->step;
-    const uint8_t *below = above + luma->stride;
-
-    return motion_lerp (motion_lerp (above[0], above[luma->step], right),
-        motion_lerp (below[0], below[luma->step], right), down);
-  }
-
-  return motion_lerp (motion_lerp (read_pixel (image, left, top),
-                          read_pixel (image, left + 1, top), right),
-             motion_lerp (read_pixel (image, left, top + 1),
-                 read_pixel (image, left + 1, top + 1), right),
-             down) /
-      (1 << (image->depth - 8));
+  return motion_lerp (above, below, y - top) / (1 << (image->depth - 8));
 }
 
-float
-motion_edge_brightness (const MotionImage *image, float x, float y)
-{
-  return brightness (image, x, y);
-}
-
+/* The distance to the picture's edge, less a margin for rounding. */
 static float
 room_around (const MotionImage *image, MotionVec2 point)
 {
   return motion_min (motion_min (point.x, image->width - 1 - point.x),
-      motion_min (point.y, image->height - 1 - point.y));
+             motion_min (point.y, image->height - 1 - point.y)) -
+      0.1f;
 }
 
-/* The parabola through three values, at -1, 0 and 1. */
-static float
-bend (float start, float middle, float end, float at)
+/* The usual case, in 16.16 fixed point: bytes of luma, all inside the picture.
+ */
+static void
+add_byte_taps (const MotionChannel *luma, MotionVec2 first, MotionVec2 step,
+    int count, float *values)
 {
-  return middle + at * ((end - start) / 2 + at * ((end + start) / 2 - middle));
+  const float unit = 1 << 16;
+  const uint8_t *data = luma->data;
+  ptrdiff_t stride = luma->stride, next = luma->step;
+  int x = (int) (first.x * unit) + 128, y = (int) (first.y * unit) + 128;
+  int dx = (int) (step.x * unit), dy = (int) (step.y * unit);
+
+  for (int i = 0; i < count; i++, x += dx, y += dy) {
+    const uint8_t *at = data + (y >> 16) * stride + (x >> 16) * next;
+    int right = x >> 8 & 255, down = y >> 8 & 255;
+    int above = 256 * at[0] + right * (at[next] - at[0]);
+    int below = 256 * at[stride] + right * (at[stride + next] - at[stride]);
+
+    values[i] += (256 * above + down * (below - above)) / unit;
+  }
 }
 
 static void
 read_profile (const MotionImage *image, const MotionEdgeProbe *probe,
     int samples, float spacing, Profile *profile)
 {
-  float dx = spacing * probe->normal.x, dy = spacing * probe->normal.y;
-  float share = 1.0f / samples, middle = profile->last / 2.0f;
+  MotionVec2 step = { spacing * probe->normal.x, spacing * probe->normal.y };
+  float share = 1.0f / samples, half = profile->last / 2.0f;
 
   for (int sample = 0; sample < samples; sample++) {
-    float at = (2 * sample + 1) * share - 1;
-    float x = bend (probe->start.x, probe->middle.x, probe->end.x, at);
-    float y = bend (probe->start.y, probe->middle.y, probe->end.y, at);
+    MotionVec2 middle = motion_parabola (
+        probe->start, probe->middle, probe->end, (2 * sample + 1) * share - 1);
+    MotionVec2 first = { middle.x - half * step.x, middle.y - half * step.y };
 
+    if (image->depth == 8 && image->model != MOTION_COLOR_RGB &&
+        room_around (image, middle) >= half * spacing) {
+      add_byte_taps (
+          image->channels, first, step, profile->last + 1, profile->values);
+      continue;
+    }
     for (int i = 0; i <= profile->last; i++)
-      profile->values[i] += share *
-          brightness (image, x + (i - middle) * dx, y + (i - middle) * dy);
+      profile->values[i] += motion_edge_brightness (
+          image, first.x + i * step.x, first.y + i * step.y);
   }
+  for (int i = 0; i <= profile->last; i++)
+    profile->values[i] *= share;
   for (int i = 1; i <= profile->last; i++)
     profile->sums[i] = profile->sums[i - 1] +
         (profile->values[i - 1] + profile->values[i]) / 2;
 }
 
-static float
+static inline float
 value_at (const Profile *profile, float at)
 {
   at = motion_clamp (at, 0, profile->last - 1e-4f);
@@ -106,7 +115,7 @@ value_at (const Profile *profile, float at)
   return motion_lerp (profile->values[tap], profile->values[tap + 1], at - tap);
 }
 
-static float
+static inline float
 sum_to (const Profile *profile, float at)
 {
   at = motion_clamp (at, 0, profile->last - 1e-4f);
@@ -217,7 +226,8 @@ motion_edge_find (
   float spacing = motion_max (reach / MAX_TAPS_A_SIDE, MIN_TAP_SPACING);
   float length = sqrtf (motion_square (probe->end.x - probe->start.x) +
       motion_square (probe->end.y - probe->start.y));
-  int samples = (int) motion_clamp (length + 1, 1, probe->max_samples);
+  int samples =
+      (int) motion_clamp (length / SAMPLE_SPACING + 1, 1, probe->max_samples);
   Profile profile = { .last = 2 * (int) (reach / spacing + 0.01f) };
 
   read_profile (image, probe, samples, spacing, &profile);
@@ -226,7 +236,7 @@ motion_edge_find (
 
   edge->offset *= spacing;
   edge->width *= spacing;
-  edge->weight *=
-      motion_min (length + 1, samples) / motion_max (edge->width, 2);
+  edge->weight *= motion_min (length + 1, SAMPLE_SPACING * samples) /
+      motion_max (edge->width, 2);
   return MOTION_EDGE_FOUND;
 }

@@ -31,6 +31,17 @@ typedef enum {
   MOTION_EDGE_OUT_OF_VIEW,
 } MotionEdgeResult;
 
+/* The parabola that passes the three points at -1, 0 and 1. */
+static inline MotionVec2
+motion_parabola (MotionVec2 start, MotionVec2 middle, MotionVec2 end, float at)
+{
+  float back = at * (at - 1) / 2, forth = at * (at + 1) / 2;
+
+  return (MotionVec2){ middle.x + back * (start.x - middle.x) +
+        forth * (end.x - middle.x),
+    middle.y + back * (start.y - middle.y) + forth * (end.y - middle.y) };
+}
+
 MotionEdgeResult motion_edge_find (
     const MotionImage *image, const MotionEdgeProbe *probe, MotionEdge *edge);
 

@@ -5,16 +5,7 @@
 
 #pragma once
 
-#include "pose/homography.h"
-
-#include <motion/marker.h>
-
-typedef struct {
-  int32_t id;
-  int bits;
-  int max_wrong_bits;
-  uint64_t cells;
-} MotionMarkerCode;
+#include "pose/grid.h"
 
 typedef struct {
   MotionMarkerCode code;

@@ -4,7 +4,6 @@
 
 #include "core/parallel.h"
 #include "core/scalar.h"
-#include "image/image.h"
 #include "image/noise.h"
 
 /* A marker too tall for the overlap of two bands is still legible one level
@@ -16,13 +15,6 @@
 
 /* A window around a marker shows it no larger than this, in pixels. */
 #define MAX_SEARCHED_SIDE 110
-
-/* Contrast is stretched between the extremes within BLOCK_REACH blocks, but a
- * range that noise could fill is not stretched all the way. */
-#define BLOCK 16
-#define BLOCK_REACH 2
-#define MIN_RANGE 40.0f
-#define RANGE_PER_NOISE 32.0f
 
 typedef struct {
   GArray *found;
@@ -36,29 +28,6 @@ typedef struct {
   Outcome *outcomes;
   float noise;
 } Job;
-
-typedef struct {
-  uint8_t low;
-  uint8_t high;
-} Range;
-
-typedef struct {
-  float gain;
-  float offset;
-} Stretch;
-
-/* A window's pixels, padded to whole blocks by repeating the last column. */
-typedef struct {
-  MotionWindow window;
-  int columns; /* Of blocks. */
-  int rows;
-  ptrdiff_t stride;
-  float *line;
-  float *sums;
-  Stretch *stretches; /* At the blocks' corners. */
-  Range *ranges;
-  uint8_t *pixels;
-} Patch;
 
 void
 motion_windows_cover (GArray *windows, int width, int height)
@@ -110,153 +79,6 @@ motion_windows_add_around (
     g_array_append_val (windows, window);
 }
 
-/* Returns the bytes needed. With `memory`, it also points the patch into it. */
-static size_t
-lay_out (Patch *patch, const MotionWindow *window, uint8_t *memory)
-{
-  size_t columns = (window->width + BLOCK - 1) / BLOCK;
-  size_t rows = (window->height + BLOCK - 1) / BLOCK, stride = columns * BLOCK;
-  size_t line = (stride << window->level) * sizeof (float);
-  size_t ranges = 2 * line + (columns + 1) * (rows + 1) * sizeof (Stretch);
-  size_t pixels = ranges + columns * rows * sizeof (Range);
-
-  if (memory)
-    *patch = (Patch){ *window, (int) columns, (int) rows, (ptrdiff_t) stride,
-      (float *) memory, (float *) (memory + line),
-      (Stretch *) (memory + 2 * line), (Range *) (memory + ranges),
-      memory + pixels };
-  return pixels + stride * window->height;
-}
-
-/* Loops over one block have a fixed length, so that compilers vectorise them.
- */
-static inline void
-store_block (uint8_t *restrict out, const float *restrict values, float scale)
-{
-  for (int i = 0; i < BLOCK; i++) {
-    int value = (int) (values[i] * scale + 0.5f);
-
-    out[i] = (uint8_t) CLAMP (value, 0, 255);
-  }
-}
-
-static inline void
-add_block (float *restrict sums, const float *restrict values)
-{
-  for (int i = 0; i < BLOCK; i++)
-    sums[i] += values[i];
-}
-
-static void
-read_row (Patch *patch, const MotionImage *image, int y)
-{
-  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
-  const MotionWindow *window = &patch->window;
-  int factor = 1 << window->level, count = window->width * factor;
-  uint8_t *row = patch->pixels + y * patch->stride;
-
-  memset (patch->sums, 0, patch->stride * factor * sizeof (float));
-  for (int i = 0; i < factor; i++) {
-    motion_image_read_luma (image, kernels, window->x * factor,
-        (window->y + y) * factor + i, count, i ? patch->line : patch->sums);
-    for (int x = 0; i > 0 && x < count; x += BLOCK)
-      add_block (patch->sums + x, patch->line + x);
-  }
-  for (count /= 2; count >= window->width; count /= 2) {
-    for (int x = 0; x < count; x++)
-      patch->sums[x] = patch->sums[2 * x] + patch->sums[2 * x + 1];
-  }
-  for (int x = window->width; x < patch->stride; x++)
-    patch->sums[x] = patch->sums[x - 1];
-  for (int x = 0; x < patch->stride; x += BLOCK)
-    store_block (row + x, patch->sums + x, 1.0f / (factor * factor));
-}
-
-static Range
-block_range (const Patch *patch, int column, int row)
-{
-  uint8_t low = 255, high = 0;
-
-  for (int y = row * BLOCK; y < MIN ((row + 1) * BLOCK, patch->window.height);
-       y++) {
-    const uint8_t *pixels = patch->pixels + y * patch->stride + column * BLOCK;
-
-    for (int i = 0; i < BLOCK; i++) {
-      low = MIN (low, pixels[i]);
-      high = MAX (high, pixels[i]);
-    }
-  }
-  return (Range){ low, high };
-}
-
-static Stretch
-stretch_at (const Patch *patch, int column, int row, float min_range)
-{
-  int low = 255, high = 0;
-
-  for (int y = MAX (row - BLOCK_REACH, 0);
-       y < MIN (row + BLOCK_REACH, patch->rows); y++) {
-    for (int x = MAX (column - BLOCK_REACH, 0);
-         x < MIN (column + BLOCK_REACH, patch->columns); x++) {
-      low = MIN (low, patch->ranges[y * patch->columns + x].low);
-      high = MAX (high, patch->ranges[y * patch->columns + x].high);
-    }
-  }
-
-  float gain = 255 / motion_max (high - low, min_range);
-  return (Stretch){ gain, (255 - gain * (low + high)) / 2 };
-}
-
-static inline Stretch
-mix_stretches (Stretch a, Stretch b, float share_of_b)
-{
-  return (Stretch){ motion_lerp (a.gain, b.gain, share_of_b),
-    motion_lerp (a.offset, b.offset, share_of_b) };
-}
-
-static void
-stretch_row (Patch *patch, int y)
-{
-  const Stretch *above = patch->stretches + y / BLOCK * (patch->columns + 1);
-  const Stretch *below = above + patch->columns + 1;
-  float down = (float) (y % BLOCK) / BLOCK, values[BLOCK];
-
-  for (int column = 0; column < patch->columns; column++) {
-    Stretch left = mix_stretches (above[column], below[column], down);
-    Stretch right = mix_stretches (above[column + 1], below[column + 1], down);
-    uint8_t *pixels = patch->pixels + y * patch->stride + column * BLOCK;
-
-    for (int i = 0; i < BLOCK; i++) {
-      Stretch here = mix_stretches (left, right, (float) i / BLOCK);
-
-      values[i] = pixels[i] * here.gain + here.offset;
-    }
-    store_block (pixels, values, 1);
-  }
-}
-
-static void
-prepare (Patch *patch, const MotionImage *image, float noise)
-{
-  float min_range = motion_clamp (
-      RANGE_PER_NOISE * noise / (1 << patch->window.level), MIN_RANGE, 255);
-
-  for (int y = 0; y < patch->window.height; y++)
-    read_row (patch, image, y);
-  for (int row = 0; row < patch->rows; row++) {
-    for (int column = 0; column < patch->columns; column++)
-      patch->ranges[row * patch->columns + column] =
-          block_range (patch, column, row);
-  }
-  for (int row = 0; row <= patch->rows; row++) {
-    for (int column = 0; column <= patch->columns; column++)
-      patch->stretches[row * (patch->columns + 1) + column] =
-          stretch_at (patch, column, row, min_range);
-  }
-  for (int y = 0; y < patch->window.height; y++)
-    stretch_row (patch, y);
-}
-
 static void
 search_windows (void *data, int begin, int end, int worker)
 {
@@ -265,14 +87,9 @@ search_windows (void *data, int begin, int end, int worker)
   for (int i = begin; i < end; i++) {
     const MotionWindow *window = &job->windows[i];
     Outcome *outcome = &job->outcomes[i];
-    Patch patch = { 0 };
+    MotionImage view = motion_patch_make (job->image, window, job->noise,
+        motion_scratch_part (&job->search->scratch, worker));
 
-    lay_out (
-        &patch, window, motion_scratch_part (&job->search->scratch, worker));
-    prepare (&patch, job->image, job->noise);
-
-    MotionImage view = motion_image_gray8 (
-        patch.pixels, window->width, window->height, patch.stride);
     outcome->found = g_array_new (FALSE, TRUE, sizeof (MotionMarkerDetection));
     if (!job->search->detect (
             &view, outcome->found, job->search->user_data, &outcome->error) &&
@@ -308,7 +125,7 @@ motion_search_run (MotionSearch *search, const MotionImage *image,
   if (n_windows == 0)
     return true;
   for (int i = 0; i < n_windows; i++)
-    bytes = MAX (bytes, lay_out (NULL, &windows[i], NULL));
+    bytes = MAX (bytes, motion_patch_size (&windows[i]));
   if (!motion_scratch_reserve (&search->scratch, threads, bytes, error))
     return false;
 

@@ -1,22 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Hands parts of the picture to the detector, reduced and evened out so that
- * one cheap threshold suits any marker, lighting and format. */
+/* Chooses parts of the picture, and hands them to the detector. */
 
 #pragma once
 
 #include "core/memory.h"
+#include "pose/patch.h"
 
 #include <motion/marker.h>
-
-/* In pixels of the picture reduced by 2^level. */
-typedef struct {
-  int x;
-  int y;
-  int width;
-  int height;
-  int level;
-} MotionWindow;
 
 /* Set the first two; the rest starts zeroed. */
 typedef struct {

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Part of a picture as the detector gets it: reduced, in 8-bit grey, and evened
+ * out so that one cheap threshold suits any lighting and format. */
+
+#pragma once
+
+#include <motion/image.h>
+
+/* In pixels of the picture reduced by 2^level. */
+typedef struct {
+  int x;
+  int y;
+  int width;
+  int height;
+  int level;
+} MotionWindow;
+
+/* The bytes of `memory` that motion_patch_make needs. */
+size_t motion_patch_size (const MotionWindow *window);
+
+/* `noise` is the picture's. The result is a view of `memory`. */
+MotionImage motion_patch_make (const MotionImage *image,
+    const MotionWindow *window, float noise, void *memory);
