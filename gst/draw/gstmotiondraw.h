@@ -36,3 +36,31 @@ void gst_motion_draw_boxes (GstMotionCanvas *canvas, const MotionBox *boxes,
     gsize n_boxes, gboolean labels);
 void gst_motion_draw_particles (GstMotionCanvas *canvas,
     const MotionParticle *particles, gsize n_particles, gboolean labels);
+
+/* Red, green and blue for x, y and z. */
+static inline GstMotionColor
+gst_motion_color_from_axis (gint axis)
+{
+  static const GstMotionColor colors[] = { { 1, 0.35f, 0.3f, 1 },
+    { 0.3f, 0.9f, 0.35f, 1 }, { 0.35f, 0.6f, 1, 1 } };
+
+  return colors[axis];
+}
+
+/* Each marker's outline, with a dot on its top left corner, and its axes. */
+void gst_motion_draw_poses (GstMotionCanvas *canvas, const MotionCamera *camera,
+    const MotionPose *poses, gsize n_poses, gboolean labels);
+
+/* Remembers one marker's recent poses. It starts zeroed. */
+typedef struct {
+  GArray *samples;
+  gdouble time;
+  gint32 id;
+  MotionReference reference;
+} GstMotionChart;
+
+void gst_motion_chart_clear (GstMotionChart *chart);
+
+/* Call it for every frame. It shows the last `seconds`, which is above 0. */
+void gst_motion_draw_chart (GstMotionCanvas *canvas, GstMotionChart *chart,
+    const MotionPose *poses, gsize n_poses, gdouble dt, gdouble seconds);

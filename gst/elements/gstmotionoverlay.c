@@ -31,6 +31,8 @@ typedef struct {
   gfloat flow_scale;
   gboolean labels;
   gboolean particles;
+  gboolean chart;
+  gdouble chart_length;
 } Settings;
 
 G_DECLARE_FINAL_TYPE (
@@ -42,6 +44,7 @@ struct _GstMotionOverlay {
 
   GstMotionCanvas canvas;
   GstMotionTrails trails;
+  GstMotionChart chart;
   gfloat auto_scale;
 };
 
@@ -100,6 +103,14 @@ gst_motion_overlay_process (
   if (record.n_boxes > 0)
     gst_motion_draw_boxes (
         canvas, record.boxes, record.n_boxes, settings.labels);
+  if (record.n_poses > 0 && record.camera)
+    gst_motion_draw_poses (
+        canvas, record.camera, record.poses, record.n_poses, settings.labels);
+  if (settings.chart)
+    gst_motion_draw_chart (canvas, &self->chart, record.poses, record.n_poses,
+        frame->dt, settings.chart_length);
+  else
+    gst_motion_chart_clear (&self->chart);
 
   gst_motion_canvas_blend (canvas, &frame->image, &filter->info.colorimetry);
   return TRUE;
@@ -111,6 +122,7 @@ gst_motion_overlay_reset (GstMotionFilter *filter)
   GstMotionOverlay *self = GST_MOTION_OVERLAY (filter);
 
   gst_motion_trails_clear (&self->trails);
+  gst_motion_chart_clear (&self->chart);
   self->auto_scale = 0;
 }
 
@@ -156,6 +168,15 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
           "Draw particletrack's particles by weight, its best particle and its "
           "effective sample size",
           FALSE, GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstMotionOverlay, settings.chart,
+      g_param_spec_boolean ("chart", "Chart",
+          "Plot one marker's measured (dots) and filtered (line) pose over "
+          "time",
+          FALSE, GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstMotionOverlay, settings.chart_length,
+      g_param_spec_double ("chart-length", "Chart length",
+          "Time that the chart spans, in seconds", 0.1, 60, 4,
+          GST_MOTION_PARAM_CONTROLLABLE));
 }
 
 static void

@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstmotiondraw.h"
+
+#include <math.h>
+#include <motion/camera.h>
+
+/* A line is drawn in pieces, so that it bends with the lens. */
+#define PIECES 8
+
+typedef struct {
+  GstMotionCanvas *canvas;
+  const MotionCamera *camera;
+  MotionTransform placement; /* From the marker's frame to the camera's. */
+  gdouble half_side;
+} View;
+
+/* `point` is in half sides. */
+static gboolean
+project (const View *view, const gdouble point[3], MotionVec2 *out)
+{
+  gdouble seen[3], pixel[2];
+
+  for (gint i = 0; i < 3; i++)
+    seen[i] = point[i] * view->half_side;
+  motion_transform_apply (&view->placement, seen, seen);
+  if (!motion_camera_project (view->camera, seen, pixel))
+    return FALSE;
+  *out = (MotionVec2){ (gfloat) pixel[0], (gfloat) pixel[1] };
+  return TRUE;
+}
+
+static void
+draw_line (const View *view, const gdouble from[3], const gdouble to[3],
+    gfloat units, gboolean dashed, GstMotionColor color)
+{
+  MotionVec2 last = { 0 }, next = { 0 };
+  gboolean has_last = FALSE;
+
+  for (gint piece = 0; piece <= PIECES; piece++) {
+    gdouble point[3];
+
+    for (gint i = 0; i < 3; i++)
+      point[i] = from[i] + (to[i] - from[i]) * piece / PIECES;
+
+    gboolean has_next = project (view, point, &next);
+    if (has_last && has_next && !(dashed && piece % 4 >= 2))
+      gst_motion_canvas_line (
+          view->canvas, last, next, units * view->canvas->unit, color);
+    last = next;
+    has_last = has_next;
+  }
+}
+
+static void
+draw_pose (const View *view, const MotionPose *pose, gboolean labels)
+{
+  static const gdouble corners[4][3] = { { -1, 1 }, { 1, 1 }, { 1, -1 },
+    { -1, -1 } };
+  gboolean lost = pose->state == MOTION_STATE_LOST;
+  gboolean tracked = pose->state == MOTION_STATE_TRACKED;
+  GstMotionColor color = lost ? (GstMotionColor){ 0.7f, 0.7f, 0.7f, 0.8f }
+                              : gst_motion_color_from_id (pose->id);
+  MotionVec2 top = { 0, INFINITY }, corner;
+
+  for (gint i = 0; i < 4; i++) {
+    draw_line (view, corners[i], corners[(i + 1) % 4], 2, !tracked, color);
+    if (project (view, corners[i], &corner) && corner.y < top.y)
+      top = corner;
+  }
+  if (project (view, corners[0], &corner))
+    gst_motion_canvas_line (
+        view->canvas, corner, corner, 7 * view->canvas->unit, color);
+
+  for (gint axis = 0; axis < 3 && !lost; axis++) {
+    gdouble tip[3] = { 0 };
+
+    tip[axis] = 1.5;
+    draw_line (view, (gdouble[3]){ 0 }, tip, 2.5f, FALSE,
+        gst_motion_color_from_axis (axis));
+  }
+
+  if (labels && isfinite (top.y)) {
+    g_autofree gchar *text = g_strdup_printf ("#%d%s%s", pose->id,
+        tracked ? "" : " ", tracked ? "" : motion_state_name (pose->state));
+    gst_motion_canvas_label (
+        view->canvas, top.x, top.y - 5 * view->canvas->unit, text, color);
+  }
+}
+
+void
+gst_motion_draw_poses (GstMotionCanvas *canvas, const MotionCamera *camera,
+    const MotionPose *poses, gsize n_poses, gboolean labels)
+{
+  for (const MotionPose *pose = poses; pose < poses + n_poses; pose++) {
+    View view = { canvas, camera,
+      pose->reference == MOTION_REFERENCE_MARKER
+          ? motion_transform_invert (&pose->filtered)
+          : pose->filtered,
+      pose->marker_size / 2.0 };
+
+    draw_pose (&view, pose, labels);
+  }
+}
