@@ -42,9 +42,9 @@ region_id (const GstMotionBoxesMeta *meta, guint index)
   return meta->boxes[index].id >= 0 ? meta->boxes[index].id : -1 - (gint) index;
 }
 
-static gboolean
-describe_box (const GstMotionBoxesMeta *meta, guint index,
-    GstVideoRegionOfInterestMeta *region)
+gboolean
+gst_motion_region_update (GstVideoRegionOfInterestMeta *region,
+    const GstMotionBoxesMeta *meta, guint index)
 {
   const MotionBox *box = &meta->boxes[index];
 
@@ -61,44 +61,86 @@ gst_motion_region_add (
 {
   GstVideoRegionOfInterestMeta wanted;
 
-  if (describe_box (meta, index, &wanted))
+  if (gst_motion_region_update (&wanted, meta, index))
     gst_buffer_add_video_region_of_interest_meta_id (
         buffer, wanted.roi_type, wanted.x, wanted.y, wanted.w, wanted.h)
         ->id = wanted.id;
 }
 
 /* Converters strip a region's parameters, so ours cannot carry a mark. */
+static gboolean
+stands_for (const GstVideoRegionOfInterestMeta *region,
+    const GstMotionBoxesMeta *meta, guint index)
+{
+  GstVideoRegionOfInterestMeta ours;
+
+  return region_id (meta, index) == region->id &&
+      gst_motion_region_update (&ours, meta, index) &&
+      ours.roi_type == region->roi_type &&
+      fabs ((gdouble) ours.x - region->x) <= SCALING_SLACK &&
+      fabs ((gdouble) ours.y - region->y) <= SCALING_SLACK;
+}
+
 gboolean
 gst_motion_region_is_ours (
     const GstVideoRegionOfInterestMeta *region, const GstMotionBoxesMeta *meta)
 {
-  for (guint i = 0; meta && i < meta->n_boxes; i++) {
-    GstVideoRegionOfInterestMeta ours;
-
-    if (region_id (meta, i) == region->id && describe_box (meta, i, &ours) &&
-        ours.roi_type == region->roi_type &&
-        fabs ((gdouble) ours.x - region->x) <= SCALING_SLACK &&
-        fabs ((gdouble) ours.y - region->y) <= SCALING_SLACK)
+  for (guint i = 0; meta && i < meta->n_boxes; i++)
+    if (stands_for (region, meta, i))
       return TRUE;
-  }
   return FALSE;
 }
 
-static gboolean
-remove_if_ours (GstBuffer *buffer, GstMeta **meta, gpointer boxes)
+GPtrArray *
+gst_motion_regions_sort (GstBuffer *buffer, const GstMotionBoxesMeta *meta)
 {
-  if ((*meta)->info->api == GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE &&
-      gst_motion_region_is_ours ((GstVideoRegionOfInterestMeta *) *meta, boxes))
+  guint n_boxes = meta ? meta->n_boxes : 0, next = 0;
+  GPtrArray *regions = g_ptr_array_new ();
+  gpointer state = NULL, region;
+
+  g_ptr_array_set_size (regions, (gint) n_boxes);
+  while ((region = gst_buffer_iterate_meta_filtered (
+              buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))) {
+    guint tried = 0;
+
+    /* Ours are mostly in the order of their boxes. */
+    for (; tried < n_boxes; tried++, next = next + 1 < n_boxes ? next + 1 : 0)
+      if (!regions->pdata[next] && stands_for (region, meta, next))
+        break;
+    if (tried < n_boxes)
+      regions->pdata[next] = region;
+    else
+      g_ptr_array_add (regions, region);
+  }
+  return regions;
+}
+
+static gboolean
+remove_if_listed (GstBuffer *buffer, GstMeta **meta, gpointer regions)
+{
+  if (g_hash_table_contains (regions, *meta))
     *meta = NULL;
   return TRUE;
+}
+
+void
+gst_motion_regions_remove (GstBuffer *buffer, GHashTable *regions)
+{
+  if (g_hash_table_size (regions) > 0)
+    gst_buffer_foreach_meta (buffer, remove_if_listed, regions);
 }
 
 GstMotionBoxesMeta *
 gst_motion_attach_boxes (GstBuffer *buffer, gint width, gint height,
     const MotionBox *boxes, guint n_boxes)
 {
-  gst_buffer_foreach_meta (
-      buffer, remove_if_ours, gst_buffer_get_motion_boxes_meta (buffer));
+  const GstMotionBoxesMeta *old = gst_buffer_get_motion_boxes_meta (buffer);
+  g_autoptr (GPtrArray) regions = gst_motion_regions_sort (buffer, old);
+  g_autoptr (GHashTable) stale = g_hash_table_new (NULL, NULL);
+
+  for (guint i = 0; old && i < old->n_boxes; i++)
+    g_hash_table_add (stale, regions->pdata[i]);
+  gst_motion_regions_remove (buffer, stale);
 
   GstMotionBoxesMeta *meta =
       gst_buffer_add_motion_boxes_meta (buffer, width, height, boxes, n_boxes);

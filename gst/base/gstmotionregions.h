@@ -26,3 +26,16 @@ gboolean gst_motion_region_is_ours (
  * regions. */
 GstMotionBoxesMeta *gst_motion_attach_boxes (GstBuffer *buffer, gint width,
     gint height, const MotionBox *boxes, guint n_boxes);
+
+/* Finds the region of each box of `meta`, which may be NULL. The result has one
+ * entry for each box, NULL if it has no region, and then the other regions. */
+GPtrArray *gst_motion_regions_sort (
+    GstBuffer *buffer, const GstMotionBoxesMeta *meta);
+
+/* Makes `region` stand for the box at `index`, and keeps its parameters. FALSE
+ * if the box is lost or out of view. */
+gboolean gst_motion_region_update (GstVideoRegionOfInterestMeta *region,
+    const GstMotionBoxesMeta *meta, guint index);
+
+/* Removes those in a set of regions. */
+void gst_motion_regions_remove (GstBuffer *buffer, GHashTable *regions);

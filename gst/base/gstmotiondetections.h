@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* All the boxes on a buffer, ours and other elements', into a filter and back.
+ */
+
+#pragma once
+
+#include <gst/motion/motion.h>
+#include <motion/record.h>
+
+/* The MotionBoxes of the boxes meta, then one without an id for each region of
+ * interest that another element added. */
+GArray *gst_motion_detections_read (GstBuffer *buffer, gint width, gint height);
+
+/* Replaces the boxes meta with the boxes of `result`. `sources` gives, for
+ * each, its index in what was read from this buffer, or -1. A source's region
+ * is updated in place. Another element's region that is no box's source keeps
+ * its place and gets a negative id. */
+void gst_motion_detections_write (
+    GstBuffer *buffer, const MotionRecord *result, const gint *sources);
