@@ -14,8 +14,8 @@
 #define FIRST_SPEED 2.0
 #define FIRST_GROWTH 0.4
 
-/* A detector's sides are this much noisier than its centres. */
-#define SIZE_NOISE_RATIO 3.0
+/* Errors of size last several frames, so jitter shows only part of them. */
+#define SIZE_NOISE_MARGIN 2.0
 
 /* The faster a box goes, the faster its velocity can change. Per second. */
 #define TURN_RATE 0.2
@@ -39,6 +39,7 @@ struct MotionBoxFilter {
   MotionMatcher matcher;
   MotionDetector detectors[2]; /* Of boxes without an id, and with one. */
   MotionJitter jitter;
+  MotionJitter size_jitter;
   MotionIdIndex ids;
   MotionArray detections;
   MotionArray results;
@@ -95,6 +96,7 @@ predict_tracks (MotionBoxFilter *filter)
 
     Track *track = motion_history_add (history, (int) i);
 
+    track->size_trail = before->size_trail;
     track->input = before->input;
     track->scale = before->scale;
     track->named = before->named;
@@ -118,7 +120,7 @@ read_box (MotionDetection *detection, const MotionBox *box, int source)
   bool redo = box->filtered && box->state != MOTION_STATE_LOST;
   MotionRect rect = redo ? box->measured : box->rect;
 
-  if (((redo || box->id < 0) && box->state != MOTION_STATE_TRACKED) ||
+  if ((redo && box->state != MOTION_STATE_TRACKED) ||
       !motion_is_coordinate (rect.x) || !motion_is_coordinate (rect.y) ||
       !motion_is_coordinate (rect.width) ||
       !motion_is_coordinate (rect.height) || rect.width < 0 || rect.height < 0)
@@ -143,6 +145,7 @@ add_track (MotionBoxFilter *filter, int32_t id)
   Track *track = motion_history_add (&filter->history, -1);
 
   track->base.id = id;
+  track->size_trail = (MotionTrail){ 0 };
   track->named = id >= 0;
   track->hits = track->misses = 0;
   track->evidence = 0;
@@ -202,11 +205,16 @@ measure (
   const MotionStep *step = &filter->history.next->step;
   bool tracked = track->base.state == MOTION_STATE_TRACKED;
   double scale = track->base.previous < 0 ? detection->scale : track->scale;
-  double noise = motion_noise_or (
-      step->params.measurement_noise, filter->jitter.sigma * scale);
-  double variance = noise * noise * (tracked ? 1 : HINT_VARIANCE) *
+  double given = step->params.measurement_noise;
+  double doubt = (tracked ? 1 : HINT_VARIANCE) *
       (1 + (DOUBT_VARIANCE - 1) * (1 - detection->box.confidence));
-  double size_variance = variance * pow (SIZE_NOISE_RATIO / scale, 2);
+  double variance =
+      doubt * pow (motion_noise_or (given, filter->jitter.sigma * scale), 2);
+  /* A side is the difference of two edges, and a centre is their mean. */
+  double size_variance = doubt *
+      pow (motion_noise_or (2 * given / scale,
+               SIZE_NOISE_MARGIN * filter->size_jitter.sigma),
+          2);
   bool adapts = step->params.process_noise == 0 || track->hits == 1;
 
   if (track->base.previous < 0) {
@@ -222,9 +230,12 @@ measure (
                : INFINITY);
     motion_path_measure (&track->size, step, detection->size, size_variance);
   }
-  if (tracked)
+  if (tracked) {
     motion_jitter_add (&filter->jitter, &track->base.trail, detection->centre,
         track->base.unseen, scale);
+    motion_jitter_add (&filter->size_jitter, &track->size_trail,
+        detection->size, track->base.unseen, 1);
+  }
 
   const double *size = track->size.filtered.mean[MOTION_POSITION];
   track->scale = fmax (side_of ((size[0] + size[1]) / 2), 1);
@@ -237,8 +248,7 @@ take_detection (MotionBoxFilter *filter, MotionDetection *detection)
   const MotionSteadyParams *params = &moment->step.params;
 
   if (detection->track < 0) {
-    if (detection->box.state != MOTION_STATE_TRACKED ||
-        detection->box.confidence < (float) params->min_confidence)
+    if (detection->box.confidence < (float) params->min_confidence)
       return;
     detection->track = add_track (filter, -1);
   }
@@ -294,17 +304,24 @@ motion_box_filter_push (MotionBoxFilter *filter,
 
   predict_tracks (filter);
   for (size_t i = 0; i < frame->n_boxes; i++) {
-    if (!read_box (&detections[count], &frame->boxes[i], (int) i))
+    MotionDetection *detection = &detections[count];
+
+    if (!read_box (detection, &frame->boxes[i], (int) i))
       continue;
-    if (frame->boxes[i].id >= 0)
-      find_by_id (filter, &detections[count]);
-    n_unnamed += detections[count++].track < 0;
+    if (detection->box.id >= 0)
+      find_by_id (filter, detection);
+    if (detection->track < 0 && detection->box.state != MOTION_STATE_TRACKED)
+      continue;
+    n_unnamed += detection->track < 0;
+    count++;
   }
   if (!motion_match_boxes (&filter->matcher, moment, detections, count,
           fmax (params->measurement_noise, LEAST_TOLERANCE), error))
     return false;
 
   motion_jitter_advance (&filter->jitter, dt, FIRST_NOISE, LEAST_NOISE);
+  motion_jitter_advance (
+      &filter->size_jitter, dt, 2 * FIRST_NOISE, LEAST_NOISE);
   motion_detector_advance (&filter->detectors[false], dt, n_unnamed > 0);
   motion_detector_advance (&filter->detectors[true], dt, n_unnamed < count);
   for (size_t i = 0; i < count; i++)

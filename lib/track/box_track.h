@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   MotionTrack base; /* The id is -1 until the track is trusted. */
   MotionPath size;
+  MotionTrail size_trail;
   MotionBox input; /* The last one. */
   double scale;
   bool named; /* Followed by the id that came with it. */

@@ -148,6 +148,8 @@ take_point (MotionPointFilter *filter, const MotionPoint *point, int source)
     return;
 
   track->input = *point;
+  track->input.dx = motion_to_float (point->dx);
+  track->input.dy = motion_to_float (point->dy);
   track->input.measured = position;
   track->base.id = point->id;
   track->base.source = source;
@@ -267,8 +269,8 @@ describe (
     point.dx = at.x - was.x;
     point.dy = at.y - was.y;
   } else {
-    point.dx = motion_to_float (track->input.dx);
-    point.dy = motion_to_float (track->input.dy);
+    point.dx = track->input.dx;
+    point.dy = track->input.dy;
   }
   return point;
 }
