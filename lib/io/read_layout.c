@@ -193,7 +193,7 @@ classify (const char *line, MotionRow *row, char *delimiter, bool *near_miss)
   /* Commas and spaces come last because numbers may hold them. */
   for (const char *c = "\t;|, "; *c; c++) {
     *delimiter = *c;
-    motion_row_split (row, line, *c, false);
+    motion_row_split (row, line + (*line == '#'), *c, false);
     if (row->count < 3)
       continue;
 
