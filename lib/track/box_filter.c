@@ -15,7 +15,7 @@
 #define FIRST_GROWTH 0.4
 
 /* Errors of size last several frames, so jitter shows only part of them. */
-#define SIZE_NOISE_MARGIN 2.0
+#define SIZE_NOISE_MARGIN 1.5
 
 /* The faster a box goes, the faster its velocity can change. Per second. */
 #define TURN_RATE 0.2
