@@ -64,12 +64,12 @@ make_parameters (cv::Size size)
   const double min_perimeter = 40;
   aruco::DetectorParameters parameters;
 
-  parameters.adaptiveThreshWinSizeMin = 11;
-  parameters.adaptiveThreshWinSizeMax = 11;
-  parameters.adaptiveThreshConstant = 26;
+  parameters.adaptiveThreshWinSizeMin = 7;
+  parameters.adaptiveThreshWinSizeMax = 7;
+  parameters.adaptiveThreshConstant = 18;
   parameters.minMarkerPerimeterRate =
       min_perimeter / std::max (size.width, size.height);
-  parameters.polygonalApproxAccuracyRate = 0.05;
+  parameters.polygonalApproxAccuracyRate = 0.04;
   parameters.minDistanceToBorder = 1;
 
   /* Of two outlines this close OpenCV keeps the outer, which may be the edge of

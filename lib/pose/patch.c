@@ -11,9 +11,9 @@
 /* Contrast is stretched between the extremes within BLOCK_REACH blocks, but a
  * range that noise could fill is not stretched all the way. */
 #define BLOCK 16
-#define BLOCK_REACH 2
+#define BLOCK_REACH 1
 #define MIN_RANGE 40.0f
-#define RANGE_PER_NOISE 40.0f
+#define RANGE_PER_NOISE 48.0f
 
 /* Fixed point: their product is 2^16. */
 #define LEVEL_UNIT 128
