@@ -1,0 +1,261 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* ekfpose beside OpenCV's detector, with sub-pixel corners, and IPPE. */
+
+#include "bench.hpp"
+
+#include "../pose/opencv_aruco.hpp"
+#include "scene/scene.h"
+
+#include <motion/camera.h>
+#include <opencv2/calib3d.hpp>
+#include <opencv2/imgproc.hpp>
+#include <opencv2/videoio.hpp>
+
+#include <map>
+
+namespace {
+
+struct Pose {
+  cv::Vec3d position;
+  cv::Matx33d rotation;
+};
+
+using Poses = std::map<int, Pose>;
+
+struct Footage {
+  std::string name;
+  Frames frames;
+  std::string element;
+  int dictionary;
+  double side;
+  MotionCamera camera = {};
+};
+
+Pose
+to_pose (const MotionTransform &transform)
+{
+  Pose pose = { cv::Vec3d (transform.position), {} };
+
+  for (int column = 0; column < 3; column++) {
+    cv::Vec3d axis;
+
+    axis[column] = 1;
+    motion_transform_apply (&transform, axis.val, axis.val);
+    for (int row = 0; row < 3; row++)
+      pose.rotation (row, column) = axis[row] - pose.position[row];
+  }
+  return pose;
+}
+
+Poses
+opencv_poses (const Footage &footage, const cv::Mat &frame)
+{
+  const MotionCamera &camera = footage.camera;
+  const cv::Matx33d matrix (
+      camera.fx, 0, camera.cx, 0, camera.fy, camera.cy, 0, 0, 1);
+  const std::vector<double> distortion (
+      camera.distortion, camera.distortion + camera.n_distortion);
+  const double half = footage.side / 2;
+  const std::vector<cv::Point3d> square = { { -half, half, 0 },
+    { half, half, 0 }, { half, -half, 0 }, { -half, -half, 0 } };
+  std::vector<int> ids;
+  Quads quads;
+  Poses poses;
+
+  detect_markers (frame, footage.dictionary, quads, ids);
+  for (size_t i = 0; i < ids.size (); i++) {
+    cv::Vec3d turn;
+
+    cv::solvePnP (square, quads[i], matrix, distortion, turn,
+        poses[ids[i]].position, false, cv::SOLVEPNP_IPPE_SQUARE);
+    cv::Rodrigues (turn, poses[ids[i]].rotation);
+  }
+  return poses;
+}
+
+/* Ours first, then OpenCV's. */
+std::vector<std::vector<Poses>>
+find_poses (const Footage &footage)
+{
+  std::vector<std::vector<Poses>> found (
+      2, std::vector<Poses> (footage.frames.size ()));
+
+  run_chain (
+      footage.element, footage.frames, [&] (int index, GstBuffer *buffer) {
+        const GstMotionPosesMeta *meta =
+            gst_buffer_get_motion_poses_meta (buffer);
+
+        for (guint i = 0; i < meta->n_poses; i++) {
+          if (meta->poses[i].state == MOTION_STATE_TRACKED)
+            found[0][index][meta->poses[i].id] =
+                to_pose (meta->poses[i].filtered);
+        }
+      });
+  for (size_t i = 0; i < footage.frames.size (); i++)
+    found[1][i] = opencv_poses (footage, footage.frames[i]);
+  return found;
+}
+
+/* Milliseconds between outputs, each the best of three runs. They include
+ * making the input buffer. */
+std::vector<double>
+frame_times (const std::string &chain, const Frames &frames)
+{
+  std::vector<double> times (frames.size () - 1, INFINITY);
+
+  for (int round = 0; round < 3; round++) {
+    gint64 last = 0;
+
+    run_chain (chain, frames, [&] (int index, GstBuffer *) {
+      gint64 now = g_get_monotonic_time ();
+
+      if (index > 0)
+        times[index - 1] =
+            std::min (times[index - 1], (double) (now - last) / 1e3);
+      last = now;
+    });
+  }
+  return times;
+}
+
+void
+race (const Footage &footage)
+{
+  const std::string chain = footage.element + " threads=1";
+  double peer = time_peer (1, [&] {
+    int count = 0;
+
+    for (size_t i = footage.frames.size () / 2 % 10; i < footage.frames.size ();
+         i += 10, count++)
+      opencv_poses (footage, footage.frames[i]);
+    return count;
+  });
+  std::vector<double> times = frame_times (chain, footage.frames);
+
+  print_race (footage.name + ", 1 thread, mean", cv::mean (times)[0], peer);
+  print_race (footage.name + ", 1 thread, worst frame",
+      *std::max_element (times.begin (), times.end ()), peer);
+}
+
+Footage
+scene_footage (cv::Size size, int count)
+{
+  Footage footage = { cv::format ("one marker, %dx%d", size.width, size.height),
+    scene_frames (size, count), "ekfpose", cv::aruco::DICT_4X4_50,
+    MOTION_SCENE_MARKER_SIZE };
+
+  motion_camera_from_fov (
+      &footage.camera, size.width, size.height, MOTION_SCENE_FOV, nullptr);
+  return footage;
+}
+
+void
+print_scene_errors (const Footage &footage)
+{
+  MotionScene *scene = motion_scene_new (
+      footage.camera.width, footage.camera.height, 1, nullptr);
+  const char *name = "ours";
+
+  for (const std::vector<Poses> &found : find_poses (footage)) {
+    double metres = 0, radians = 0, count = 0;
+
+    for (size_t i = 0; i < found.size (); i++) {
+      Pose truth =
+          to_pose (motion_scene_marker (scene, (double) i / 30).filtered);
+      auto pose = found[i].find (MOTION_SCENE_MARKER_ID);
+      cv::Vec3d turn;
+
+      if (pose == found[i].end ())
+        continue;
+      cv::Rodrigues (pose->second.rotation * truth.rotation.t (), turn);
+      metres +=
+          cv::norm (pose->second.position - truth.position, cv::NORM_L2SQR);
+      radians += turn.dot (turn);
+      count++;
+    }
+    printf ("  %s, %s: %.0f poses, RMS error %.3f mm and %.3f degrees\n",
+        footage.name.c_str (), name, count, 1e3 * sqrt (metres / count),
+        sqrt (radians / count) * 180 / CV_PI);
+    name = "OpenCV";
+  }
+  motion_scene_free (scene);
+}
+
+/* The sheet is rigid, so the angle between two markers' normals should never
+ * change, whether or not it is flat. */
+void
+print_wobble (const Footage &footage)
+{
+  const char *name = "ours";
+
+  for (const std::vector<Poses> &found : find_poses (footage)) {
+    std::map<std::pair<int, int>, std::vector<double>> angles;
+    double squares = 0, samples = 0;
+    size_t count = 0;
+
+    for (const Poses &poses : found) {
+      count += poses.size ();
+      for (auto a = poses.begin (); a != poses.end (); ++a) {
+        for (auto b = std::next (a); b != poses.end (); ++b)
+          angles[{ a->first, b->first }].push_back (acos (std::min (1.0,
+              a->second.rotation.col (2).dot (b->second.rotation.col (2)))));
+      }
+    }
+    for (const auto &pair : angles) {
+      cv::Scalar mean, deviation;
+
+      cv::meanStdDev (pair.second, mean, deviation);
+      squares += deviation[0] * deviation[0] * (double) pair.second.size ();
+      samples += (double) pair.second.size ();
+    }
+    printf (
+        "  %s, %s: %zu poses, angles between markers vary by %.3f degrees\n",
+        footage.name.c_str (), name, count,
+        sqrt (squares / samples) * 180 / CV_PI);
+    name = "OpenCV";
+  }
+}
+
+void
+bench_board (const std::string &folder)
+{
+  Footage footage = { "a real sheet of markers", {},
+    "ekfpose dictionary=aruco-original calibration=\"" + folder +
+        "/camera.yml\"",
+    cv::aruco::DICT_ARUCO_ORIGINAL, 0.05 };
+  cv::VideoCapture video (folder + "/video.avi");
+
+  for (cv::Mat frame; video.read (frame);)
+    footage.frames.push_back (frame.clone ());
+  if (footage.frames.size () < 2 ||
+      !motion_camera_load (&footage.camera, (folder + "/camera.yml").c_str (),
+          MOTION_LENS_CHOICE_AUTO, nullptr, nullptr))
+    throw std::runtime_error ("no video.avi and camera.yml in " + folder);
+  race (footage);
+  print_wobble (footage);
+}
+
+} // namespace
+
+BENCH_SECTION (pose)
+{
+  if (!gst_registry_check_feature_version (
+          gst_registry_get (), "ekfpose", 0, 0, 0)) {
+    puts ("  skipped: the motionpose plugin is not built");
+    return;
+  }
+
+  Footage footage = scene_footage ({ 1280, 720 }, options.quick ? 4 : 60);
+  race (footage);
+  print_race (footage.name + ", 1 thread, scan-interval=0",
+      time_chain ("ekfpose threads=1 scan-interval=0",
+          { footage.frames.begin (), footage.frames.begin () + 4 }),
+      time_peer (
+          1, [&] { return opencv_poses (footage, footage.frames[0]), 1; }));
+  print_scene_errors (footage);
+  if (!options.quick)
+    race (scene_footage ({ 1920, 1080 }, 20));
+  if (!options.data.empty ())
+    bench_board (options.data + "/marker/board");
+}
