@@ -18,6 +18,7 @@
 
 #include "base/gstmotionflowfilter.h"
 
+#include <motion/dense_flow.h>
 #include <motion/point_tracker.h>
 
 typedef enum {
@@ -32,9 +33,11 @@ struct _GstLkFlow {
   GstMotionFlowFilter parent;
   Mode mode;
   MotionPointTrackerParams sparse_params;
+  MotionDenseFlowParams dense_params;
 
   Mode running_mode;
   MotionPointTracker *tracker;
+  MotionDenseFlow *dense;
 };
 
 #define parent_class gst_lk_flow_parent_class
@@ -88,12 +91,27 @@ track_points (GstLkFlow *self, GstMotionFrame *frame,
   return TRUE;
 }
 
+static gboolean
+find_dense_flow (GstLkFlow *self, GstMotionFrame *frame,
+    MotionDenseFlowParams params, GError **error)
+{
+  MotionField *field;
+
+  if (!self->dense)
+    self->dense = motion_dense_flow_new ();
+  params.threads = frame->threads;
+  return motion_dense_flow_process (
+             self->dense, &frame->image, &params, &field, error) &&
+      gst_motion_flow_filter_attach_field (&self->parent, frame, field, error);
+}
+
 static void
 gst_lk_flow_release (GstMotionFilter *filter)
 {
   GstLkFlow *self = GST_LK_FLOW (filter);
 
   g_clear_pointer (&self->tracker, motion_point_tracker_free);
+  g_clear_pointer (&self->dense, motion_dense_flow_free);
 }
 
 static void
@@ -112,12 +130,18 @@ gst_lk_flow_process (
   GST_OBJECT_LOCK (self);
   Mode mode = self->mode;
   MotionPointTrackerParams sparse_params = self->sparse_params;
+  MotionDenseFlowParams dense_params = self->dense_params;
   GST_OBJECT_UNLOCK (self);
 
   if (mode != self->running_mode)
     gst_lk_flow_reset (filter);
   self->running_mode = mode;
-  return track_points (self, frame, sparse_params, error);
+  if (mode != MODE_DENSE)
+    return track_points (self, frame, sparse_params, error);
+
+  dense_params.levels = sparse_params.levels;
+  dense_params.window_size = sparse_params.window_size;
+  return find_dense_flow (self, frame, dense_params, error);
 }
 
 static void
@@ -125,6 +149,7 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
   MotionPointTrackerParams sparse = motion_point_tracker_params_default ();
+  MotionDenseFlowParams dense = motion_dense_flow_params_default ();
 
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Lucas-Kanade optical flow", "Filter/Analyzer/Video",
@@ -154,8 +179,8 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
           sparse.quality, GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstLkFlow, sparse_params.window_size,
       g_param_spec_int ("window-size", "Window size",
-          "Side of the window around a point, in pixels; larger resists noise, "
-          "smaller keeps to one object",
+          "Side of the window, in pixels; larger resists noise, smaller keeps "
+          "to one object. Dense mode takes it down to 8, 16 or 24 cells",
           MOTION_POINT_TRACKER_MIN_WINDOW, MOTION_POINT_TRACKER_MAX_WINDOW,
           sparse.window_size, GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstLkFlow, sparse_params.levels,
@@ -169,10 +194,31 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
           "pixels (0 = no check)",
           0, MOTION_MAX_FRAME_SIDE, sparse.back_check,
           GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstLkFlow, dense_params.downscale,
+      gst_motion_param_spec_downscale (dense.downscale));
+  GST_MOTION_BIND (klass, GstLkFlow, dense_params.patch_step,
+      g_param_spec_int ("patch-step", "Patch step",
+          "Dense mode: distance between patches, in cells of the field; "
+          "smaller is slower",
+          1, MOTION_DENSE_FLOW_MAX_PATCH_STEP, dense.patch_step,
+          GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstLkFlow, dense_params.refinement,
+      g_param_spec_int ("refinement", "Refinement",
+          "Dense mode: passes of variational refinement at each level (0 = "
+          "none)",
+          0, MOTION_DENSE_FLOW_MAX_REFINEMENT, dense.refinement,
+          GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstLkFlow, dense_params.smoothness,
+      g_param_spec_float ("smoothness", "Smoothness",
+          "Dense mode: how smooth the refinement makes the field, as a "
+          "multiple of the usual",
+          MOTION_MIN_SMOOTHNESS, MOTION_MAX_SMOOTHNESS, dense.smoothness,
+          GST_MOTION_PARAM_CONTROLLABLE));
 }
 
 static void
 gst_lk_flow_init (GstLkFlow *self)
 {
   self->sparse_params = motion_point_tracker_params_default ();
+  self->dense_params = motion_dense_flow_params_default ();
 }

@@ -15,6 +15,9 @@ typedef int32_t Vi __attribute__ ((vector_size (32)));
 
 #define SIMD_INLINE static inline __attribute__ ((always_inline))
 
+/* For a short loop of fixed length, whose vectors must stay in registers. */
+#define SIMD_UNROLL _Pragma ("GCC unroll 8")
+
 SIMD_INLINE Vf
 vf_load (const float *source)
 {
@@ -80,6 +83,13 @@ SIMD_INLINE Vf
 vf_lerp (Vf a, Vf b, Vf share_of_b)
 {
   return a + (b - a) * share_of_b;
+}
+
+/* Between each of eight values and the one after it. */
+SIMD_INLINE Vf
+vf_load_between (const float *source, Vf share_of_next)
+{
+  return vf_lerp (vf_load (source), vf_load (source + 1), share_of_next);
 }
 
 #ifdef __x86_64__

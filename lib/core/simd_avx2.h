@@ -71,6 +71,16 @@ vf_sum4 (float sums[4], Vf a, Vf b, Vf c, Vf d)
       sums, _mm256_castps256_ps128 (all) + _mm256_extractf128_ps (all, 1));
 }
 
+/* Each lane plus those before it. */
+SIMD_INLINE Vf
+vf_prefix_sum (Vf value)
+{
+  value += (Vf) _mm256_slli_si256 ((__m256i) value, 4);
+  value += (Vf) _mm256_slli_si256 ((__m256i) value, 8);
+  return value +
+      _mm256_permute_ps (_mm256_permute2f128_ps (value, value, 0x08), 0xff);
+}
+
 /* Splits the sixteen values of `a` then `b` by the parity of their place. */
 SIMD_INLINE void
 vf_unzip (Vf a, Vf b, Vf *even, Vf *odd)

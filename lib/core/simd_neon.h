@@ -76,6 +76,22 @@ vf_sum4 (float sums[4], Vf a, Vf b, Vf c, Vf d)
   vst1q_f32 (sums, vpaddq_f32 (ab, cd));
 }
 
+SIMD_INLINE float32x4_t
+prefix_sum_of_four (float32x4_t value)
+{
+  value += vextq_f32 (vdupq_n_f32 (0), value, 3);
+  return value + vextq_f32 (vdupq_n_f32 (0), value, 2);
+}
+
+SIMD_INLINE Vf
+vf_prefix_sum (Vf value)
+{
+  float32x4_t low = prefix_sum_of_four (LOW (value));
+
+  return JOIN (
+      low, prefix_sum_of_four (HIGH (value)) + vdupq_laneq_f32 (low, 3));
+}
+
 SIMD_INLINE void
 vf_unzip (Vf a, Vf b, Vf *even, Vf *odd)
 {

@@ -5,12 +5,6 @@
 #include "image/taps.h"
 
 SIMD_INLINE Vf
-load_between (const float *source, Vf right)
-{
-  return vf_lerp (vf_load (source), vf_load (source + 1), right);
-}
-
-SIMD_INLINE Vf
 load_slope (const float *source, Vf right)
 {
   return vf_lerp (vf_load (source + 1) - vf_load (source - 1),
@@ -31,14 +25,14 @@ window_load (MotionWindow *window, const float *source, ptrdiff_t stride,
 
   for (int x = 0, i = 0; x < size; x += MOTION_LANES) {
     const float *row = source + x;
-    Vf first = load_between (row, right),
-       line = load_between (row + stride, right),
+    Vf first = vf_load_between (row, right),
+       line = vf_load_between (row + stride, right),
        slope = load_slope (row, right);
-    Vf above = vf_lerp (load_between (row - stride, right), first, down),
+    Vf above = vf_lerp (vf_load_between (row - stride, right), first, down),
        centre = vf_lerp (first, line, down);
 
     for (int y = 0; y < size; y++, i++, row += stride) {
-      Vf next_line = load_between (row + 2 * stride, right),
+      Vf next_line = vf_load_between (row + 2 * stride, right),
          next_slope = load_slope (row + stride, right);
       Vf below = vf_lerp (line, next_line, down);
       Vf weight = vf_load (across + x) * along[y], value = centre - offset;
@@ -91,10 +85,10 @@ window_match (const MotionWindow *window, const float *source, ptrdiff_t stride,
 
   for (int x = 0, i = 0; x < window->size; x += MOTION_LANES) {
     const float *row = source + x;
-    Vf line = load_between (row, right);
+    Vf line = vf_load_between (row, right);
 
     for (int y = 0; y < window->size; y++, i++) {
-      Vf next_line = load_between (row += stride, right);
+      Vf next_line = vf_load_between (row += stride, right);
       Vf value = vf_lerp (line, next_line, down) - window->offset;
       Vf weighted = vf_load (window->runs[i].weight) * value;
 

@@ -52,6 +52,25 @@ motion_field_new_from_vectors (
 }
 
 MotionField *
+motion_field_pool_copy (MotionFieldPool *pool, const MotionFieldLayout *layout,
+    const MotionPlane planes[MOTION_FIELD_PLANES], MotionVec2 gain,
+    GError **error)
+{
+  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
+  const float gains[MOTION_FIELD_PLANES] = { gain.x, gain.y, 1 };
+  MotionField *field = motion_field_pool_acquire (pool, layout, error);
+
+  for (int i = 0; field && i < MOTION_FIELD_PLANES; i++) {
+    for (int y = 0; y < layout->height; y++) {
+      const float *row = motion_plane_row (&planes[i], y);
+      kernels->mix (motion_plane_row (&field->planes[i], y), &row, &gains[i], 1,
+          layout->width);
+    }
+  }
+  return field;
+}
+
+MotionField *
 motion_field_new_scaled (
     const MotionField *field, int frame_width, int frame_height, GError **error)
 {
@@ -61,24 +80,15 @@ motion_field_new_scaled (
     return NULL;
 
   MotionFieldLayout layout = field->layout;
-  const float gains[MOTION_FIELD_PLANES] = { (float) frame_width /
-        layout.frame_width,
-    (float) frame_height / layout.frame_height, 1 };
+  MotionVec2 gain = { (float) frame_width / layout.frame_width,
+    (float) frame_height / layout.frame_height };
+
   layout.frame_width = frame_width;
   layout.frame_height = frame_height;
-  layout.step_x *= gains[MOTION_FIELD_U];
-  layout.step_y *= gains[MOTION_FIELD_V];
-
-  MotionField *scaled = motion_field_pool_acquire (field->pool, &layout, error);
-  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
-  for (int i = 0; scaled && i < MOTION_FIELD_PLANES; i++) {
-    for (int y = 0; y < layout.height; y++) {
-      const float *row = motion_plane_row (&field->planes[i], y);
-      kernels->mix (motion_plane_row (&scaled->planes[i], y), &row, &gains[i],
-          1, layout.width);
-    }
-  }
-  return scaled;
+  layout.step_x *= gain.x;
+  layout.step_y *= gain.y;
+  return motion_field_pool_copy (
+      field->pool, &layout, field->planes, gain, error);
 }
 
 const MotionFieldLayout *

@@ -8,6 +8,9 @@
 
 #define MOTION_FIELD_PLANES 3
 
+/* A confidence of 0 is kept for a scene cut. */
+#define MOTION_MIN_CONFIDENCE 0.001f
+
 typedef struct MotionFieldPool MotionFieldPool;
 
 struct _MotionField {
@@ -29,3 +32,9 @@ void motion_field_pool_unref (MotionFieldPool *pool);
 /* A field with stale values, for the caller to fill before sharing it. */
 MotionField *motion_field_pool_acquire (
     MotionFieldPool *pool, const MotionFieldLayout *layout, GError **error);
+
+/* A field of three planes, whose u and v are multiplied by `gain`. */
+MotionField *motion_field_pool_copy (MotionFieldPool *pool,
+    const MotionFieldLayout *layout,
+    const MotionPlane planes[MOTION_FIELD_PLANES], MotionVec2 gain,
+    GError **error);

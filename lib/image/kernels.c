@@ -2,6 +2,8 @@
 
 #include "image/kernels.h"
 
+#include "image/plane.h"
+
 static void
 read_u8 (float *out, const uint8_t *in, int step, int count, float gain,
     float offset)
@@ -58,6 +60,25 @@ enlarge (float *out, const float *in, int count)
   }
 }
 
+static void
+warp (float *const *out, float *inside, const float *const *planes,
+    int n_planes, const MotionWarpRow *row, int count)
+{
+  for (int i = 0; i < count; i++) {
+    float to_x = row->x + i * row->step + (row->u ? row->gain * row->u[i] : 0),
+          to_y = row->y + (row->u ? row->gain * row->v[i] : 0);
+    float x = motion_clamp (to_x, 0, row->width - 1),
+          y = motion_clamp (to_y, 0, row->height - 1);
+    int left = (int) x, top = (int) y;
+
+    for (int k = 0; k < n_planes; k++)
+      out[k][i] = motion_bilinear (
+          planes[k] + top * row->stride + left, row->stride, x - left, y - top);
+    if (inside)
+      inside[i] = motion_max (1 - fabsf (to_x - x) - fabsf (to_y - y), 0);
+  }
+}
+
 const MotionImageKernels motion_image_kernels_c = {
   .read_u8 = read_u8,
   .read_u16 = read_u16,
@@ -65,6 +86,7 @@ const MotionImageKernels motion_image_kernels_c = {
   .mix = mix,
   .halve = halve,
   .enlarge = enlarge,
+  .warp = warp,
 };
 
 const MotionImageKernels *

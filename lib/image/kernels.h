@@ -9,6 +9,20 @@
 #define MOTION_LUMA_GREEN 0.587f
 #define MOTION_LUMA_BLUE 0.114f
 
+/* Where a row's pixels go: pixel i to (x + i * step + gain * u[i], y + gain *
+ * v[i]), in planes of the given shape. `u` and `v` may both be NULL. */
+typedef struct {
+  const float *u;
+  const float *v;
+  float gain;
+  float x;
+  float y;
+  float step;
+  int width;
+  int height;
+  ptrdiff_t stride;
+} MotionWarpRow;
+
 typedef struct {
   /* sample * gain + offset. These read the caller's pixels, so they touch
    * nothing past the last sample, and write exactly `count` floats. */
@@ -32,6 +46,12 @@ typedef struct {
   /* Linear interpolation to twice the length: reads in[-1] to in[count], and
    * writes 2 * `count` floats. */
   void (*enlarge) (float *out, const float *in, int count);
+
+  /* Samples `n_planes` planes, bilinearly, at the nearest position inside them.
+   * `inside`, which may be NULL, falls from 1 to 0 over the pixel past the
+   * edge. */
+  void (*warp) (float *const *out, float *inside, const float *const *planes,
+      int n_planes, const MotionWarpRow *row, int count);
 } MotionImageKernels;
 
 extern const MotionImageKernels motion_image_kernels_c;

@@ -2,7 +2,7 @@
 
 #include "image/kernels.h"
 
-#include "core/simd.h"
+#include "image/taps.h"
 
 static void
 read_u8 (float *out, const uint8_t *in, int step, int count, float gain,
@@ -114,6 +114,30 @@ enlarge (float *out, const float *in, int count)
   }
 }
 
+static void
+warp (float *const *out, float *inside, const float *const *planes,
+    int n_planes, const MotionWarpRow *warp_row, int count)
+{
+  const MotionWarpRow row = *warp_row;
+
+  for (int i = 0; i < count; i += MOTION_LANES) {
+    Vf x = row.x + (vf_lane_numbers () + (float) i) * row.step,
+       y = vf_set (row.y);
+    MotionTaps taps;
+
+    if (row.u) {
+      x += row.gain * vf_load (row.u + i);
+      y += row.gain * vf_load (row.v + i);
+    }
+    Vf within =
+        taps_init_clamped (&taps, x, y, row.width, row.height, row.stride);
+    for (int k = 0; k < n_planes; k++)
+      vf_store (out[k] + i, taps_sample (&taps, planes[k], row.stride));
+    if (inside)
+      vf_store (inside + i, within);
+  }
+}
+
 const MotionImageKernels motion_image_kernels_simd = {
   .read_u8 = read_u8,
   .read_u16 = read_u16,
@@ -121,4 +145,5 @@ const MotionImageKernels motion_image_kernels_simd = {
   .mix = mix,
   .halve = halve,
   .enlarge = enlarge,
+  .warp = warp,
 };

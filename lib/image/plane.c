@@ -66,6 +66,16 @@ motion_planes_clear (MotionPlane *planes, int count)
 }
 
 void
+motion_planes_swap (MotionPlane *a, MotionPlane *b, int count)
+{
+  for (int i = 0; i < count; i++) {
+    MotionPlane kept = a[i];
+    a[i] = b[i];
+    b[i] = kept;
+  }
+}
+
+void
 motion_plane_fill (MotionPlane *plane, float value)
 {
   for (ptrdiff_t x = 0; x < plane->stride; x++)

@@ -29,6 +29,9 @@ bool motion_planes_resize (
 void motion_plane_clear (MotionPlane *plane);
 void motion_planes_clear (MotionPlane *planes, int count);
 
+/* Exchanges their memory, and so their contents. */
+void motion_planes_swap (MotionPlane *a, MotionPlane *b, int count);
+
 /* Both include the border. */
 void motion_plane_fill (MotionPlane *plane, float value);
 void motion_plane_copy (MotionPlane *target, const MotionPlane *source);
