@@ -20,6 +20,7 @@
 
 #include "base/gstmotionattach.h"
 #include "base/gstmotionfilter.h"
+#include "base/gstmotionnumbering.h"
 
 #include <math.h>
 #include <motion/recording.h>
@@ -43,10 +44,7 @@ struct _GstMotionImport {
   gint frame_offset;
 
   MotionRecording *recording;
-  gboolean has_origin;
-  gdouble origin; /* The stream time of frame 0, in seconds. */
-  gboolean flushed;
-  gint64 count; /* The next frame's number, or -1 if a seek has lost it. */
+  GstMotionNumbering numbering;
   gboolean warned;
 };
 
@@ -61,69 +59,11 @@ GST_MOTION_DEFINE_ENUM (gst_motion_match_get_type, "GstMotionMatch",
     { MATCH_COUNT, "By counting the frames that arrive", "count" });
 
 static gboolean
-is_at_start (const GstSegment *segment)
-{
-  return segment->time == 0 && segment->rate * segment->applied_rate > 0;
-}
-
-/* Many files give their first frame a time a little above 0. That it is not the
- * first is known only from a seek, or from a source that numbers its frames. */
-static gint64
-number_by_time (GstMotionImport *self, GstBuffer *buffer, GstClockTime time)
-{
-  const GstVideoInfo *info = &self->parent.info;
-  gdouble rate = (gdouble) info->fps_n / info->fps_d;
-  gdouble seconds = (gdouble) time / GST_SECOND;
-
-  if (!self->has_origin && is_at_start (&self->parent.parent.segment)) {
-    gboolean numbered = GST_BUFFER_OFFSET_IS_VALID (buffer) &&
-        (gdouble) GST_BUFFER_OFFSET (buffer) == round (seconds * rate);
-
-    self->origin = numbered ? 0 : seconds;
-    self->has_origin = TRUE;
-  }
-  return (gint64) fmin (round ((seconds - self->origin) * rate), 0x1p62);
-}
-
-static gint64
-count_frame (GstMotionImport *self)
-{
-  if (self->flushed)
-    self->count = is_at_start (&self->parent.parent.segment) ? 0 : -1;
-  self->flushed = FALSE;
-  return self->count < 0 ? -1 : self->count++;
-}
-
-static gboolean
 has_times (const MotionRecording *recording)
 {
   guint64 any;
 
   return motion_recording_find (recording, 0, INFINITY, &any);
-}
-
-/* A decoder clips the frame that straddles a seek's start to that start. */
-static GstClockTime
-get_start (GstMotionImport *self, GstBuffer *buffer)
-{
-  const GstVideoInfo *info = &self->parent.info;
-  const GstSegment *segment = &self->parent.parent.segment;
-  GstClockTime pts = GST_BUFFER_PTS (buffer);
-  guint64 time;
-
-  if (segment->format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (pts) ||
-      info->fps_n <= 0 || info->flags & GST_VIDEO_FLAG_VARIABLE_FPS)
-    return GST_CLOCK_TIME_NONE;
-
-  GstClockTime period =
-      gst_util_uint64_scale_int (GST_SECOND, info->fps_d, info->fps_n);
-
-  if (gst_segment_to_stream_time_full (segment, GST_FORMAT_TIME, pts, &time) <=
-      0)
-    return GST_CLOCK_TIME_NONE;
-  if (pts == segment->start && GST_BUFFER_DURATION (buffer) < period)
-    time -= MIN (time, period - GST_BUFFER_DURATION (buffer));
-  return time;
 }
 
 static void
@@ -139,8 +79,7 @@ warn_once (GstMotionImport *self, const gchar *reason)
 static gint64
 find_frame (GstMotionImport *self, GstBuffer *buffer)
 {
-  GstClockTime start = get_start (self, buffer);
-  gint64 count = count_frame (self);
+  GstMotionNumbering *numbering = &self->numbering;
   gboolean timed =
       GST_BUFFER_PTS_IS_VALID (buffer) && has_times (self->recording);
   guint64 found;
@@ -150,8 +89,10 @@ find_frame (GstMotionImport *self, GstBuffer *buffer)
   gint offset = self->frame_offset;
   GST_OBJECT_UNLOCK (self);
 
-  if (match == MATCH_AUTO && GST_CLOCK_TIME_IS_VALID (start))
-    return number_by_time (self, buffer, start) + offset;
+  gst_motion_numbering_advance (
+      numbering, &self->parent.parent.segment, &self->parent.info, buffer);
+  if (match == MATCH_AUTO && numbering->by_time >= 0)
+    return numbering->by_time + offset;
   if (match != MATCH_COUNT && timed)
     return motion_recording_find (self->recording,
                (gdouble) GST_BUFFER_PTS (buffer) / GST_SECOND, PTS_TOLERANCE,
@@ -161,10 +102,11 @@ find_frame (GstMotionImport *self, GstBuffer *buffer)
 
   if (match == MATCH_PTS)
     warn_once (self, "match=pts needs a pts on the video and in the file");
-  else if (count < 0)
-    warn_once (self, "frames cannot be counted after a seek");
+  else if (numbering->by_count < 0)
+    warn_once (self,
+        "without a fixed frame rate, frames cannot be numbered after a seek");
   else
-    return count + offset;
+    return numbering->by_count + offset;
   return -1;
 }
 
@@ -195,7 +137,7 @@ static gboolean
 gst_motion_import_sink_event (GstBaseTransform *trans, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
-    GST_MOTION_IMPORT (trans)->flushed = TRUE;
+    GST_MOTION_IMPORT (trans)->numbering.flushed = TRUE;
   return GST_BASE_TRANSFORM_CLASS (gst_motion_import_parent_class)
       ->sink_event (trans, event);
 }
@@ -224,9 +166,8 @@ gst_motion_import_start (GstBaseTransform *trans)
        *warning; warning++)
     GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("%s", *warning), (NULL));
 
-  self->has_origin = self->warned = FALSE;
-  self->origin = 0;
-  self->flushed = TRUE;
+  self->numbering = (GstMotionNumbering){ 0 };
+  self->warned = FALSE;
   return TRUE;
 }
 

@@ -46,6 +46,10 @@ check_box (MotionReader *reader, const MotionBox *box)
   if (box->rect.width < 0 || box->rect.height < 0 || box->measured.width < 0 ||
       box->measured.height < 0)
     motion_read_fail (reader, "a box has a negative width or height");
+  /* These may be sums of the file's numbers. */
+  if (fmaxf (fabsf (box->rect.x), fabsf (box->rect.y)) > LARGEST_NUMBER ||
+      fmaxf (box->rect.width, box->rect.height) > LARGEST_NUMBER)
+    motion_read_fail (reader, "a box is too large");
 }
 
 static void
@@ -66,6 +70,9 @@ motion_read_add (
   if (kind == MOTION_KIND_POSE) {
     const MotionPose *pose = item;
 
+    for (int i = 0; i < 6; i++)
+      if (pose->covariance[7 * i] > LARGEST_NUMBER)
+        motion_read_fail (reader, "a pose's sigma is too large");
     check_rotation (reader, pose->filtered.quaternion);
     if (pose->state == MOTION_STATE_TRACKED)
       check_rotation (reader, pose->measured.quaternion);
@@ -167,7 +174,7 @@ motion_read_label (MotionReader *reader, const char *label)
   return number;
 }
 
-/* A title may be in brackets too, but then no key follows. */
+/* A title may be in brackets too, but then no brace follows. */
 static bool
 is_json (const char *text)
 {

@@ -6,7 +6,8 @@
 
 #include <math.h>
 
-/* In box scales, and those per second. */
+/* Standard deviations, in box scales: of measurements until there is an
+ * estimate, then of velocities, per second. */
 #define FIRST_NOISE 0.05
 #define LEAST_NOISE 0.002
 #define CALM_NOISE 0.25

@@ -26,7 +26,8 @@ motion_id_index_at (MotionIdIndex *index, int64_t id)
   const uint64_t golden = 0x9e3779b97f4a7c15;
   Slot *slots = index->slots.items;
   size_t mask = index->slots.count - 1;
-  uint64_t bits = (uint64_t) id;
+  /* With the address mixed in, no file can pick ids that all collide. */
+  uint64_t bits = ((uint64_t) id ^ (uintptr_t) slots) * golden;
   size_t at = ((bits ^ bits >> 32) * golden >> 32) & mask;
 
   while (slots[at].index >= 0 && slots[at].id != id)

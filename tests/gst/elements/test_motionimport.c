@@ -94,6 +94,12 @@ GST_START_TEST (frames_are_found_after_drops_and_seeks)
   fail_unless_equals_int (
       number_at (harness, late + 8 * PERIOD - GST_MSECOND, PERIOD), 8);
 
+  /* A repeated timestamp is still another frame. */
+  fail_unless_equals_int (number_at (harness, late + 9 * PERIOD, PERIOD), 9);
+  fail_unless_equals_int (number_at (harness, late + 9 * PERIOD, PERIOD), 10);
+  fail_unless_equals_int (number_at (harness, late + 10 * PERIOD, PERIOD), 11);
+  fail_unless_equals_int (number_at (harness, late + 12 * PERIOD, PERIOD), 12);
+
   /* The first frame is clipped to a start that is late in it. */
   seek (harness, late + 50 * PERIOD + 3 * PERIOD / 4, far, 2);
   fail_unless_equals_int (number_at (harness, far, PERIOD / 4), 50);
@@ -156,6 +162,24 @@ GST_START_TEST (counting_is_the_last_resort)
   fail_unless (complaint && strstr (complaint, "after a seek"));
   seek (harness, 0, 0, 1);
   fail_unless_equals_int (number_at (harness, 0, 1), 0);
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
+GST_START_TEST (a_stream_may_start_a_little_late)
+{
+  GstHarness *harness = numbered_harness ("", __i__ ? "25/1" : "0/1", FALSE);
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  segment.start = segment.time = 125 * GST_MSECOND;
+  gst_harness_push_event (harness, gst_event_new_segment (&segment));
+  for (gint pass = 0; pass < 2; pass++) {
+    for (gint i = 0; i < 3; i++)
+      fail_unless_equals_int (
+          number_at (harness, segment.start + i * PERIOD, PERIOD), i);
+    seek (harness, segment.time, segment.start, 1);
+  }
   gst_harness_teardown (harness);
 }
 GST_END_TEST
@@ -239,6 +263,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_source_that_numbers_its_frames_may_lose_the_first);
   tcase_add_loop_test (tests, uneven_video_is_matched_by_pts, 0, 2);
   tcase_add_loop_test (tests, counting_is_the_last_resort, 0, 2);
+  tcase_add_loop_test (tests, a_stream_may_start_a_little_late, 0, 2);
   tcase_add_loop_test (tests, a_saved_run_comes_back_whole, 0, 2);
   tcase_add_test (tests, results_are_scaled_to_the_video);
   tcase_add_test (tests, faults_reach_the_bus);
