@@ -2,10 +2,8 @@
 
 #include "filter/kinematic.h"
 
-/* Each step is compiled once for each order, with its loops unrolled. */
+/* Each step is compiled once for each order, so its loops have fixed ends. */
 #define FOR_EACH_ORDER static inline __attribute__ ((always_inline))
-#define foreach(i, count) \
-  _Pragma ("GCC unroll 3") for (int i = 0; i < (count); i++)
 
 /* Three states of one coordinate, `dt` later. */
 FOR_EACH_ORDER void
@@ -28,14 +26,14 @@ predict (int n, MotionKinematic *k, double dt, double q)
     { 1. / 2, 1. / 3, 1. / 8 }, { 1. / 6, 1. / 8, 1. / 20 } };
   const double power[3] = { 1, dt, dt * dt };
 
-  foreach (axis, 2)
+  for (int axis = 0; axis < 2; axis++)
     advance (n, dt, &k->mean[0][axis], &k->mean[1][axis], k->mean[2][axis]);
-  foreach (i, n)
+  for (int i = 0; i < n; i++)
     advance (n, dt, &k->P[0][i], &k->P[1][i], k->P[2][i]);
-  foreach (i, n)
+  for (int i = 0; i < n; i++)
     advance (n, dt, &k->P[i][0], &k->P[i][1], k->P[i][2]);
-  foreach (i, n) {
-    foreach (j, i + 1) {
+  for (int i = 0; i < n; i++) {
+    for (int j = 0; j <= i; j++) {
       int a = n - 1 - i, b = n - 1 - j;
 
       k->P[i][j] += q * dt * power[a] * power[b] * share[a][b];
@@ -63,15 +61,15 @@ update (int n, MotionKinematic *k, int m, const double z[2], double variance)
   double inverse = 1 / (k->P[m][m] + variance);
   double gain[3], kept[3][3];
 
-  foreach (i, n) {
+  for (int i = 0; i < n; i++) {
     gain[i] = k->P[i][m] * inverse;
-    foreach (axis, 2)
+    for (int axis = 0; axis < 2; axis++)
       k->mean[i][axis] += gain[i] * residual[axis];
-    foreach (j, n)
+    for (int j = 0; j < n; j++)
       kept[i][j] = k->P[i][j] - gain[i] * k->P[m][j];
   }
-  foreach (i, n) {
-    foreach (j, i + 1)
+  for (int i = 0; i < n; i++) {
+    for (int j = 0; j <= i; j++)
       k->P[i][j] = k->P[j][i] =
           kept[i][j] + (gain[i] * variance - kept[i][m]) * gain[j];
   }
@@ -101,12 +99,12 @@ motion_kinematic_add_jump (
 FOR_EACH_ORDER bool
 divide (int n, double rows[3][3], const double P[3][3])
 {
-  double L[3][3], LD[3][3], inverse_D[3];
+  double L[3][3] = { { 0 } }, LD[3][3] = { { 0 } }, inverse_D[3] = { 0 };
 
-  foreach (i, n) {
-    foreach (j, i + 1) {
+  for (int i = 0; i < n; i++) {
+    for (int j = 0; j <= i; j++) {
       LD[i][j] = P[i][j];
-      foreach (k, j)
+      for (int k = 0; k < j; k++)
         LD[i][j] -= LD[i][k] * L[j][k];
       if (j < i)
         L[i][j] = LD[i][j] * inverse_D[j];
@@ -117,16 +115,16 @@ divide (int n, double rows[3][3], const double P[3][3])
     inverse_D[i] = 1 / LD[i][i];
   }
 
-  foreach (r, n) {
+  for (int r = 0; r < n; r++) {
     double *row = rows[r];
 
-    foreach (i, n)
-      foreach (k, i)
+    for (int i = 0; i < n; i++)
+      for (int k = 0; k < i; k++)
         row[i] -= L[i][k] * row[k];
-    foreach (i, n)
+    for (int i = 0; i < n; i++)
       row[i] *= inverse_D[i];
-    foreach (from_end, n)
-      foreach (k, n - 1 - from_end)
+    for (int from_end = 0; from_end < n; from_end++)
+      for (int k = 0; k < n - 1 - from_end; k++)
         row[k] -= L[n - 1 - from_end][k] * row[n - 1 - from_end];
   }
   return true;
@@ -138,24 +136,24 @@ smooth (int n, MotionKinematic *k, double dt, const MotionKinematic *predicted,
 {
   double gain[3][3] = { { 0 } }, product[3][3] = { { 0 } };
 
-  foreach (i, n) {
-    foreach (j, n)
+  for (int i = 0; i < n; i++) {
+    for (int j = 0; j < n; j++)
       gain[i][j] = k->P[i][j];
     advance (n, dt, &gain[i][0], &gain[i][1], gain[i][2]);
   }
   if (!divide (n, gain, predicted->P))
     return;
 
-  foreach (i, n) {
-    foreach (j, n) {
-      foreach (axis, 2)
+  for (int i = 0; i < n; i++) {
+    for (int j = 0; j < n; j++) {
+      for (int axis = 0; axis < 2; axis++)
         k->mean[i][axis] +=
             gain[i][j] * (smoothed->mean[j][axis] - predicted->mean[j][axis]);
-      foreach (l, n)
+      for (int l = 0; l < n; l++)
         product[i][l] += gain[i][j] * (smoothed->P[j][l] - predicted->P[j][l]);
     }
-    foreach (j, i + 1) {
-      foreach (l, n)
+    for (int j = 0; j <= i; j++) {
+      for (int l = 0; l < n; l++)
         k->P[i][j] += product[i][l] * gain[j][l];
       k->P[j][i] = k->P[i][j];
     }

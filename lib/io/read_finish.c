@@ -116,8 +116,7 @@ check_units (MotionReader *reader, const MotionBox *boxes, size_t count)
 static void
 intern_labels (MotionReader *reader, MotionBox *boxes, size_t count)
 {
-  g_autofree GQuark *quarks =
-      g_new0 (GQuark, g_hash_table_size (reader->labels) + 1);
+  GQuark quarks[MOTION_RECORDING_MAX_LABELS + 1] = { 0 };
   GHashTableIter labels;
   gpointer label, number;
 

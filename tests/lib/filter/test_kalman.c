@@ -52,7 +52,7 @@ START_TEST (the_linear_filter_and_smoother_know_their_errors)
   for (int run = 0; run < RUNS; run++) {
     g_autoptr (MotionKalman) kalman = motion_kalman_new (2, 1, NULL);
     g_autoptr (MotionSmoother) smoother = motion_smoother_new (2, 10, NULL);
-    double truth[STEPS + 1][2], x[2], P[4];
+    double truth[STEPS + 1][2] = { 0 }, x[2], P[4];
 
     for (int i = 0; i < 2; i++)
       truth[0][i] = motion_random_normal (&random);

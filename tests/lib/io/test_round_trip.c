@@ -22,6 +22,13 @@ parse (const char *text)
   return recording;
 }
 
+/* Results have no padding. */
+static bool
+same_bytes (const void *found, const void *wanted, size_t size)
+{
+  return memcmp (found, wanted, size) == 0;
+}
+
 START_TEST (version_1_is_still_read)
 {
   g_autoptr (MotionRecording) recording = parse (version_1);
@@ -47,10 +54,10 @@ START_TEST (version_1_is_still_read)
   ck_assert (isnan (empty.pts) && empty.n_points + empty.n_boxes == 0);
   ck_assert (full.pts == 0.08 && full.width == 1280 && full.height == 720);
   ck_assert (full.n_points == 1 && full.n_boxes == 2 && full.n_poses == 1);
-  ck_assert_mem_eq (full.points, &point, sizeof point);
-  ck_assert_mem_eq (full.boxes, boxes, sizeof boxes);
-  ck_assert_mem_eq (full.camera, &camera, sizeof camera);
-  ck_assert_mem_eq (full.poses, &pose, sizeof pose);
+  ck_assert (same_bytes (full.points, &point, sizeof point));
+  ck_assert (same_bytes (full.boxes, boxes, sizeof boxes));
+  ck_assert (same_bytes (full.camera, &camera, sizeof camera));
+  ck_assert (same_bytes (full.poses, &pose, sizeof pose));
   ck_assert_uint_eq (motion_recording_get_length (recording), 3);
 }
 END_TEST
