@@ -36,7 +36,7 @@ motion_farneback_params_default (void)
 {
   return (MotionFarnebackParams){ .downscale = 1,
     .pyramid_scale = 0.5f,
-    .window_size = 15,
+    .window_size = 11,
     .iterations = 2,
     .poly_n = 5,
     .poly_sigma = 1.0f,
