@@ -102,9 +102,10 @@ cost_at (Spread where, double squared_distance)
   return where.cost + where.precision * squared_distance;
 }
 
+/* It stops early at `limit`. */
 static double
 match_cost (const Gate *gate, const MotionBoxTrack *track,
-    const MotionDetection *detection)
+    const MotionDetection *detection, double limit)
 {
   double miss = motion_path_miss (&track->base.position, detection->centre);
   double steady = cost_at (gate->steady, miss);
@@ -113,7 +114,7 @@ match_cost (const Gate *gate, const MotionBoxTrack *track,
       gate->size.precision * motion_path_miss (&track->size, detection->size);
   double cost = gate->cost + MIN (steady, swerving) + gate->size.cost;
 
-  if (cost >= UNMATCHED_COST)
+  if (cost >= limit)
     return cost;
   return cost + SIZE_COST_KNEE * log1p (size / SIZE_COST_KNEE) +
       DOUBT_COST * (1 - detection->box.confidence);
@@ -148,13 +149,10 @@ first_from (const MotionArray *sorted, GQuark label, double x)
   return candidates + low;
 }
 
-/* `best` is in order of cost. */
+/* `best` is in order of cost. When it is full, its last makes way. */
 static void
-keep_if_better (MotionPairing *best, size_t *count, MotionPairing pairing)
+keep (MotionPairing *best, size_t *count, MotionPairing pairing)
 {
-  if (*count == MOST_CANDIDATES && pairing.cost >= best[*count - 1].cost)
-    return;
-
   size_t at = *count < MOST_CANDIDATES ? (*count)++ : *count - 1;
 
   for (; at > 0 && best[at - 1].cost > pairing.cost; at--)
@@ -181,11 +179,13 @@ add_pairings (MotionMatcher *matcher, const MotionMoment *moment, int row,
   for (const Candidate *candidate =
            first_from (&matcher->candidates, label, x - gate.reach);
        candidate < end; candidate++) {
-    double cost = match_cost (&gate, track, &detections[candidate->index]);
+    double limit =
+        count < MOST_CANDIDATES ? UNMATCHED_COST : best[count - 1].cost;
+    double cost =
+        match_cost (&gate, track, &detections[candidate->index], limit);
 
-    if (cost < UNMATCHED_COST)
-      keep_if_better (
-          best, &count, (MotionPairing){ row, candidate->index, cost });
+    if (cost < limit)
+      keep (best, &count, (MotionPairing){ row, candidate->index, cost });
   }
   matcher->pairings.count += count;
 }

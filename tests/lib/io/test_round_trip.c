@@ -26,7 +26,7 @@ parse (const char *text)
 static bool
 same_bytes (const void *found, const void *wanted, size_t size)
 {
-  return memcmp (found, wanted, size) == 0;
+  return size == 0 || memcmp (found, wanted, size) == 0;
 }
 
 START_TEST (version_1_is_still_read)
@@ -182,13 +182,13 @@ assert_same_items (const MotionRecord *found, const MotionRecord *wanted)
 {
   ck_assert (found->n_points == wanted->n_points &&
       found->n_boxes == wanted->n_boxes && found->n_poses == wanted->n_poses);
-  ck_assert_mem_eq (
-      found->points, wanted->points, wanted->n_points * sizeof (MotionPoint));
-  ck_assert_mem_eq (
-      found->boxes, wanted->boxes, wanted->n_boxes * sizeof (MotionBox));
-  ck_assert_mem_eq (
-      found->poses, wanted->poses, wanted->n_poses * sizeof (MotionPose));
-  ck_assert_mem_eq (found->camera, wanted->camera, sizeof (MotionCamera));
+  ck_assert (same_bytes (
+      found->points, wanted->points, wanted->n_points * sizeof (MotionPoint)));
+  ck_assert (same_bytes (
+      found->boxes, wanted->boxes, wanted->n_boxes * sizeof (MotionBox)));
+  ck_assert (same_bytes (
+      found->poses, wanted->poses, wanted->n_poses * sizeof (MotionPose)));
+  ck_assert (same_bytes (found->camera, wanted->camera, sizeof (MotionCamera)));
 }
 
 /* JSON keeps every bit. The others keep all that they write. */
