@@ -55,9 +55,8 @@ struct GstMotionAruco {
 
 namespace {
 
-/* The picture comes with its contrast stretched, so one firm threshold does the
- * work of OpenCV's three faint ones. It also parts markers whose corners touch.
- */
+/* The picture comes at several scales with its contrast stretched, so one
+ * threshold does the work of OpenCV's three. */
 aruco::DetectorParameters
 make_parameters (cv::Size size)
 {

@@ -18,6 +18,9 @@
  * which way. */
 #define TIME_SLACK 1e-6
 
+/* Looking near many missing markers would cost more than a whole scan. */
+#define MAX_NEAR_SHARE 0.6
+
 /* An outline found on this frame. */
 typedef struct {
   MotionOutline outline;
@@ -38,14 +41,14 @@ struct MotionMarkerTracker {
   GArray *poses;
 
   bool has_scanned;
-  guint next_window; /* Of the scan that is spread over frames. */
-  double scan_credit; /* The share of a whole scan that is due. */
+  MotionSweep sweep;
 
   /* For one frame. */
   const MotionImage *image;
   const MotionCamera *camera;
   GArray *sightings;
-  GArray *windows;
+  GArray *near_windows;
+  GArray *scan_windows;
   GArray *detections;
   GArray *pairings;
 };
@@ -81,7 +84,8 @@ motion_marker_tracker_new (
   self->tracks = g_ptr_array_new_with_free_func (g_free);
   self->poses = g_array_new (FALSE, FALSE, sizeof (MotionPose));
   self->sightings = g_array_new (FALSE, FALSE, sizeof (Sighting));
-  self->windows = g_array_new (FALSE, FALSE, sizeof (MotionWindow));
+  self->near_windows = g_array_new (FALSE, FALSE, sizeof (MotionWindow));
+  self->scan_windows = g_array_new (FALSE, FALSE, sizeof (MotionWindow));
   self->detections = g_array_new (FALSE, FALSE, sizeof (MotionMarkerDetection));
   self->pairings = g_array_new (FALSE, FALSE, sizeof (Pairing));
   return self;
@@ -98,7 +102,8 @@ motion_marker_tracker_free (MotionMarkerTracker *self)
   g_ptr_array_unref (self->tracks);
   g_array_unref (self->poses);
   g_array_unref (self->sightings);
-  g_array_unref (self->windows);
+  g_array_unref (self->near_windows);
+  g_array_unref (self->scan_windows);
   g_array_unref (self->detections);
   g_array_unref (self->pairings);
   g_free (self);
@@ -140,8 +145,7 @@ motion_marker_tracker_reset (MotionMarkerTracker *self)
   g_ptr_array_set_size (self->tracks, 0);
   g_array_set_size (self->poses, 0);
   self->has_scanned = false;
-  self->next_window = 0;
-  self->scan_credit = 0;
+  self->sweep = (MotionSweep){ 0 };
 }
 
 static MotionMarkerTrack *
@@ -213,11 +217,12 @@ follow (MotionMarkerTracker *self)
 }
 
 static bool
-search_windows (MotionMarkerTracker *self, GError **error)
+search_windows (
+    MotionMarkerTracker *self, const GArray *windows, GError **error)
 {
   g_array_set_size (self->detections, 0);
   if (!motion_search_run (&self->search, self->image,
-          (const MotionWindow *) self->windows->data, (int) self->windows->len,
+          (const MotionWindow *) windows->data, (int) windows->len,
           self->params.threads, self->detections, error))
     return false;
 
@@ -244,10 +249,10 @@ search_windows (MotionMarkerTracker *self, GError **error)
   return true;
 }
 
-static bool
-search_near_missing (MotionMarkerTracker *self, GError **error)
+static void
+list_near_windows (MotionMarkerTracker *self)
 {
-  g_array_set_size (self->windows, 0);
+  g_array_set_size (self->near_windows, 0);
   for (guint i = 0; i < self->tracks->len; i++) {
     MotionVec2 corners[4];
 
@@ -255,9 +260,8 @@ search_near_missing (MotionMarkerTracker *self, GError **error)
         motion_homography_get_corners (
             &track_at (self, i)->expected, self->camera, corners))
       motion_windows_add_around (
-          self->windows, self->image->width, self->image->height, corners);
+          self->near_windows, self->image->width, self->image->height, corners);
   }
-  return search_windows (self, error);
 }
 
 /* Whether a marker that the last frame showed has not turned up on this one. */
@@ -276,48 +280,28 @@ has_gone_missing (const MotionMarkerTracker *self)
   return false;
 }
 
-static double
-window_area (const GArray *windows, guint index)
-{
-  const MotionWindow *window = &g_array_index (windows, MotionWindow, index);
-
-  return (double) window->width * window->height;
-}
-
-/* Searches this frame's share of the whole picture. */
+/* Looks near the markers that were not where expected, then at this frame's
+ * share of the whole picture. */
 static bool
-scan (MotionMarkerTracker *self, double dt, GError **error)
+search (MotionMarkerTracker *self, double dt, GError **error)
 {
-  GArray *windows = self->windows;
-  double total = 0;
+  GArray *near = self->near_windows, *scan = self->scan_windows;
 
-  g_array_set_size (windows, 0);
-  motion_windows_cover (windows, self->image->width, self->image->height);
-  if (!self->has_scanned || dt >= self->params.scan_interval ||
-      has_gone_missing (self)) {
-    self->has_scanned = true;
-    return search_windows (self, error);
-  }
+  /* A whole number of frames, so that no scan takes longer than promised. */
+  double frames = floor ((self->params.scan_interval + TIME_SLACK) / dt);
 
-  guint count = windows->len;
-  for (guint i = 0; i < count; i++)
-    total += window_area (windows, i);
+  g_array_set_size (scan, 0);
+  motion_windows_cover (scan, self->image->width, self->image->height);
+  list_near_windows (self);
 
-  /* A whole number of frames a scan, so that none takes longer than promised.
-   */
-  self->scan_credit +=
-      1 / floor ((self->params.scan_interval + TIME_SLACK) / dt);
-  for (guint i = 0; i < count && self->scan_credit > 1e-9; i++) {
-    guint index = self->next_window % count;
-    MotionWindow window = g_array_index (windows, MotionWindow, index);
-
-    self->scan_credit -= window_area (windows, index) / total;
-    self->next_window = index + 1;
-    g_array_append_val (windows, window);
-  }
-  if (count > 0)
-    g_array_remove_range (windows, 0, count);
-  return search_windows (self, error);
+  bool whole = !self->has_scanned ||
+      motion_windows_area (near) > MAX_NEAR_SHARE * motion_windows_area (scan);
+  if (!whole && !search_windows (self, near, error))
+    return false;
+  if (!whole && !has_gone_missing (self))
+    motion_sweep_advance (&self->sweep, scan, 1 / fmax (frames, 1));
+  self->has_scanned = true;
+  return search_windows (self, scan, error);
 }
 
 static int
@@ -463,7 +447,7 @@ motion_marker_tracker_process (MotionMarkerTracker *self,
   predict (self, dt);
   if (image) {
     follow (self);
-    if (!search_near_missing (self, error) || !scan (self, dt, error))
+    if (!search (self, dt, error))
       return false;
   }
 

@@ -12,6 +12,7 @@
  * range that noise could fill is not stretched all the way. */
 #define BLOCK 16
 #define BLOCK_REACH 1
+#define MUTED_RANGE 175
 #define MIN_RANGE 40.0f
 #define RANGE_PER_NOISE 48.0f
 
@@ -164,7 +165,8 @@ stretch_at (const Patch *patch, int column, int row, int min_range)
     }
   }
   return (Stretch){ LEVEL_UNIT * (low + high) / 2,
-    GAIN_UNIT * 255 / MAX (high - low, min_range) };
+    GAIN_UNIT * (patch->window.muted ? MUTED_RANGE : 255) /
+        MAX (high - low, min_range) };
 }
 
 static inline Stretch

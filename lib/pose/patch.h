@@ -14,6 +14,10 @@ typedef struct {
   int width;
   int height;
   int level;
+
+  /* Less contrast, which loses faint markers but parts those whose corners
+   * touch. */
+  bool muted;
 } MotionWindow;
 
 /* The bytes of `memory` that motion_patch_make needs. */

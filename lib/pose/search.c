@@ -79,6 +79,42 @@ motion_windows_add_around (
     g_array_append_val (windows, window);
 }
 
+double
+motion_windows_area (const GArray *windows)
+{
+  double area = 0;
+
+  for (guint i = 0; i < windows->len; i++) {
+    const MotionWindow *window = &g_array_index (windows, MotionWindow, i);
+
+    area += (double) window->width * window->height;
+  }
+  return area;
+}
+
+void
+motion_sweep_advance (MotionSweep *sweep, GArray *windows, double share)
+{
+  double total = motion_windows_area (windows);
+  guint count = windows->len;
+
+  if (count == 0)
+    return;
+
+  sweep->credit += share;
+  for (guint i = 0; i < count && sweep->credit > 1e-9; i++) {
+    guint index = sweep->next % count;
+    MotionWindow window = g_array_index (windows, MotionWindow, index);
+
+    window.muted = sweep->muted;
+    g_array_append_val (windows, window);
+    sweep->credit -= (double) window.width * window.height / total;
+    sweep->next = index + 1;
+    sweep->muted ^= sweep->next == count;
+  }
+  g_array_remove_range (windows, 0, count);
+}
+
 static void
 search_windows (void *data, int begin, int end, int worker)
 {

@@ -25,6 +25,19 @@ void motion_windows_cover (GArray *windows, int width, int height);
 void motion_windows_add_around (
     GArray *windows, int width, int height, const MotionVec2 corners[4]);
 
+/* In pixels that the detector has to look at. */
+double motion_windows_area (const GArray *windows);
+
+/* Spreads a scan over several frames. It starts zeroed. */
+typedef struct {
+  guint next;
+  double credit; /* The share of a whole scan that is due. */
+  bool muted; /* Every other scan is. */
+} MotionSweep;
+
+/* Reduces the windows of a whole scan to the next `share` of them, by area. */
+void motion_sweep_advance (MotionSweep *sweep, GArray *windows, double share);
+
 /* Appends each MotionMarkerDetection to `found`, in pixels of the picture. A
  * marker may be there more than once. */
 bool motion_search_run (MotionSearch *search, const MotionImage *image,
