@@ -15,10 +15,10 @@ extern const GEnumValue gst_motion_aruco_dictionaries[];
 typedef struct GstMotionAruco GstMotionAruco;
 
 GstMotionAruco *gst_motion_aruco_new (gint dictionary, GError **error);
-void gst_motion_aruco_free (GstMotionAruco *aruco);
+void gst_motion_aruco_free (GstMotionAruco *self);
 
-/* A MotionMarkerDetectFunc; `aruco` is a GstMotionAruco. */
+/* A MotionMarkerDetectFunc; `user_data` is a GstMotionAruco. */
 bool gst_motion_aruco_detect (
-    const MotionImage *image, GArray *found, void *aruco, GError **error);
+    const MotionImage *image, GArray *found, void *user_data, GError **error);
 
 G_END_DECLS

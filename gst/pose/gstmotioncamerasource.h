@@ -26,13 +26,13 @@ typedef struct {
 
 /* Call it for each event in either direction, from any thread. */
 void gst_motion_camera_source_watch (
-    GstMotionCameraSource *source, GstMotionFilter *filter, GstEvent *event);
+    GstMotionCameraSource *self, GstMotionFilter *filter, GstEvent *event);
 
 /* Takes in any change, and gives the camera for a frame of this size. */
-gboolean gst_motion_camera_source_get (GstMotionCameraSource *source,
+gboolean gst_motion_camera_source_get (GstMotionCameraSource *self,
     GstMotionFilter *filter, gint width, gint height, MotionCamera *camera,
     GError **error);
 
 /* Forgets all but the properties, so that the file is read again. */
 void gst_motion_camera_source_release (
-    GstMotionCameraSource *source, GstMotionFilter *filter);
+    GstMotionCameraSource *self, GstMotionFilter *filter);

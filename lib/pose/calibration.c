@@ -364,8 +364,8 @@ read_size (Reading *reading, GError **error)
 
   for (int i = 0; i < 2; i++) {
     if (size[i] < 1 || size[i] > MAX_SIDE || size[i] != floor (size[i]))
-      return REFUSE (reading, width && height ? width : pair, error,
-          "%gx%g is not a picture's size", size[0], size[1]);
+      return REFUSE (reading, parent, error, "%gx%g is not a picture's size",
+          size[0], size[1]);
   }
   camera->width = (int) size[0];
   camera->height = (int) size[1];

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #define MIN_CELL_PIXELS 1.0f
+#define MAX_TEMPLATE (MOTION_GRID_MAX_CELLS + 2)
 
 bool
 motion_grid_is_white (const MotionGrid *grid, int u, int v)
@@ -104,4 +105,61 @@ motion_grid_aim (const MotionGrid *grid, const MotionSegment *segment,
   probe->normal = (MotionVec2){ x * scale, y * scale };
   probe->cell = across * scale;
   return probe->cell >= MIN_CELL_PIXELS && isfinite (probe->cell);
+}
+
+/* The pattern with a ring of white, as weights that sum to zero. */
+static void
+make_template (const MotionGrid *grid, float weights[][MAX_TEMPLATE])
+{
+  int side = grid->cells + 2;
+  float mean = 0;
+
+  for (int i = 0; i < side * side; i++)
+    mean += (float) motion_grid_is_white (grid, i / side - 1, i % side - 1) /
+        (side * side);
+  for (int u = 0; u < side; u++) {
+    for (int v = 0; v < side; v++)
+      weights[u][v] = motion_grid_is_white (grid, u - 1, v - 1) - mean;
+  }
+}
+
+void
+motion_grid_slide (const MotionGrid *grid, const MotionImage *image,
+    const MotionCamera *camera, MotionHomography *homography)
+{
+  /* Samples and shifts are half a cell apart. */
+  int reach = grid->cells, side = grid->cells + 2,
+      last = 2 * (side - 1 + reach);
+  double step = 1.0 / grid->cells, warp[MOTION_WARP_SIZE] = { 0 };
+  float samples[4 * MAX_TEMPLATE][4 * MAX_TEMPLATE] = { 0 };
+  float weights[MAX_TEMPLATE][MAX_TEMPLATE] = { 0 }, best = 0;
+
+  make_template (grid, weights);
+  for (int u = 0; u <= last; u++) {
+    for (int v = 0; v <= last; v++) {
+      double pixel[2];
+
+      if (motion_homography_project (homography, camera,
+              (u - last / 2.0) * step, (v - last / 2.0) * step, pixel))
+        samples[u][v] =
+            motion_edge_brightness (image, (float) pixel[0], (float) pixel[1]);
+    }
+  }
+
+  for (int du = 0; du <= 2 * reach; du++) {
+    for (int dv = 0; dv <= 2 * reach; dv++) {
+      float score = 0;
+
+      for (int u = 0; u < side; u++) {
+        for (int v = 0; v < side; v++)
+          score += weights[u][v] * samples[du + 2 * u][dv + 2 * v];
+      }
+      if (score > best) {
+        best = score;
+        warp[2] = (du - reach) * step;
+        warp[5] = (dv - reach) * step;
+      }
+    }
+  }
+  motion_homography_warp (homography, warp);
 }

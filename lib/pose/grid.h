@@ -50,3 +50,8 @@ void motion_grid_place (MotionGrid *grid, const MotionHomography *homography,
  */
 bool motion_grid_aim (const MotionGrid *grid, const MotionSegment *segment,
     float margin, MotionEdgeProbe *probe, double middle[2]);
+
+/* Slides `homography`, by up to half the marker, to where the picture is most
+ * like the pattern. The result is good to a quarter of a cell. */
+void motion_grid_slide (const MotionGrid *grid, const MotionImage *image,
+    const MotionCamera *camera, MotionHomography *homography);

@@ -107,6 +107,18 @@ motion_homography_warp (
   motion_matrix_multiply (homography->matrix, before.matrix, step, 3, 3, 3);
 }
 
+/* Of a half side, in radians, from a homography's three columns. */
+static double
+apparent_size (const double columns[9])
+{
+  double across[6];
+
+  motion_cross (across, columns, columns + 6);
+  motion_cross (across + 3, columns + 3, columns + 6);
+  return sqrt (motion_dot (across, across, 6) / 2) /
+      motion_dot (columns + 6, columns + 6, 3);
+}
+
 double
 motion_homography_distance (
     const MotionHomography *a, const MotionHomography *b)
@@ -116,8 +128,9 @@ motion_homography_distance (
   motion_matrix_transpose (first, a->matrix, 3, 3);
   motion_matrix_transpose (second, b->matrix, 3, 3);
   motion_cross (normal, first + 6, second + 6);
-  return atan2 (sqrt (motion_dot (normal, normal, 3)),
-             motion_dot (first + 6, second + 6, 3)) *
-      sqrt (2 * motion_dot (first + 6, first + 6, 3) /
-          motion_dot (first, first, 6));
+
+  double angle = atan2 (sqrt (motion_dot (normal, normal, 3)),
+      motion_dot (first + 6, second + 6, 3));
+  return angle / apparent_size (first) +
+      fabs (log (apparent_size (first) / apparent_size (second)));
 }

@@ -39,6 +39,7 @@ double motion_homography_adjugate (
 void motion_homography_warp (
     MotionHomography *homography, const double warp[MOTION_WARP_SIZE]);
 
-/* The angle between the centres, in apparent half sides of `a`. */
+/* The angle between the centres, in apparent half sides of `a`, plus the
+ * logarithm of the ratio of the sizes. */
 double motion_homography_distance (
     const MotionHomography *a, const MotionHomography *b);

@@ -12,6 +12,7 @@ typedef struct {
   MotionHomography expected; /* On this frame. */
   MotionTransform measured;
   MotionState state;
+  bool paired; /* With an outline, on this frame. */
   double unseen; /* Seconds since the filter last took a measurement. */
   double quaternion[4]; /* As last reported, for its sign; at first zero. */
 } MotionMarkerTrack;

@@ -10,9 +10,8 @@
 
 #include <math.h>
 
-/* Two outlines whose centres are nearer than this, in half sides, are of one
- * marker. */
-#define SAME_PLACE 0.4
+/* Two outlines at less than this motion_homography_distance are one marker. */
+#define SAME_PLACE 0.5
 
 /* Time stamps are rounded, and a limit of whole frames should not depend on
  * which way. */
@@ -195,8 +194,10 @@ follow_tracks (void *data, int begin, int end, int worker)
     sighting->free = is_wanted (self, code->id) &&
         (motion_outline_fit (&sighting->outline, self->image, self->camera,
              code, &track->expected) ||
-            motion_outline_fit (&sighting->outline, self->image, self->camera,
-                code, &track->outline.homography));
+            motion_outline_fit_near (&sighting->outline, self->image,
+                self->camera, code, &track->expected) ||
+            motion_outline_fit_near (&sighting->outline, self->image,
+                self->camera, code, &track->outline.homography));
   }
 }
 
@@ -243,7 +244,8 @@ search_windows (
         motion_homography_from_corners (&guess, self->camera, found->corners) &&
         !is_taken (self, count, &guess) &&
         motion_outline_fit (
-            &sighting.outline, self->image, self->camera, &code, &guess))
+            &sighting.outline, self->image, self->camera, &code, &guess) &&
+        !is_taken (self, count, &sighting.outline.homography))
       g_array_append_val (self->sightings, sighting);
   }
   return true;
@@ -317,8 +319,6 @@ compare_pairings (gconstpointer a, gconstpointer b)
 static void
 update_tracks (MotionMarkerTracker *self)
 {
-  g_autofree bool *paired = g_new0 (bool, self->tracks->len + 1);
-
   g_array_set_size (self->pairings, 0);
   for (guint i = 0; i < self->tracks->len; i++) {
     const MotionMarkerTrack *track = track_at (self, i);
@@ -327,8 +327,7 @@ update_tracks (MotionMarkerTracker *self)
       const Sighting *sighting = sighting_at (self, k);
       Pairing pairing = { 0, i, k };
 
-      /* What another track found where it expected is that track's. */
-      if (!sighting->free || (k != i && k < self->tracks->len) ||
+      if (!sighting->free ||
           sighting->outline.code.id != track->outline.code.id)
         continue;
       pairing.distance = motion_homography_distance (
@@ -343,9 +342,9 @@ update_tracks (MotionMarkerTracker *self)
     MotionMarkerTrack *track = track_at (self, pairing.track);
     Sighting *sighting = sighting_at (self, pairing.sighting);
 
-    if (paired[pairing.track] || !sighting->free)
+    if (track->paired || !sighting->free)
       continue;
-    paired[pairing.track] = true;
+    track->paired = true;
     sighting->free = false;
     track->outline = sighting->outline;
     if (motion_pose_filter_update (&track->filter, self->kalman,
@@ -389,6 +388,7 @@ predict (MotionMarkerTracker *self, double dt)
     MotionPoseEstimate estimate = motion_pose_filter_get (&track->filter);
     track->expected = motion_homography_from_pose (&estimate.pose);
     track->unseen += dt;
+    track->paired = false;
   }
 }
 

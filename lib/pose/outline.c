@@ -33,6 +33,12 @@ enum {
 #define MIN_SCATTER_PIXELS 0.01
 #define TUKEY_SIGMAS 5.0
 
+/* A fit rougher than SMOOTH is tried without each side, from SIDE_BEGINS
+ * outwards, and that is kept if it leaves this share of the scatter. */
+#define SMOOTH 0.035
+#define SIDE_BEGINS 0.6
+#define SIDE_GAIN 0.6
+
 typedef struct {
   double at[2]; /* u, v. */
   MotionEdge edge;
@@ -200,18 +206,45 @@ reweigh (Fit *fit, const double solution[UNKNOWNS])
   return trusted;
 }
 
+/* Starts without the edges near `side`, which is 0 to 3, or -1 for none. */
 static bool
-solve (Fit *fit, double solution[UNKNOWNS])
+solve_from (Fit *fit, int side, int rounds, double solution[UNKNOWNS])
 {
   int trusted = 0;
 
-  for (int round = 0; round < 3; round++) {
+  for (int i = 0; i < fit->n_observations; i++) {
+    Observation *observation = &fit->observations[i];
+
+    observation->trust = side < 0 ||
+        (side < 2 ? 1 : -1) * observation->at[side % 2] < SIDE_BEGINS;
+  }
+  for (int round = 0; round < rounds; round++) {
     if (!solve_weighted (fit, solution))
       return false;
     trusted = reweigh (fit, solution);
   }
   return trusted >= MIN_SEGMENTS &&
       trusted >= MIN_SHARE_FITTING * fit->n_in_view;
+}
+
+/* Something that covers one side moves all its edges alike, and reweighting
+ * alone would bend the fit to them. */
+static bool
+solve (Fit *fit, double solution[UNKNOWNS])
+{
+  bool solved = solve_from (fit, -1, 3, solution);
+  double best = solved ? SIDE_GAIN * fit->scatter : INFINITY;
+  int covered = -1;
+
+  if (solved && fit->scatter < SMOOTH * fit->blur_pixels)
+    return true;
+  for (int side = 0; side < 4; side++) {
+    if (solve_from (fit, side, 1, solution) && fit->scatter < best) {
+      best = fit->scatter;
+      covered = side;
+    }
+  }
+  return solve_from (fit, covered, 3, solution);
 }
 
 /* From the nearest edges, so that a shadow across the marker does no harm. */
@@ -318,9 +351,25 @@ motion_outline_fit (MotionOutline *outline, const MotionImage *image,
   }
 
   set_information (&fit);
+  outline->roughness = fit.scatter / fit.blur_pixels;
   return settled && fit.scatter < MAX_SCATTER_CELLS * fit.cell_pixels &&
       motion_homography_adjugate (&outline->homography, adjugate) < 0 &&
       motion_homography_get_corners (
           &outline->homography, camera, outline->corners) &&
       shows_code (&fit);
+}
+
+bool
+motion_outline_fit_near (MotionOutline *outline, const MotionImage *image,
+    const MotionCamera *camera, const MotionMarkerCode *code,
+    const MotionHomography *guess)
+{
+  MotionHomography slid = *guess;
+  MotionGrid grid;
+
+  if (MIN (image->width, image->height) < 2)
+    return false;
+  motion_grid_init (&grid, code);
+  motion_grid_slide (&grid, image, camera, &slid);
+  return motion_outline_fit (outline, image, camera, code, &slid);
 }

@@ -42,28 +42,36 @@ typedef struct {
   uint8_t *pixels;
 } Patch;
 
-/* Returns the bytes needed. With `memory`, it also points the patch into it. */
-static size_t
-lay_out (Patch *patch, const MotionWindow *window, uint8_t *memory)
-{
-  size_t columns = (window->width + BLOCK - 1) / BLOCK;
-  size_t rows = (window->height + BLOCK - 1) / BLOCK, stride = columns * BLOCK;
-  size_t line = (stride << window->level) * sizeof (float);
-  size_t ranges = 2 * line + (columns + 1) * (rows + 1) * sizeof (Stretch);
-  size_t pixels = ranges + columns * rows * sizeof (Range);
+/* Where each part of a patch's memory starts, in bytes. */
+typedef struct {
+  size_t columns;
+  size_t rows;
+  size_t second_line;
+  size_t stretches;
+  size_t ranges;
+  size_t pixels;
+  size_t end;
+} Layout;
 
-  if (memory)
-    *patch = (Patch){ *window, (int) columns, (int) rows, (ptrdiff_t) stride,
-      { (float *) memory, (float *) (memory + line) },
-      (Stretch *) (memory + 2 * line), (Range *) (memory + ranges),
-      memory + pixels };
-  return pixels + stride * window->height;
+static Layout
+lay_out (const MotionWindow *window)
+{
+  Layout at = { (window->width + BLOCK - 1) / BLOCK,
+    (window->height + BLOCK - 1) / BLOCK };
+
+  at.second_line = (at.columns * BLOCK << window->level) * sizeof (float);
+  at.stretches = 2 * at.second_line;
+  at.ranges =
+      at.stretches + (at.columns + 1) * (at.rows + 1) * sizeof (Stretch);
+  at.pixels = at.ranges + at.columns * at.rows * sizeof (Range);
+  at.end = at.pixels + at.columns * BLOCK * window->height;
+  return at;
 }
 
 size_t
 motion_patch_size (const MotionWindow *window)
 {
-  return lay_out (NULL, window, NULL);
+  return lay_out (window).end;
 }
 
 static inline uint8_t
@@ -216,9 +224,14 @@ motion_patch_make (const MotionImage *image, const MotionWindow *window,
   int pixels_averaged = window->level > 0 ? 2 << window->level : 1;
   int min_range = (int) motion_clamp (
       RANGE_PER_NOISE * noise / sqrtf (pixels_averaged), MIN_RANGE, 255);
-  Patch patch = { 0 };
+  Layout at = lay_out (window);
+  uint8_t *bytes = memory;
+  Patch patch = { *window, (int) at.columns, (int) at.rows,
+    (ptrdiff_t) at.columns * BLOCK,
+    { memory, (float *) (bytes + at.second_line) },
+    (Stretch *) (bytes + at.stretches), (Range *) (bytes + at.ranges),
+    bytes + at.pixels };
 
-  lay_out (&patch, window, memory);
   for (int y = 0; y < window->height; y++)
     read_row (&patch, image, y);
   for (int row = 0; row < patch.rows; row++) {

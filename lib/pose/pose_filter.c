@@ -26,6 +26,11 @@
  * own estimate, when deciding which of the two poses continues it. */
 #define SURPRISE_ANGLE 0.04
 
+/* An outline this many times rougher than usual, and with this misfit, has
+ * taken in the edge of something in front of the marker. */
+#define SPOILT_ROUGHNESS 4.0
+#define SPOILT_MISFIT 15.0
+
 typedef struct {
   const MotionChart *from;
   const MotionChart *to;
@@ -95,6 +100,7 @@ start_at (MotionPoseFilter *filter, MotionPoseModel model,
 
   filter->evidence = evidence;
   filter->doubtful = false;
+  filter->roughness = outline->roughness;
   filter->chart.model = model;
   memcpy (filter->chart.anchor, fit->pose.quaternion, sizeof quaternion);
   motion_bank_start (&filter->position, position, seen.covariance[0],
@@ -201,6 +207,18 @@ continuity (const MotionPoseEstimate *predicted, const MotionPlanarFit fits[2])
   return (angles[1] * angles[1] - angles[0] * angles[0]) / (2 * variance);
 }
 
+/* A change that lasts becomes the usual within a few frames. */
+static bool
+is_spoilt (MotionPoseFilter *filter, const MotionOutline *outline,
+    const MotionPlanarFit *best)
+{
+  double limit = SPOILT_ROUGHNESS * filter->roughness;
+
+  filter->roughness +=
+      (fmin (outline->roughness, limit) - filter->roughness) / 8;
+  return outline->roughness > limit && best->misfit > SPOILT_MISFIT;
+}
+
 bool
 motion_pose_filter_update (MotionPoseFilter *filter, MotionKalman *kalman,
     MotionPoseModel model, const MotionOutline *outline,
@@ -210,7 +228,7 @@ motion_pose_filter_update (MotionPoseFilter *filter, MotionKalman *kalman,
   MotionPoseMeasurement seen;
   MotionPlanarFit fits[2];
 
-  if (!motion_planar_solve (outline, fits))
+  if (!motion_planar_solve (outline, fits) || is_spoilt (filter, outline, fits))
     return false;
 
   /* The past counts only as far as it is clear which pose carries it on. */

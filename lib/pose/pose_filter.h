@@ -16,6 +16,7 @@ typedef struct {
   MotionChart chart;
   double
       evidence; /* Log odds that it follows the right one of the two poses. */
+  double roughness; /* What its outlines usually have. */
   bool doubtful; /* The last measurement was gated, or the state is stale. */
 } MotionPoseFilter;
 

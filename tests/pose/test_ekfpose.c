@@ -185,6 +185,18 @@ GST_START_TEST (a_new_marker_appears_within_the_scan_interval)
 }
 GST_END_TEST;
 
+GST_START_TEST (a_small_marker_has_one_track_however_often_it_is_found)
+{
+  g_auto (Run) run = run_new ("scan-interval=0");
+
+  for (gint k = 0; k < 15; k++) {
+    MotionTransform truth = marker_pose (0.003 * k, 0, 0.65, 20, 8, 3 * k);
+
+    fail_unless_equals_int (show (&run, &truth, 1)->n_poses, 1);
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (twins_keep_their_own_tracks)
 {
   g_auto (Run) run = run_new ("scan-interval=0");
@@ -204,6 +216,26 @@ GST_START_TEST (twins_keep_their_own_tracks)
     if (k >= 2)
       assert_pose (&meta->poses[1], MOTION_STATE_TRACKED, &poses[1], 1, 1);
   }
+}
+GST_END_TEST;
+
+GST_START_TEST (a_twin_may_pass_in_front)
+{
+  g_auto (Run) run = run_new ("scan-interval=0 coast=2");
+  MotionTransform poses[2] = { marker_pose (0, 0, 0.28, 20, 0, 0) };
+
+  for (gint k = 0; k < 10; k++)
+    assert_tracks (&run, poses);
+  for (gint k = 0; k <= 20; k++) {
+    poses[1] = marker_pose (0.008 * k - 0.08, 0, 0.24, 20, 0, 0);
+
+    const GstMotionPosesMeta *meta = show (&run, poses, 2);
+    fail_unless_equals_int (meta->n_poses, 2);
+    assert_near (millimetres_between (&meta->poses[0].filtered, poses), 0, 3);
+    assert_pose (&meta->poses[1], MOTION_STATE_TRACKED, &poses[1], 1, 1);
+  }
+  assert_pose (gst_buffer_get_motion_poses_meta (run.output)->poses,
+      MOTION_STATE_TRACKED, poses, 1, 1);
 }
 GST_END_TEST;
 
@@ -397,7 +429,10 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_jump_across_the_picture_costs_one_frame);
   tcase_add_loop_test (
       tests, a_new_marker_appears_within_the_scan_interval, 0, 12);
+  tcase_add_test (
+      tests, a_small_marker_has_one_track_however_often_it_is_found);
   tcase_add_test (tests, twins_keep_their_own_tracks);
+  tcase_add_test (tests, a_twin_may_pass_in_front);
   tcase_add_test (tests, a_marker_is_followed_past_the_picture_s_edge);
   tcase_add_test (tests, settings_apply_to_the_next_frame);
   tcase_add_test (tests, max_markers_is_kept);

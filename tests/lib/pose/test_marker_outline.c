@@ -133,6 +133,19 @@ START_TEST (a_shadow_and_a_smudge_are_tolerated)
 }
 END_TEST
 
+START_TEST (a_bar_along_one_side_is_not_taken_for_it)
+{
+  Stage stage = stage_default ();
+  MotionTransform pose = marker_pose (0, 0, 0.2, 0, 0, 0);
+  g_autofree uint8_t *pixels = stage_render (&stage, &pose, 1);
+
+  /* The marker begins at 124.9. */
+  for (int y = 0; y < 240; y++)
+    memset (pixels + 320 * y + 100, 200, 28);
+  ck_assert_double_lt (fit_picture (&stage, pixels, &pose, &code), 0.3);
+}
+END_TEST
+
 START_TEST (another_code_or_none_is_refused)
 {
   Stage stage = stage_default ();
@@ -144,6 +157,25 @@ START_TEST (another_code_or_none_is_refused)
   other.cells ^= 0x8001;
   ck_assert_double_infinite (fit_picture (&stage, marked, &pose, &other));
   ck_assert_double_infinite (fit_picture (&stage, blank, &pose, &code));
+}
+END_TEST
+
+START_TEST (a_guess_may_be_a_third_of_the_marker_off)
+{
+  Stage stage = stage_default ();
+  MotionTransform pose = marker_pose (0, 0, 0.2, 20, 10, 30);
+  MotionTransform off = marker_pose (0.6, -0.4, 8, 20, 10, 33);
+  g_autofree uint8_t *pixels = stage_render (&stage, &pose, 1);
+  MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
+  MotionHomography guess = motion_homography_from_pose (&off);
+  MotionOutline outline;
+
+  ck_assert (
+      !motion_outline_fit (&outline, &image, &stage.camera, &code, &guess));
+  ck_assert (
+      motion_outline_fit_near (&outline, &image, &stage.camera, &code, &guess));
+  ck_assert_float_eq_tol (
+      outline.corners[2].x, stage_corner (&stage, &pose, 2).x, 0.1);
 }
 END_TEST
 
@@ -188,6 +220,8 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_close_neighbour_does_not_pull_an_edge);
   tcase_add_test (tests, a_marker_may_be_cut_by_the_picture);
   tcase_add_test (tests, a_shadow_and_a_smudge_are_tolerated);
+  tcase_add_test (tests, a_bar_along_one_side_is_not_taken_for_it);
   tcase_add_test (tests, another_code_or_none_is_refused);
+  tcase_add_test (tests, a_guess_may_be_a_third_of_the_marker_off);
   tcase_add_loop_test (tests, a_scan_shows_every_marker_whole, 0, 6);
 }
