@@ -4,8 +4,9 @@
  * SECTION:element-kalmansmooth
  * @title: kalmansmooth
  *
- * Steadies the points and boxes attached to each frame with Kalman filters, and
- * turns any detector's regions of interest into tracks with lasting ids.
+ * Steadies the points, boxes and flow attached to each frame with Kalman
+ * filters, and turns any detector's regions of interest into tracks with
+ * lasting ids.
  *
  * ## Example launch line
  * |[
@@ -19,6 +20,7 @@
 #include "base/gstmotiondetections.h"
 #include "base/gstmotionfilter.h"
 
+#include <motion/field_filter.h>
 #include <motion/steady.h>
 
 #define MAX_LAG 300
@@ -33,6 +35,7 @@ struct _GstKalmanSmooth {
 
   MotionPointFilter *points;
   MotionBoxFilter *boxes;
+  MotionFieldFilter *flow;
   gdouble repeated_time; /* Seconds spent on repeats of the last picture. */
 };
 
@@ -72,6 +75,11 @@ gst_kalman_smooth_process (
   self->repeated_time = elapsed - dt;
   record.boxes = (const MotionBox *) boxes->data;
   record.n_boxes = boxes->len;
+
+  motion_field_filter_push (self->flow,
+      record.flow ? gst_buffer_get_motion_flow_meta (frame->buffer)->field
+                  : NULL,
+      dt);
   return motion_point_filter_push (self->points, &params, &record, dt, error) &&
       motion_box_filter_push (self->boxes, &params, &record, dt, error);
 }
@@ -95,6 +103,26 @@ finish_boxes (GstKalmanSmooth *self, GstBuffer *buffer, MotionRecord result)
 }
 
 static gboolean
+finish_flow (GstKalmanSmooth *self, GstMotionFrame *frame, GError **error)
+{
+  MotionFieldFilterParams params = motion_field_filter_params_default ();
+  MotionField *field;
+
+  GST_OBJECT_LOCK (self);
+  params.process_noise = self->params.process_noise;
+  params.measurement_noise = self->params.measurement_noise;
+  GST_OBJECT_UNLOCK (self);
+
+  params.threads = frame->threads;
+  if (!motion_field_filter_pop (self->flow, &params, &field, error))
+    return FALSE;
+  if (field)
+    gst_buffer_add_motion_flow_meta (frame->buffer, field);
+  motion_field_unref (field);
+  return TRUE;
+}
+
+static gboolean
 gst_kalman_smooth_finish (
     GstMotionFilter *filter, GstMotionFrame *frame, GError **error)
 {
@@ -104,7 +132,7 @@ gst_kalman_smooth_finish (
 
   finish_points (self, frame->buffer, empty);
   finish_boxes (self, frame->buffer, empty);
-  return TRUE;
+  return finish_flow (self, frame, error);
 }
 
 static guint
@@ -120,6 +148,7 @@ gst_kalman_smooth_release (GstMotionFilter *filter)
 
   g_clear_pointer (&self->points, motion_point_filter_free);
   g_clear_pointer (&self->boxes, motion_box_filter_free);
+  g_clear_pointer (&self->flow, motion_field_filter_free);
 }
 
 static void
@@ -130,6 +159,7 @@ gst_kalman_smooth_reset (GstMotionFilter *filter)
   gst_kalman_smooth_release (filter);
   self->points = motion_point_filter_new ();
   self->boxes = motion_box_filter_new ();
+  self->flow = motion_field_filter_new ();
   self->repeated_time = 0;
 }
 
@@ -155,7 +185,8 @@ install_properties (GstKalmanSmoothClass *klass)
           GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstKalmanSmooth, params.measurement_noise,
       g_param_spec_double ("measurement-noise", "Measurement noise",
-          "Standard deviation of a measured position, in pixels; more is "
+          "Standard deviation of a measured position or vector, in pixels; "
+          "more is "
           "steadier (0 = estimate it)",
           0, MOTION_STEADY_MAX_NOISE, defaults.measurement_noise,
           GST_MOTION_PARAM_CONTROLLABLE));

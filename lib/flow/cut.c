@@ -14,8 +14,9 @@
 
 /* Slopes weaker than this many times a level's noise say nothing either way. */
 #define NOISE_MARGIN 4.0f
-#define MIN_SLOPE 1.0f /* Grey levels; the floor for noise that is not white. \
-                        */
+#define MIN_SLOPE                                             \
+  1.0f /* Grey levels; the floor for noise that is not white. \
+        */
 #define MIN_EVIDENCE 0.25f
 
 static MotionVec2
@@ -27,8 +28,8 @@ slope_at (const MotionPlane *plane, float x, float y)
         motion_plane_sample (plane, x, y - 0.5f) };
 }
 
-bool
-motion_is_cut (const MotionField *field, const MotionFrame *first,
+static bool
+are_unrelated (const MotionField *field, const MotionFrame *first,
     const MotionFrame *second)
 {
   int level =
@@ -60,12 +61,13 @@ motion_is_cut (const MotionField *field, const MotionFrame *first,
       agreement < MIN_CORRELATION * evidence;
 }
 
-void
+bool
 motion_field_blank_if_cut (
     MotionField *field, const MotionFrame *first, const MotionFrame *second)
 {
-  bool is_cut = motion_is_cut (field, first, second);
+  bool is_cut = are_unrelated (field, first, second);
 
   for (int i = 0; is_cut && i < MOTION_FIELD_PLANES; i++)
     motion_plane_fill (&field->planes[i], 0);
+  return is_cut;
 }

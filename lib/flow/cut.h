@@ -5,10 +5,7 @@
 #include "flow/frame.h"
 #include "image/field.h"
 
-/* Whether two frames are unrelated, even allowing for `field`. */
-bool motion_is_cut (const MotionField *field, const MotionFrame *first,
-    const MotionFrame *second);
-
-/* If so, sets the field and its confidence to 0. */
-void motion_field_blank_if_cut (
+/* If the two frames are unrelated, even allowing for `field`, sets the field
+ * and its confidence to 0 and returns true. */
+bool motion_field_blank_if_cut (
     MotionField *field, const MotionFrame *first, const MotionFrame *second);

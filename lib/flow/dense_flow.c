@@ -61,15 +61,41 @@ refine_weights (const MotionPair *pair, float smoothness)
   };
 }
 
+int
+motion_dense_top_level (const MotionFrame *frame, int levels, int finest)
+{
+  int depth = levels > 0
+      ? levels
+      : motion_pyramid_depth (frame->width, frame->height, MIN_LEVEL_SIDE);
+
+  return MAX (depth - 1, finest);
+}
+
+bool
+motion_dense_start_level (MotionDenseSolver *solver, const MotionPair *pair,
+    int level, bool is_top, int threads, GError **error)
+{
+  MotionPlane *field = solver->levels[level];
+
+  if (!motion_planes_resize (field, MOTION_FIELD_PLANES, pair->first->width,
+          pair->first->height, error))
+    return false;
+  if (!is_top)
+    return motion_planes_resample (field, solver->levels[level + 1], 2, 0.5f, 2,
+        &solver->scratch, threads, error);
+
+  motion_plane_fill (&field[MOTION_FIELD_U], 0);
+  motion_plane_fill (&field[MOTION_FIELD_V], 0);
+  return true;
+}
+
 bool
 motion_dense_solve (MotionDenseSolver *solver, const MotionFrame *first,
     const MotionFrame *second, int finest, const MotionDenseFlowParams *params,
     GError **error)
 {
-  int depth = params->levels > 0
-      ? params->levels
-      : motion_pyramid_depth (first->width, first->height, MIN_LEVEL_SIDE);
-  int top = MAX (depth - 1, finest), threads = params->threads;
+  int top = motion_dense_top_level (first, params->levels, finest),
+      threads = params->threads;
 
   for (int level = top; level >= finest; level--) {
     MotionPair pair = motion_frame_pair (first, second, level);
@@ -79,18 +105,9 @@ motion_dense_solve (MotionDenseSolver *solver, const MotionFrame *first,
     MotionRefineWeights weights = refine_weights (&pair, params->smoothness);
     MotionPlane *field = solver->levels[level];
 
-    if (!motion_planes_resize (field, MOTION_FIELD_PLANES, pair.first->width,
-            pair.first->height, error))
-      return false;
-    if (level == top) {
-      motion_plane_fill (&field[MOTION_FIELD_U], 0);
-      motion_plane_fill (&field[MOTION_FIELD_V], 0);
-    } else if (!motion_planes_resample (field, solver->levels[level + 1], 2,
-                   0.5f, 2, &solver->scratch, threads, error)) {
-      return false;
-    }
-
-    if (!motion_patches_search (
+    if (!motion_dense_start_level (
+            solver, &pair, level, level == top, threads, error) ||
+        !motion_patches_search (
             &solver->patches, &pair, grid, field, threads, error))
       return false;
 
@@ -128,8 +145,8 @@ motion_dense_flow_free (MotionDenseFlow *flow)
   if (!flow)
     return;
 
-  motion_pyramid_clear (&flow->frames[0].pyramid);
-  motion_pyramid_clear (&flow->frames[1].pyramid);
+  motion_frame_clear (&flow->frames[0]);
+  motion_frame_clear (&flow->frames[1]);
   motion_dense_solver_clear (&flow->solver);
   motion_field_pool_unref (flow->pool);
   g_free (flow);

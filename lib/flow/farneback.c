@@ -222,7 +222,7 @@ motion_farneback_free (MotionFarneback *flow)
     return;
 
   for (int i = 0; i < 2; i++) {
-    motion_pyramid_clear (&flow->expansions[i].frame.pyramid);
+    motion_frame_clear (&flow->expansions[i].frame);
     motion_planes_clear (flow->flows[i], 2);
     for (int level = 0; level < MOTION_FARNEBACK_MAX_LEVELS; level++)
       motion_planes_clear (

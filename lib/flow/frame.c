@@ -34,7 +34,15 @@ motion_frame_load (MotionFrame *frame, const MotionImage *image, int first,
   frame->width = image->width;
   frame->height = image->height;
   frame->noise = motion_image_noise (image);
+  frame->is_damaged = false;
   return true;
+}
+
+void
+motion_frame_clear (MotionFrame *frame)
+{
+  motion_pyramid_clear (&frame->pyramid);
+  motion_planes_clear (frame->known, MOTION_MAX_LEVELS);
 }
 
 bool
@@ -86,6 +94,8 @@ motion_frame_pair (
 
   return (MotionPair){ .first = plane,
     .second = &second->pyramid.levels[level],
+    .first_known = first->is_damaged ? &first->known[level] : NULL,
+    .second_known = second->is_damaged ? &second->known[level] : NULL,
     .noise = (first->noise + second->noise) / 2 * powf (NOISE_A_LEVEL, level),
     .contrast = motion_plane_contrast (plane) };
 }

@@ -13,6 +13,10 @@ typedef struct {
   int width;
   int height;
   float noise; /* At full size, in grey levels. */
+
+  bool is_damaged; /* Whether the next two hold anything. */
+  float known_share;
+  MotionPlane known[MOTION_MAX_LEVELS]; /* From 0 for missing to 1. */
 } MotionFrame;
 
 /* Sets the level that `downscale` names, or fails if it names none. */
@@ -21,6 +25,8 @@ bool motion_downscale_level (int downscale, int *level, GError **error);
 /* Builds every level from `first` down to one pixel. */
 bool motion_frame_load (MotionFrame *frame, const MotionImage *image, int first,
     int threads, GError **error);
+
+void motion_frame_clear (MotionFrame *frame);
 
 /* Makes the levels from `first` available in a frame that was loaded with a
  * coarser one, so that a change of `downscale` loses no field. */

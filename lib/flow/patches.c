@@ -166,6 +166,21 @@ share_in_view (const Job *job, int x, int y, MotionVec2 vector)
           motion_min (size, pair->first->height));
 }
 
+/* The least of a few samples of a patch's `known` plane, which may be NULL. */
+static float
+least_known (const MotionPlane *known, float x, float y, int size)
+{
+  float least = 1, step = (size - 3) / 2.0f;
+
+  for (int row = 0; known && row < 3; row++) {
+    for (int column = 0; column < 3; column++)
+      least = motion_min (least,
+          motion_plane_sample (
+              known, x + 1 + column * step, y + 1 + row * step));
+  }
+  return least;
+}
+
 static MotionPatchResult
 search_patch (const Job *job, Search *search, int column, int row,
     const MotionVec2 *others, int n_others)
@@ -217,6 +232,11 @@ search_patch (const Job *job, Search *search, int column, int row,
         belief = motion_clamp (
             (likeness - CHANCE_LIKENESS) / (SURE_LIKENESS - CHANCE_LIKENESS), 0,
             1);
+
+  belief *= least_known (
+                job->pair->first_known, search->x, search->y, job->grid.size) *
+      least_known (job->pair->second_known, search->x + best.vector.x,
+          search->y + best.vector.y, job->grid.size);
 
   MotionVec2 vector = { motion_lerp (search->guess.x, best.vector.x, belief),
     motion_lerp (search->guess.y, best.vector.y, belief) };

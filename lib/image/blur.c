@@ -2,18 +2,6 @@
 
 #include "image/blur.h"
 
-#include "core/parallel.h"
-
-#define BAND_ROWS 32
-
-typedef struct {
-  MotionPlane *targets;
-  const MotionPlane *sources;
-  int n_planes;
-  const MotionBlur *blur;
-  const MotionScratch *scratch;
-} Job;
-
 MotionBlur
 motion_blur_gaussian (float sigma, int radius)
 {
@@ -49,45 +37,29 @@ mirror (int index, int size)
   return index;
 }
 
-static void
-blur_rows (void *data, int begin, int end, int worker)
+void
+motion_plane_blur (MotionPlane *target, const MotionPlane *source,
+    const MotionBlur *blur, float gain, void *scratch)
 {
-  const Job *job = data;
   const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
-  float *mixed =
-      (float *) motion_scratch_part (job->scratch, worker) + MOTION_BLUR_MARGIN;
-  int radius = job->blur->radius, width = job->sources->width;
+  float *mixed = (float *) scratch + MOTION_BLUR_MARGIN,
+        weights[MOTION_MAX_BLUR_TAPS];
+  int radius = blur->radius, width = source->width;
   const float *rows[MOTION_MAX_BLUR_TAPS];
 
-  for (int plane = 0; plane < job->n_planes; plane++) {
-    for (int y = begin; y < end; y++) {
-      for (int i = 0; i <= 2 * radius; i++)
-        rows[i] = motion_plane_row (&job->sources[plane],
-            mirror (y + i - radius, job->sources->height));
-      kernels->mix (mixed, rows, job->blur->weights, 2 * radius + 1, width);
-      for (int i = 0; i < radius; i++) {
-        mixed[-1 - i] = mixed[mirror (-1 - i, width)];
-        mixed[width + i] = mixed[mirror (width + i, width)];
-      }
-      motion_blur_row (kernels, motion_plane_row (&job->targets[plane], y),
-          mixed, job->blur->weights, radius, width);
-      motion_plane_extend_row (&job->targets[plane], y);
+  for (int i = 0; i <= 2 * radius; i++)
+    weights[i] = gain * blur->weights[i];
+
+  for (int y = 0; y < source->height; y++) {
+    for (int i = 0; i <= 2 * radius; i++)
+      rows[i] =
+          motion_plane_row (source, mirror (y + i - radius, source->height));
+    kernels->mix (mixed, rows, weights, 2 * radius + 1, width);
+    for (int i = 0; i < radius; i++) {
+      mixed[-1 - i] = mixed[mirror (-1 - i, width)];
+      mixed[width + i] = mixed[mirror (width + i, width)];
     }
+    motion_blur_row (kernels, motion_plane_row (target, y), mixed,
+        blur->weights, radius, width);
   }
-}
-
-bool
-motion_planes_blur (MotionPlane *targets, const MotionPlane *sources,
-    int n_planes, const MotionBlur *blur, MotionScratch *scratch, int threads,
-    GError **error)
-{
-  if (!motion_planes_resize (
-          targets, n_planes, sources->width, sources->height, error) ||
-      !motion_scratch_reserve (scratch, threads,
-          (sources->width + 2 * MOTION_BLUR_MARGIN) * sizeof (float), error))
-    return false;
-
-  motion_parallel_for (threads, sources->height, BAND_ROWS, blur_rows,
-      &(Job){ targets, sources, n_planes, blur, scratch });
-  return true;
 }

@@ -24,9 +24,14 @@ MotionBlur motion_blur_gaussian (float sigma, int radius);
 void motion_blur_row (const MotionImageKernels *kernels, float *out,
     const float *row, const float *weights, int radius, int count);
 
-/* Both ways, into other planes of the same size, whose borders it extends.
- * Beyond an edge the picture is mirrored, which makes the filter its own
- * adjoint. */
-bool motion_planes_blur (MotionPlane *targets, const MotionPlane *sources,
-    int n_planes, const MotionBlur *blur, MotionScratch *scratch, int threads,
-    GError **error);
+/* Bytes of working memory for motion_plane_blur. */
+static inline size_t
+motion_blur_scratch_size (int width)
+{
+  return (width + 2 * MOTION_BLUR_MARGIN) * sizeof (float);
+}
+
+/* Both ways, times `gain`, into another plane of the same size. Beyond an edge
+ * the picture is mirrored, which makes the filter its own adjoint. */
+void motion_plane_blur (MotionPlane *target, const MotionPlane *source,
+    const MotionBlur *blur, float gain, void *scratch);

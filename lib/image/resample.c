@@ -65,3 +65,18 @@ motion_planes_resample (MotionPlane *targets, const MotionPlane *sources,
       &(Job){ targets, sources, n_planes, step, gain, scratch });
   return true;
 }
+
+void
+motion_plane_add (MotionPlane *target, float target_gain,
+    const MotionPlane *source, float source_gain)
+{
+  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
+  const float weights[] = { source_gain, target_gain };
+
+  for (int y = 0; y < target->height; y++) {
+    const float *rows[] = { motion_plane_row (source, y),
+      motion_plane_row (target, y) };
+    kernels->mix (motion_plane_row (target, y), rows, weights,
+        target_gain == 0 ? 1 : 2, target->width);
+  }
+}

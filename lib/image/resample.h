@@ -20,3 +20,7 @@ motion_warp_row (const MotionPlane flow[2], float gain, int y)
 bool motion_planes_resample (MotionPlane *targets, const MotionPlane *sources,
     int n_planes, float step, float gain, MotionScratch *scratch, int threads,
     GError **error);
+
+/* target = target_gain * target + source_gain * source, borders apart. */
+void motion_plane_add (MotionPlane *target, float target_gain,
+    const MotionPlane *source, float source_gain);
