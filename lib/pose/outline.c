@@ -352,6 +352,9 @@ motion_outline_fit (MotionOutline *outline, const MotionImage *image,
 
   set_information (&fit);
   outline->roughness = fit.scatter / fit.blur_pixels;
+  outline->misprint =
+      sqrt (motion_dot (solution + CODE_U, solution + CODE_U, 3)) /
+      fit.cell_pixels;
   return settled && fit.scatter < MAX_SCATTER_CELLS * fit.cell_pixels &&
       motion_homography_adjugate (&outline->homography, adjugate) < 0 &&
       motion_homography_get_corners (

@@ -12,6 +12,8 @@ typedef struct {
   MotionHomography homography;
   MotionVec2 corners[4]; /* They may be outside the picture. */
   double roughness; /* The edges' scatter about the fit, over their blur. */
+  double
+      misprint; /* How far the code is out of place in its square, in cells. */
 
   /* The inverse covariance of a motion_homography_warp. */
   double information[MOTION_WARP_SIZE * MOTION_WARP_SIZE];

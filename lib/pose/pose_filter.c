@@ -26,9 +26,11 @@
  * own estimate, when deciding which of the two poses continues it. */
 #define SURPRISE_ANGLE 0.04
 
-/* An outline this many times rougher than usual, and with this misfit, has
- * taken in the edge of something in front of the marker. */
+/* An outline has taken in the edge of something in front of the marker if it is
+ * this many times rougher than usual, or this many cells more misprinted, and
+ * fits no pose well. */
 #define SPOILT_ROUGHNESS 4.0
+#define SPOILT_MISPRINT 0.05
 #define SPOILT_MISFIT 15.0
 
 typedef struct {
@@ -101,6 +103,7 @@ start_at (MotionPoseFilter *filter, MotionPoseModel model,
   filter->evidence = evidence;
   filter->doubtful = false;
   filter->roughness = outline->roughness;
+  filter->misprint = outline->misprint;
   filter->chart.model = model;
   memcpy (filter->chart.anchor, fit->pose.quaternion, sizeof quaternion);
   motion_bank_start (&filter->position, position, seen.covariance[0],
@@ -213,10 +216,13 @@ is_spoilt (MotionPoseFilter *filter, const MotionOutline *outline,
     const MotionPlanarFit *best)
 {
   double limit = SPOILT_ROUGHNESS * filter->roughness;
+  double excess = outline->misprint - filter->misprint;
 
   filter->roughness +=
       (fmin (outline->roughness, limit) - filter->roughness) / 8;
-  return outline->roughness > limit && best->misfit > SPOILT_MISFIT;
+  filter->misprint += fmin (excess, SPOILT_MISPRINT) / 4;
+  return (outline->roughness > limit || excess > SPOILT_MISPRINT) &&
+      best->misfit > SPOILT_MISFIT;
 }
 
 bool

@@ -17,6 +17,7 @@ typedef struct {
   double
       evidence; /* Log odds that it follows the right one of the two poses. */
   double roughness; /* What its outlines usually have. */
+  double misprint;
   bool doubtful; /* The last measurement was gated, or the state is stale. */
 } MotionPoseFilter;
 
