@@ -4,6 +4,9 @@
 
 #include "core/scalar.h"
 
+/* A label shows a confidence under this. */
+#define DOUBTFUL 0.5f
+
 /* Cairo's fixed-point coordinates wrap, and it would dash every inch of a huge
  * outline, so edges far outside are brought to just outside. */
 static void
@@ -36,6 +39,8 @@ label_box (GstMotionCanvas *canvas, const MotionBox *box, GstMotionColor color)
     g_string_append_printf (text, "%s#%d", text->len ? " " : "", box->id);
   if (box->state != MOTION_STATE_TRACKED)
     g_string_append_printf (text, " %s", motion_state_name (box->state));
+  else if (box->confidence > 0 && box->confidence < DOUBTFUL)
+    g_string_append_printf (text, " %.0f%%", 100 * box->confidence);
   if (text->len > 0)
     gst_motion_canvas_label (
         canvas, box->rect.x - canvas->unit, box->rect.y, text->str, color);
@@ -62,40 +67,56 @@ gst_motion_draw_boxes (GstMotionCanvas *canvas, const MotionBox *boxes,
   }
 }
 
+/* From small and blue for the lightest to large and red for the heaviest, which
+ * go on top. */
+static void
+draw_dots (GstMotionCanvas *canvas, const MotionParticle *particles,
+    gsize count, gfloat heaviest)
+{
+  const gint layers = 4;
+
+  for (gint layer = 0; layer < layers; layer++) {
+    for (const MotionParticle *p = particles; p < particles + count; p++) {
+      gfloat share = sqrtf (motion_clamp (p->weight / heaviest, 0, 1));
+      MotionVec2 centre = { p->rect.x + p->rect.width / 2 - 0.5f,
+        p->rect.y + p->rect.height / 2 - 0.5f };
+
+      if (MIN ((gint) (share * layers), layers - 1) == layer)
+        gst_motion_canvas_line (canvas, centre, centre,
+            (2 + 1.5f * share) * canvas->unit,
+            gst_motion_color_fade (
+                gst_motion_color_from_hue (0.6f * (1 - share)),
+                0.7f + 0.3f * share));
+    }
+  }
+}
+
 static void
 draw_cloud (GstMotionCanvas *canvas, const MotionParticle *particles,
     gsize count, gboolean labels)
 {
   const GstMotionColor white = { 1, 1, 1, 0.9f };
   const MotionParticle *best = particles;
-  gfloat sum_of_squares = 0;
+  gfloat sum_of_squares = 0, left = 0, bottom = 0;
 
-  for (gsize i = 0; i < count; i++) {
-    sum_of_squares += motion_square (particles[i].weight);
-    if (particles[i].weight > best->weight)
-      best = &particles[i];
+  for (const MotionParticle *p = particles; p < particles + count; p++) {
+    sum_of_squares += motion_square (p->weight);
+    left += p->weight * p->rect.x;
+    bottom += p->weight * (p->rect.y + p->rect.height);
+    if (p->weight > best->weight)
+      best = p;
   }
 
-  /* From small and blue for the lightest to large and red for the heaviest. */
-  for (gsize i = 0; i < count; i++) {
-    MotionRect rect = particles[i].rect;
-    MotionVec2 centre = { rect.x + rect.width / 2 - 0.5f,
-      rect.y + rect.height / 2 - 0.5f };
-    gfloat share =
-        sqrtf (motion_clamp (particles[i].weight / best->weight, 0, 1));
-
-    gst_motion_canvas_line (canvas, centre, centre,
-        (1.5f + 2 * share) * canvas->unit,
-        gst_motion_color_fade (gst_motion_color_from_hue (0.6f * (1 - share)),
-            0.5f + 0.5f * share));
-  }
-  stroke_rect (canvas, best->rect, 1, 2, white);
+  draw_dots (canvas, particles, count, best->weight);
+  /* Before a measurement, or without one, no particle is the best. */
+  if (best->weight * count > 1.001f)
+    stroke_rect (canvas, best->rect, 1, 2, white);
 
   if (labels && sum_of_squares > 0) {
     g_autofree gchar *text = g_strdup_printf (
         "ESS %.0f/%" G_GSIZE_FORMAT, 1 / sum_of_squares, count);
-    gst_motion_canvas_label (canvas, best->rect.x,
-        best->rect.y + best->rect.height + 18 * canvas->unit, text, white);
+    gst_motion_canvas_label (
+        canvas, left - canvas->unit, bottom + 18 * canvas->unit, text, white);
   }
 }
 
