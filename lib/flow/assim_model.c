@@ -42,6 +42,7 @@ motion_control_start (MotionControl *control, const MotionPlane *shape,
   for (int i = 0; i <= 2 * control->blur.radius; i++)
     energy += motion_square (control->blur.weights[i]);
   control->gain = deviation / energy;
+  control->is_uneven = false;
   return true;
 }
 
@@ -52,6 +53,7 @@ motion_control_clear (MotionControl *control)
     motion_planes_clear (control->vectors[i], 2);
   motion_planes_clear (control->state, 2);
   motion_planes_clear (control->adjoint, 2);
+  motion_plane_clear (&control->looseness);
   motion_scratch_clear (&control->scratch);
 }
 
@@ -129,6 +131,16 @@ component_scratch (const MotionControl *control, int component)
       component * motion_blur_scratch_size (control->state->width);
 }
 
+static void
+loosen (const MotionControl *control, MotionPlane *plane)
+{
+  for (int y = 0; control->is_uneven && y < plane->height; y++) {
+    for (int x = 0; x < plane->width; x++)
+      motion_plane_row (plane, y)[x] *=
+          motion_plane_row (&control->looseness, y)[x];
+  }
+}
+
 /* A task for each component of each control. */
 static void
 spread_controls (void *data, int task, int end, int worker)
@@ -139,6 +151,7 @@ spread_controls (void *data, int task, int end, int worker)
   motion_plane_blur (&control->state[task % 2],
       &control->vectors[job->vector][task % 2], &control->blur, control->gain,
       component_scratch (control, task % 2));
+  loosen (control, &control->state[task % 2]);
 }
 
 static void
@@ -189,6 +202,7 @@ gather_controls (void *data, int task, int end, int worker)
   const Job *job = data;
   MotionControl *control = motion_window_control (job->window, task / 2);
 
+  loosen (control, &control->adjoint[task % 2]);
   motion_plane_blur (&control->vectors[job->vector][task % 2],
       &control->adjoint[task % 2], &control->blur, control->gain,
       component_scratch (control, task % 2));

@@ -8,6 +8,11 @@
 #define KNOWN_MARGIN_CELLS 2.0f /* Beside a hole, the guess is poor too. */
 #define CARRIED_CONFIDENCE \
   0.25f /* What is left after a step without pictures. */
+
+/* Across a hole the flow may change by far more than the model allows, and must
+ * not drag the steps that were seen along with it. */
+#define HOLE_LOOSENESS 10.0f
+#define BRIDGED_CONFIDENCE 0.4f
 #define PICTURE_WEIGHT 0.1f /* Neighbouring residuals are not independent. */
 
 /* Guesses that differ from step to step by much more than this many pixels
@@ -48,8 +53,8 @@ warp_plane (MotionPlane *target, MotionPlane *inside, const MotionPlane *source,
   }
 
 static void
-find_known (MotionPlane *work, const MotionStep *step, const MotionPair *pair,
-    void *scratch)
+find_known (MotionPlane *work, const MotionPlane flow[2],
+    const MotionPair *pair, void *scratch)
 {
   MotionBlur margin = motion_blur_gaussian (KNOWN_MARGIN_CELLS, 0);
   float *known = work[KNOWN].data, *both = work[SPARE].data;
@@ -59,7 +64,7 @@ find_known (MotionPlane *work, const MotionStep *step, const MotionPair *pair,
     return;
 
   warp_plane (&work[SPARE], NULL,
-      pair->second_known ? pair->second_known : &work[KNOWN], step->guess, 1);
+      pair->second_known ? pair->second_known : &work[KNOWN], flow, 1);
   if (pair->first_known)
     FOR_EACH_PIXEL (work, both[i] *= pair->first_known->data[i]);
   motion_plane_blur (&work[KNOWN], &work[SPARE], &margin, 1, scratch);
@@ -125,8 +130,9 @@ start_model_error (
   FOR_EACH_PIXEL (control->state, {
     float share =
         1 / (1 + scale * previous->known.data[i] * (u[i] * u[i] + v[i] * v[i]));
-    u[i] *= share * share;
-    v[i] *= share * share;
+    share *= control->is_uneven ? share / control->looseness.data[i] : share;
+    u[i] *= share;
+    v[i] *= share;
   });
   for (int k = 0; k < 2; k++)
     motion_plane_blur (&control->vectors[MOTION_CONTROL_VALUE][k],
@@ -203,6 +209,17 @@ link_to_previous (MotionStep *step, MotionStep *previous,
   for (int i = 0; i < 2; i++)
     motion_plane_add (&step->path[i], 0, &step->model_error.state[i],
         -0.5f / step->time_ratio);
+  if (step->has_holes || previous->has_holes) {
+    MotionPlane *looseness = &step->model_error.looseness;
+
+    if (!motion_plane_resize (
+            looseness, step->known.width, step->known.height, error))
+      return false;
+    FOR_EACH_PIXEL (looseness,
+        looseness->data[i] = motion_lerp (HOLE_LOOSENESS, 1,
+            motion_min (step->known.data[i], previous->known.data[i])));
+    step->model_error.is_uneven = true;
+  }
   start_model_error (step, previous, params->downscale, observer->scratch.data);
   return true;
 }
@@ -231,9 +248,10 @@ motion_step_start (MotionStep *step, MotionStep *previous,
   step->contrast = pair->contrast;
   step->is_linear = params->observation == MOTION_OBSERVATION_LINEAR;
   step->evolution = params->evolution;
+  step->has_holes = pair->first_known || pair->second_known;
 
-  find_known (work, step, pair, observer->scratch.data);
-  if (pair->first_known || pair->second_known) {
+  find_known (work, step->guess, pair, observer->scratch.data);
+  if (step->has_holes) {
     if (previous)
       predict (
           &work[PREDICTED], step, previous, observer->flow, observer->spare);
@@ -248,6 +266,37 @@ motion_step_start (MotionStep *step, MotionStep *previous,
   motion_plane_fill (&step->increment[0], 0);
   motion_plane_fill (&step->increment[1], 0);
   return motion_step_observe (step, observer, params->threads, error);
+}
+
+bool
+motion_step_bridge (MotionStep *step,
+    const MotionPlane bridge[MOTION_FIELD_PLANES], const MotionPair *pair,
+    float share, MotionObserver *observer, int threads, GError **error)
+{
+  /* The guess so far is the last step's speed, and the bridge gives the mean
+   * speed of this step and the next. At a steady acceleration, this step's is
+   * in between. */
+  const float gains[] = { share, share, BRIDGED_CONFIDENCE },
+              reach = 2 * share / (1 + share);
+  MotionPlane *work = observer->fit;
+  float *gained = work[KNOWN].data, *known = work[SPARE].data;
+
+  find_known (work, bridge, pair, observer->scratch.data);
+  if (!motion_planes_resample (&work[SPARE], &step->known, 1, 0.5f, 1,
+          &observer->scratch, threads, error))
+    return false;
+  FOR_EACH_PIXEL (work, gained[i] *= 1 - known[i]);
+
+  for (int k = 0; k < MOTION_FIELD_PLANES; k++) {
+    float *guess = step->guess[k].data;
+    FOR_EACH_PIXEL (work,
+        guess[i] = motion_lerp (
+            guess[i], gains[k] * bridge[k].data[i], reach * gained[i]));
+  }
+  FOR_EACH_PIXEL (work, known[i] += BRIDGED_CONFIDENCE * gained[i]);
+  return halve_planes (
+             &step->known, &work[SPARE], 1, observer, threads, error) &&
+      motion_step_observe (step, observer, threads, error);
 }
 
 void

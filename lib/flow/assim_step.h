@@ -14,4 +14,11 @@ bool motion_step_start (MotionStep *step, MotionStep *previous,
     const MotionPair *pair, double dt, const MotionAssimilationParams *params,
     MotionObserver *observer, GError **error);
 
+/* Improves a step whose later picture has holes, from the flow across them:
+ * `bridge` takes the step's earlier picture to the one after next, as in
+ * `pair`, and the step is `share` of that time. */
+bool motion_step_bridge (MotionStep *step,
+    const MotionPlane bridge[MOTION_FIELD_PLANES], const MotionPair *pair,
+    float share, MotionObserver *observer, int threads, GError **error);
+
 void motion_step_clear (MotionStep *step);

@@ -36,6 +36,8 @@ typedef struct {
   MotionPlane adjoint[2];
   MotionBlur blur;
   float gain;
+  bool is_uneven; /* If so, the deviation is `looseness` times as large. */
+  MotionPlane looseness;
   double sum; /* A task's share of a dot product. */
   MotionScratch scratch;
 } MotionControl;
@@ -57,6 +59,7 @@ typedef struct {
   MotionPlane fit[MOTION_FIT_TERMS];
   MotionPlane path[2]; /* From each cell to where it was a step ago. */
   MotionControl model_error;
+  bool has_holes;
   MotionEvolution evolution;
   float time_ratio; /* This step's length over the last one's. */
   double cost; /* Of the observations; `fit` goes with it. */

@@ -17,6 +17,15 @@
 #define MAX_TIME_RATIO 8 /* Past this, one step says little of the next. */
 #define MIN_SHARE_FOR_CUT 0.9f /* With more missing, no cut can be told. */
 
+#define MAX_SHARE_FOR_BRIDGE \
+  0.99f /* With less missing, it is not worth a solve. */
+
+enum {
+  OLDEST,
+  EARLIER,
+  LATER
+};
+
 typedef struct {
   MotionField *field;
   bool in_window;
@@ -119,8 +128,8 @@ motion_assimilation_free (MotionAssimilation *assimilation)
   motion_control_clear (&assimilation->window.background);
   motion_observer_clear (&assimilation->window.observer);
   motion_dense_solver_clear (&assimilation->solver);
-  motion_frame_clear (&assimilation->frames[0]);
-  motion_frame_clear (&assimilation->frames[1]);
+  for (int i = OLDEST; i <= LATER; i++)
+    motion_frame_clear (&assimilation->frames[i]);
   motion_field_pool_unref (assimilation->pool);
   g_free (assimilation);
 }
@@ -146,8 +155,8 @@ make_field (MotionAssimilation *self, const MotionPlane flow[2],
     const MotionPlane *confidence, GError **error)
 {
   int step = self->params.downscale;
-  MotionFieldLayout layout =
-      motion_field_layout (self->frames[1].width, self->frames[1].height, step);
+  MotionFieldLayout layout = motion_field_layout (
+      self->frames[LATER].width, self->frames[LATER].height, step);
 
   return motion_field_pool_copy (self->pool, &layout,
       (const MotionPlane[]){ flow[0], flow[1], *confidence },
@@ -203,7 +212,7 @@ assimilate (MotionAssimilation *self, int level, double dt, GError **error)
 {
   MotionAssimWindow *window = &self->window;
   MotionPair pair =
-      motion_frame_pair (&self->frames[0], &self->frames[1], level);
+      motion_frame_pair (&self->frames[EARLIER], &self->frames[LATER], level);
   bool follows = self->latest &&
       MAX (dt / self->latest_dt, self->latest_dt / dt) < MAX_TIME_RATIO,
        moved = true;
@@ -234,47 +243,75 @@ assimilate (MotionAssimilation *self, int level, double dt, GError **error)
 }
 
 static bool
-make_guess (MotionAssimilation *self, int level, GError **error)
+make_guess (
+    MotionAssimilation *self, MotionFrame *from, int level, GError **error)
 {
   MotionDenseFlowParams params = motion_dense_flow_params_default ();
 
-  if (!motion_frame_extend (
-          &self->frames[0], level, self->params.threads, error))
+  if (!motion_frame_extend (from, level, self->params.threads, error))
     return false;
   if (self->params.method == MOTION_METHOD_HORN_SCHUNCK)
-    return motion_horn_schunck (&self->solver, &self->frames[0],
-        &self->frames[1], level, self->params.threads, error);
+    return motion_horn_schunck (&self->solver, from, &self->frames[LATER],
+        level, self->params.threads, error);
 
   /* Time is less short here than on a live camera. */
   params.patch_step = 3;
   params.refinement = 3;
-
   params.threads = self->params.threads;
   return motion_dense_solve (
-      &self->solver, &self->frames[0], &self->frames[1], level, &params, error);
+      &self->solver, from, &self->frames[LATER], level, &params, error);
 }
 
+/* `field` becomes the solver's flow from `from` to the latest frame; all 0 at a
+ * cut. */
 static bool
-mostly_known (const MotionFrame *frame)
+check_for_cut (MotionAssimilation *self, const MotionFrame *from, int level,
+    MotionField **field, bool *is_cut, GError **error)
 {
-  return !frame->is_damaged || frame->known_share > MIN_SHARE_FOR_CUT;
+  const MotionFrame *to = &self->frames[LATER];
+  const MotionPlane *guess = self->solver.levels[level];
+
+  *field = make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error);
+  *is_cut = *field &&
+      MIN (from->known_share, to->known_share) > MIN_SHARE_FOR_CUT &&
+      motion_field_blank_if_cut (*field, from, to);
+  return *field != NULL;
+}
+
+/* What the last picture lacks, the ones on either side of it may both show. */
+static bool
+bridge_holes (MotionAssimilation *self, int level, double dt, GError **error)
+{
+  MotionFrame *from = &self->frames[OLDEST];
+  MotionField *field;
+  bool is_cut;
+
+  if (self->window.count == 0 ||
+      self->frames[EARLIER].known_share > MAX_SHARE_FOR_BRIDGE)
+    return true;
+  if (!make_guess (self, from, level, error) ||
+      !check_for_cut (self, from, level, &field, &is_cut, error))
+    return false;
+
+  MotionPair pair = motion_frame_pair (from, &self->frames[LATER], level);
+  motion_field_unref (field);
+  return is_cut ||
+      motion_step_bridge (self->latest, self->solver.levels[level], &pair,
+          self->latest_dt / (self->latest_dt + dt), &self->window.observer,
+          self->params.threads, error);
 }
 
 static bool
 add_pair (MotionAssimilation *self, int level, double dt, Result *result,
     GError **error)
 {
-  MotionPlane *guess = self->solver.levels[level];
+  MotionFrame *from = &self->frames[EARLIER];
+  bool is_cut;
 
-  if (!make_guess (self, level, error) ||
-      !(result->field =
-              make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error)))
+  if (!bridge_holes (self, level, dt, error) ||
+      !make_guess (self, from, level, error) ||
+      !check_for_cut (self, from, level, &result->field, &is_cut, error))
     return false;
-
-  bool is_cut = mostly_known (&self->frames[0]) &&
-      mostly_known (&self->frames[1]) &&
-      motion_field_blank_if_cut (
-          result->field, &self->frames[0], &self->frames[1]);
   if (is_cut || self->params.method == MOTION_METHOD_HORN_SCHUNCK)
     return end_window (self, error);
 
@@ -286,8 +323,8 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
 static bool
 add_repeat (MotionAssimilation *self, double dt, Result *result, GError **error)
 {
-  MotionFieldLayout layout = motion_field_layout (
-      self->frames[1].width, self->frames[1].height, self->params.downscale);
+  MotionFieldLayout layout = motion_field_layout (self->frames[LATER].width,
+      self->frames[LATER].height, self->params.downscale);
 
   self->repeated_time += dt;
   result->field = motion_field_pool_acquire (self->pool, &layout, error);
@@ -300,17 +337,18 @@ static bool
 add_frame (MotionAssimilation *self, const MotionImage *image, bool is_corrupt,
     double dt, int level, Result *result, GError **error)
 {
-  MotionFrame spare = self->frames[0];
+  MotionFrame spare = self->frames[OLDEST];
 
   dt += self->repeated_time;
   self->repeated_time = 0;
-  self->frames[0] = self->frames[1];
-  self->frames[1] = spare;
-  if (!motion_frame_load_damaged (&self->frames[1], image,
+  self->frames[OLDEST] = self->frames[EARLIER];
+  self->frames[EARLIER] = self->frames[LATER];
+  self->frames[LATER] = spare;
+  if (!motion_frame_load_damaged (&self->frames[LATER], image,
           self->params.missing_value, is_corrupt, level, self->params.threads,
           error))
     return false;
-  return !motion_frames_match (&self->frames[0], &self->frames[1]) ||
+  return !motion_frames_match (&self->frames[EARLIER], &self->frames[LATER]) ||
       add_pair (self, level, fmax (dt, 1e-6), result, error);
 }
 
@@ -323,7 +361,7 @@ motion_assimilation_push (MotionAssimilation *assimilation,
 
   MotionAssimilationParams settings =
       params ? *params : motion_assimilation_params_default ();
-  const MotionFrame *last = &assimilation->frames[1];
+  const MotionFrame *last = &assimilation->frames[LATER];
   bool same_size = last->pyramid.count > 0 && last->width == image->width &&
       last->height == image->height;
   Result result = { 0 };

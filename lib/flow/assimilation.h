@@ -7,7 +7,7 @@
 
 struct _MotionAssimilation {
   MotionAssimilationParams params; /* Of the latest frame. */
-  MotionFrame frames[2]; /* The earlier, then the later. */
+  MotionFrame frames[3]; /* The latest last. */
   MotionDenseSolver solver;
   MotionFieldPool *pool;
   double repeated_time; /* Seconds spent on repeats of the latest picture. */

@@ -34,7 +34,7 @@ motion_frame_load (MotionFrame *frame, const MotionImage *image, int first,
   frame->width = image->width;
   frame->height = image->height;
   frame->noise = motion_image_noise (image);
-  frame->is_damaged = false;
+  frame->known_share = 1;
   return true;
 }
 
@@ -94,8 +94,8 @@ motion_frame_pair (
 
   return (MotionPair){ .first = plane,
     .second = &second->pyramid.levels[level],
-    .first_known = first->is_damaged ? &first->known[level] : NULL,
-    .second_known = second->is_damaged ? &second->known[level] : NULL,
+    .first_known = first->known_share < 1 ? &first->known[level] : NULL,
+    .second_known = second->known_share < 1 ? &second->known[level] : NULL,
     .noise = (first->noise + second->noise) / 2 * powf (NOISE_A_LEVEL, level),
     .contrast = motion_plane_contrast (plane) };
 }

@@ -14,8 +14,7 @@ typedef struct {
   int height;
   float noise; /* At full size, in grey levels. */
 
-  bool is_damaged; /* Whether the next two hold anything. */
-  float known_share;
+  float known_share; /* Of the pixels. Below 1, `known` says which. */
   MotionPlane known[MOTION_MAX_LEVELS]; /* From 0 for missing to 1. */
 } MotionFrame;
 

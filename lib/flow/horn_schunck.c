@@ -2,6 +2,7 @@
 
 #include "flow/horn_schunck.h"
 
+#include "image/blur.h"
 #include "image/resample.h"
 
 #define PASSES 4
@@ -12,8 +13,8 @@ static MotionRefineWeights
 quadratic_weights (const MotionPair *pair)
 {
   const float wide = 1e3f;
-  float scale = 3 * motion_square (pair->contrast) +
-      10 * motion_square (pair->noise),
+  float scale =
+            motion_square (pair->contrast) + 8 * motion_square (pair->noise),
         floor = scale * wide * wide;
 
   return (MotionRefineWeights){ .brightness = floor / scale,
@@ -23,6 +24,25 @@ quadratic_weights (const MotionPair *pair)
     .smoothness = wide,
     .smoothness_softness = wide * wide,
     .damping = 0.001f };
+}
+
+/* Without a robust penalty, ripples in the field grow from one warp to the
+ * next. */
+static bool
+calm (MotionDenseSolver *solver, MotionPlane flow[2], GError **error)
+{
+  MotionBlur blur = motion_blur_gaussian (2.0f, 0);
+
+  if (!motion_scratch_reserve (
+          &solver->scratch, 1, motion_blur_scratch_size (flow->width), error))
+    return false;
+  for (int i = 0; i < 2; i++) {
+    motion_plane_blur (
+        &solver->refiner.spare[i], &flow[i], &blur, 1, solver->scratch.data);
+    motion_plane_extend (&solver->refiner.spare[i]);
+  }
+  motion_planes_swap (flow, solver->refiner.spare, 2);
+  return true;
 }
 
 /* From the residual, in pixels, that is left after warping. */
@@ -58,10 +78,14 @@ motion_horn_schunck (MotionDenseSolver *solver, const MotionFrame *first,
 
     MotionRefineWeights weights = quadratic_weights (&pair);
     if (!motion_dense_start_level (
-            solver, &pair, level, level == top, threads, error) ||
-        !motion_refine (&solver->refiner, &pair, &weights, PASSES, SWEEPS,
-            solver->levels[level], threads, error))
+            solver, &pair, level, level == top, threads, error))
       return false;
+    for (int pass = 0; pass < PASSES; pass++) {
+      if (!motion_refine (&solver->refiner, &pair, &weights, 1, SWEEPS,
+              solver->levels[level], threads, error) ||
+          !calm (solver, solver->levels[level], error))
+        return false;
+    }
   }
   rate_vectors (solver->levels[finest], &pair);
   return true;

@@ -120,7 +120,7 @@ motion_frame_load_damaged (MotionFrame *frame, const MotionImage *image,
   pyramid->count = MOTION_MAX_LEVELS;
   frame->width = image->width;
   frame->height = image->height;
-  frame->is_damaged = true;
+
   frame->noise = motion_image_noise (image);
   return true;
 }
