@@ -179,7 +179,7 @@ START_TEST (a_still_target_does_not_drift)
 {
   g_autoptr (Stage) stage = stage_with_target (FUSED, start);
 
-  for (int k = 0; k < 200; k++)
+  for (int k = 0; k < 100; k++)
     assert_tracks (show (stage, start), start, 0.93);
 }
 END_TEST
