@@ -29,9 +29,14 @@ enum {
 #define MIN_SEGMENTS (UNKNOWNS + 4)
 #define MIN_SHARE_IN_VIEW 0.45
 #define MIN_SHARE_FITTING 0.6
-#define MAX_SCATTER_CELLS 0.12
+#define MAX_SCATTER_CELLS 0.08
 #define MIN_SCATTER_PIXELS 0.01
 #define TUKEY_SIGMAS 5.0
+
+/* Texture can be on the right side of the threshold in every cell by chance,
+ * but not by much the same margin. This limits the margins' deviation over
+ * their mean. */
+#define MAX_UNEVENNESS 0.5f
 
 /* A fit rougher than SMOOTH is tried without each side, from SIDE_BEGINS
  * outwards, and that is kept if it leaves this share of the scatter. */
@@ -270,7 +275,8 @@ static bool
 shows_code (const Fit *fit)
 {
   const MotionImage *image = fit->image;
-  int wrong_bits = 0, wrong_border = 0;
+  int wrong_bits = 0, wrong_border = 0, right = 0;
+  float margins = 0, squares = 0;
 
   for (int row = 0; row < fit->grid.cells; row++) {
     for (int column = 0; column < fit->grid.cells; column++) {
@@ -288,17 +294,25 @@ shows_code (const Fit *fit)
         sum += motion_edge_brightness (image,
             (float) (at[0] + spread * motion_marker_corners[i][0]),
             (float) (at[1] + spread * motion_marker_corners[i][1]));
-      if ((sum / 4 > threshold_at (fit, u, v)) ==
-          motion_grid_is_white (&fit->grid, column, row))
-        continue;
-      if (MIN (row, column) == 0 || MAX (row, column) == fit->grid.cells - 1)
+
+      float margin = (sum / 4 - threshold_at (fit, u, v)) *
+          (motion_grid_is_white (&fit->grid, column, row) ? 1 : -1);
+      if (margin > 0) {
+        margins += margin;
+        squares += margin * margin;
+        right++;
+      } else if (MIN (row, column) == 0 ||
+          MAX (row, column) == fit->grid.cells - 1) {
         wrong_border++;
-      else
+      } else {
         wrong_bits++;
+      }
     }
   }
   return wrong_bits <= fit->outline->code.max_wrong_bits &&
-      wrong_border < fit->grid.cells;
+      wrong_border < fit->grid.cells &&
+      squares * right <
+      (1 + MAX_UNEVENNESS * MAX_UNEVENNESS) * margins * margins;
 }
 
 /* The information on the warp, whatever the other unknowns may be. */

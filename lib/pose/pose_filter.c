@@ -221,8 +221,11 @@ is_spoilt (MotionPoseFilter *filter, const MotionOutline *outline,
   filter->roughness +=
       (fmin (outline->roughness, limit) - filter->roughness) / 8;
   filter->misprint += fmin (excess, SPOILT_MISPRINT) / 4;
-  return (outline->roughness > limit || excess > SPOILT_MISPRINT) &&
-      best->misfit > SPOILT_MISFIT;
+  if (best->misfit > SPOILT_MISFIT)
+    return outline->roughness > limit || excess > SPOILT_MISPRINT;
+
+  /* So rough an outline fits any pose within its own errors. */
+  return outline->roughness > SPOILT_ROUGHNESS * limit;
 }
 
 bool

@@ -5,6 +5,7 @@
 #include "markers.h"
 #include "pose/outline.h"
 #include "pose/search.h"
+#include "scene/scene.h"
 
 static const MotionMarkerCode code = { TEST_MARKER_ID, TEST_MARKER_BITS, 1,
   TEST_MARKER_CODE };
@@ -179,6 +180,38 @@ START_TEST (a_guess_may_be_a_third_of_the_marker_off)
 }
 END_TEST
 
+START_TEST (texture_is_never_taken_for_a_marker)
+{
+  MotionScene *scene = motion_scene_new (1280, 720, 1, NULL);
+  MotionCamera camera = motion_scene_camera (scene);
+  g_autofree uint8_t *rgba = g_malloc ((size_t) 4 * 1280 * 720);
+  MotionImage green = motion_image_gray8 (rgba + 1, 1280, 720, 4 * 1280L);
+  MotionRandom random;
+
+  green.channels[0].step = 4;
+  motion_scene_render (scene, 0, 2, rgba, green.channels[0].stride);
+  motion_scene_free (scene);
+  motion_random_init (&random, 1);
+  for (int trial = 0; trial < 6000; trial++) {
+    double r[4];
+
+    for (int i = 0; i < 4; i++)
+      r[i] = motion_random_uniform (&random);
+
+    /* In the lower half, since the scene's own marker is in the upper. */
+    double z = 50 + 80 * r[0];
+    MotionTransform pose =
+        marker_pose (z * (r[1] - 0.5), 0.3 * z * r[2], z, 20, 0, 360 * r[3]);
+    MotionHomography guess = motion_homography_from_pose (&pose);
+    MotionMarkerCode any = { 0, 4, 1, motion_random_bits (&random) & 0xffff };
+    MotionOutline outline;
+
+    ck_assert (
+        !motion_outline_fit_near (&outline, &green, &camera, &any, &guess));
+  }
+}
+END_TEST
+
 /* Whether some window shows rows `top` to `top + side` whole, and reduced no
  * further than to 36 pixels. */
 static bool
@@ -221,6 +254,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_marker_may_be_cut_by_the_picture);
   tcase_add_test (tests, a_shadow_and_a_smudge_are_tolerated);
   tcase_add_test (tests, a_bar_along_one_side_is_not_taken_for_it);
+  tcase_add_test (tests, texture_is_never_taken_for_a_marker);
   tcase_add_test (tests, another_code_or_none_is_refused);
   tcase_add_test (tests, a_guess_may_be_a_third_of_the_marker_off);
   tcase_add_loop_test (tests, a_scan_shows_every_marker_whole, 0, 6);
