@@ -28,6 +28,10 @@ view_channel (
     .y_shift = GST_VIDEO_FORMAT_INFO_H_SUB (frame->info.finfo, component),
   };
 
+  /* GStreamer 1.22 says that P010's V starts one byte in, where it is one
+   * sample. */
+  if (GST_VIDEO_FRAME_COMP_DEPTH (frame, component) > 8)
+    channel.data += GST_VIDEO_FRAME_COMP_POFFSET (frame, component) % 2;
   channel.data += (area.y >> channel.y_shift) * channel.stride +
       (area.x >> channel.x_shift) * channel.step;
   return channel;

@@ -4,6 +4,7 @@
 
 #include "image/resample.h"
 
+#define SOFTENING_CELLS 1.0f
 #define OFFSET_CELLS 6.0f /* The scale of changes of brightness. */
 #define KNOWN_MARGIN_CELLS 2.0f /* Beside a hole, the guess is poor too. */
 #define CARRIED_CONFIDENCE \
@@ -157,6 +158,17 @@ weigh_pictures (MotionStep *step, MotionPlane *work, void *scratch)
   FOR_EACH_PIXEL (work, offset[i] /= residual[i] + 1e-6f);
 }
 
+/* On sharp detail, interpolation favours half-pixel positions, and central
+ * differences are not its slope. */
+static void
+soften (MotionPlane *target, const MotionPlane *picture, void *scratch)
+{
+  MotionBlur blur = motion_blur_gaussian (SOFTENING_CELLS, 0);
+
+  motion_plane_blur (target, picture, &blur, 1, scratch);
+  motion_plane_extend (target);
+}
+
 static bool
 resize_step (MotionStep *step, const MotionPlane *shape,
     MotionObserver *observer, GError **error)
@@ -242,8 +254,8 @@ motion_step_start (MotionStep *step, MotionStep *previous,
           !motion_step_get_flow (previous, observer, params->threads, error)))
     return false;
 
-  motion_plane_copy (&step->first, pair->first);
-  motion_plane_copy (&step->second, pair->second);
+  soften (&step->first, pair->first, observer->scratch.data);
+  soften (&step->second, pair->second, observer->scratch.data);
   step->noise = pair->noise;
   step->contrast = pair->contrast;
   step->is_linear = params->observation == MOTION_OBSERVATION_LINEAR;

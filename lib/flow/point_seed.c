@@ -13,7 +13,7 @@
 
 /* Pure noise of deviation s almost never scores above this times s squared.
  * Past MAX_NOISE, it is more likely a fine texture that can be followed. */
-#define NOISE_SCORE 0.9f
+#define NOISE_SCORE 1.3f
 #define MAX_NOISE 12.0f
 
 /* The first choice of corners keeps this share of an even spacing apart. */

@@ -7,9 +7,14 @@ gst_test_env = environment({
 })
 gst_test_dep = declare_dependency(
   include_directories: '.',
-  link_with: static_library('gst-support', 'support.c',
+  compile_args: '-DTEST_LOCALE_DIR="@0@"'.format(meson.current_build_dir()),
+  link_with: static_library('gst-support', 'support.c', 'conformance/chains.c',
+    c_args: '-DTEST_SOURCE_DIR="@0@"'.format(meson.current_source_dir()),
+    include_directories: '.',
     dependencies: [gst_check_dep, base_dep]),
-  dependencies: [gst_check_dep, json_dep, scene_dep, base_dep])
+  dependencies: [gst_check_dep, dependency('gstreamer-app-1.0'), json_dep, scene_dep, base_dep])
+
+custom_target('locale', output: 'de_DE', build_by_default: true, command: ['localedef', '-i', 'de_DE', '-f', 'ISO-8859-1', '--no-archive', './@OUTPUT@'])
 
 foreach source : run_command(list_files, meson.current_source_dir(),
     '-name', 'test_*.c', check: true).stdout().split()

@@ -87,6 +87,31 @@ kernel_row (KernelRun *run, int count, float low, float high)
       (int) motion_round_up (count, MOTION_LANES) - count, low, high);
 }
 
+float *
+kernel_results (KernelRun *run, int count)
+{
+  return kernel_floats (run, count, 0, 0);
+}
+
+void
+kernel_compare_rows (
+    KernelRun *run, const float *rows, int n_rows, ptrdiff_t pitch, int count)
+{
+  for (int i = 0; i < n_rows; i++)
+    memcpy (
+        kernel_results (run, count), rows + i * pitch, count * sizeof (float));
+}
+
+void *
+kernel_memory (KernelRun *run, size_t bytes)
+{
+  const size_t alignment = 64;
+  uint8_t *memory = memset (
+      add_buffer (run, 0, bytes + alignment, true), 0, bytes + alignment);
+
+  return memory + -(uintptr_t) memory % alignment;
+}
+
 uint8_t *
 kernel_bytes (KernelRun *run, int count)
 {

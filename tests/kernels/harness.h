@@ -58,5 +58,16 @@ uint8_t *kernel_bytes (KernelRun *run, int count);
 float *kernel_padded (
     KernelRun *run, int count, int slack, float low, float high);
 
+/* Floats that are compared afterwards, for the results of a call that are not.
+ */
+float *kernel_results (KernelRun *run, int count);
+
+/* Has the first `count` floats of each of these rows compared. */
+void kernel_compare_rows (
+    KernelRun *run, const float *rows, int n_rows, ptrdiff_t pitch, int count);
+
+/* Zeroed, aligned, and not compared. */
+void *kernel_memory (KernelRun *run, size_t bytes);
+
 /* A row that the kernel may round up to whole vectors. */
 float *kernel_row (KernelRun *run, int count, float low, float high);

@@ -63,3 +63,21 @@ KERNEL_CHECK (image_enlarge, 1e-5)
 
   KERNEL_CALL (motion_image_kernels (run->cpu)->enlarge (out, in, run->width));
 }
+
+KERNEL_CHECK (image_warp, 1e-3)
+{
+  const int height = 5;
+  /* Smooth motion has a path of its own. */
+  float low = kernel_uniform (run, -9, 3),
+        spread = kernel_uniform (run, 0, 1) < 0.5f ? 0.01f : 12;
+  const float *plane =
+      kernel_floats (run, (height + 1) * run->stride, 100, 255);
+  MotionWarpRow row = { kernel_row (run, run->width, low, low + spread),
+    kernel_row (run, run->width, -0.4f, spread - 0.4f), 0.5f, 1, 2, 1,
+    run->width, height, run->stride };
+  float *out = kernel_row (run, run->width, 0, 0),
+        *inside = kernel_row (run, run->width, 0, 0);
+
+  KERNEL_CALL (motion_image_kernels (run->cpu)->warp (
+      &out, inside, &plane, 1, &row, run->width));
+}

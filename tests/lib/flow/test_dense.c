@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What every dense method must do, each with several settings. */
+
+#include "footage.h"
+#include "suite.h"
+
+#include "flow/farneback_level.h"
+
+#include <motion/dense_flow.h>
+#include <motion/farneback.h>
+#include <motion/point_carrier.h>
+
+#define STEP 0.1 /* Seconds: about four pixels. */
+
+typedef struct {
+  bool is_farneback;
+  int downscale;
+  int window_size; /* These are left at their defaults where 0. */
+  float pyramid_scale;
+  bool is_variant; /* A Gaussian window, or textbook Lucas-Kanade. */
+  double error; /* The most to allow, in pixels. */
+} Method;
+
+static const Method methods[] = {
+  { true, 1, .error = 0.45 },
+  { false, 2, .error = 0.45 },
+  { false, 1, .error = 0.3 },
+  { false, 4, .error = 0.8 },
+  { false, 2, 16, .error = 0.7 },
+  { false, 2, .is_variant = true, .error = 0.55 },
+  { true, 2, .error = 0.7 },
+  { true, 1, 21, .error = 0.6 },
+  { true, 1, .pyramid_scale = 0.7f, .error = 0.45 },
+  { true, 1, .is_variant = true, .error = 0.45 },
+};
+
+static Picture pictures[3];
+
+/* The flow into the last of `count` images. */
+static MotionField *
+find_flow (
+    const Method *method, const MotionImage *images, int count, int threads)
+{
+  MotionFarnebackParams farneback_params = motion_farneback_params_default ();
+  MotionDenseFlowParams dense_params = motion_dense_flow_params_default ();
+  MotionFarneback *farneback = motion_farneback_new ();
+  MotionDenseFlow *dense = motion_dense_flow_new ();
+  MotionField *field = NULL;
+
+  farneback_params.downscale = dense_params.downscale = method->downscale;
+  farneback_params.threads = dense_params.threads = threads;
+  farneback_params.gaussian = method->is_variant;
+  if (method->window_size > 0)
+    farneback_params.window_size = dense_params.window_size =
+        method->window_size;
+  if (method->pyramid_scale > 0)
+    farneback_params.pyramid_scale = method->pyramid_scale;
+  if (method->is_variant) {
+    dense_params.patch_step = 1;
+    dense_params.refinement = 0;
+  }
+
+  for (int i = 0; i < count; i++) {
+    motion_field_unref (field);
+    ck_assert (method->is_farneback
+            ? motion_farneback_process (
+                  farneback, &images[i], &farneback_params, &field, NULL)
+            : motion_dense_flow_process (
+                  dense, &images[i], &dense_params, &field, NULL));
+    ck_assert ((field != NULL) == (i > 0));
+  }
+  motion_farneback_free (farneback);
+  motion_dense_flow_free (dense);
+  return field;
+}
+
+START_TEST (flow_is_accurate_on_any_number_of_threads)
+{
+  g_autoptr (MotionScene) scene = footage_scene (1);
+  const MotionImage images[] = { footage_render (&pictures[0], scene, 0, 1),
+    footage_render (&pictures[1], scene, STEP, 1) };
+  g_autoptr (MotionField) alone = find_flow (&methods[_i], images, 2, 1),
+                          shared = find_flow (&methods[_i], images, 2, 0);
+
+  ck_assert_double_lt (
+      footage_flow_error (alone, scene, 0, STEP, NULL), methods[_i].error);
+  ck_assert (fields_are_identical (alone, shared));
+}
+END_TEST
+
+START_TEST (contrast_does_not_matter)
+{
+  static uint16_t words[2][FOOTAGE_HEIGHT * FOOTAGE_WIDTH];
+  g_autoptr (MotionScene) scene = footage_scene (1);
+  MotionImage images[] = { footage_render (&pictures[0], scene, 0, 1),
+    footage_render (&pictures[1], scene, STEP, 1) };
+  g_autoptr (MotionField) strong = find_flow (&methods[_i], images, 2, 0);
+
+  /* A 257th of the contrast: the same numbers, read as 16 bits. */
+  for (int k = 0; k < 2; k++) {
+    for (size_t i = 0; i < G_N_ELEMENTS (words[k]); i++)
+      words[k][i] = GUINT16_TO_LE (images[k].channels->data[i]);
+    images[k].depth = 16;
+    images[k].channels[0] =
+        (MotionChannel){ (uint8_t *) words[k], 2 * FOOTAGE_WIDTH, 2 };
+  }
+
+  g_autoptr (MotionField) faint = find_flow (&methods[_i], images, 2, 0);
+  ck_assert_double_eq_tol (footage_flow_error (faint, scene, 0, STEP, NULL),
+      footage_flow_error (strong, scene, 0, STEP, NULL), 0.01);
+}
+END_TEST
+
+START_TEST (a_noisy_wall_is_still_and_uncertain)
+{
+  const MotionImage images[] = { footage_wall (
+                                     &pictures[0], _i < 2 ? 2 : 12, 1),
+    footage_wall (&pictures[1], _i < 2 ? 2 : 12, 2) };
+  g_autoptr (MotionField) field = find_flow (&methods[_i % 2], images, 2, 0);
+
+  ck_assert_float_lt (motion_field_summarize (field).mean_magnitude, 0.03);
+  ck_assert (field_mean_confidence (field) > 0 &&
+      field_mean_confidence (field) < 0.05);
+}
+END_TEST
+
+START_TEST (a_cut_is_marked_and_leaves_no_trace)
+{
+  g_autoptr (MotionScene) before = footage_scene (2), scene = footage_scene (1);
+  const MotionImage images[] = { footage_render (&pictures[0], before, 0, 1),
+    footage_render (&pictures[1], scene, 0, 1),
+    footage_render (&pictures[2], scene, STEP, 1) };
+  g_autoptr (MotionField) cut = find_flow (&methods[_i], images, 2, 0),
+                          after = find_flow (&methods[_i], images, 3, 0),
+                          fresh = find_flow (&methods[_i], images + 1, 2, 0);
+
+  ck_assert_float_eq (motion_field_summarize (cut).max_magnitude, 0);
+  ck_assert_float_eq (field_mean_confidence (cut), 0);
+  ck_assert (fields_are_identical (after, fresh));
+  ck_assert_float_gt (field_mean_confidence (after), 0.6);
+}
+END_TEST
+
+START_TEST (the_expansion_of_a_quadratic_is_its_coefficients)
+{
+  MotionPolyFilters filters = motion_poly_filters (1 + _i, 1.3f);
+  MotionPlane picture = { 0 }, expansion[MOTION_EXPANSION_PLANES] = { 0 };
+  MotionScratch scratch = { 0 };
+
+  ck_assert (motion_plane_resize (&picture, 21, 21, NULL));
+  for (int y = -10; y <= 10; y++) {
+    for (int x = -10; x <= 10; x++)
+      motion_plane_row (&picture, y + 10)[x + 10] =
+          9 + 3 * x - 2 * y + 0.5f * x * x + 1.25f * y * y + 2 * 0.75f * x * y;
+  }
+  ck_assert (motion_expand (expansion, &picture, &filters, &scratch, 1, NULL));
+  /* Read as floats, the words show their upper halves: bx, axx and axy. */
+  ck_assert_float_eq_tol (motion_plane_row (&expansion[0], 10)[10], 3, 0.03);
+  ck_assert_float_eq_tol (motion_plane_row (&expansion[1], 10)[10], 0.5, 0.01);
+  ck_assert_float_eq_tol (motion_plane_row (&expansion[2], 10)[10], 0.75, 1e-4);
+  motion_plane_clear (&picture);
+  motion_planes_clear (expansion, MOTION_EXPANSION_PLANES);
+  motion_scratch_clear (&scratch);
+}
+END_TEST
+
+START_TEST (carried_points_follow_the_field_until_they_leave)
+{
+  const MotionVec2 vectors[] = { { 1, 0 }, { 1, 0 }, { 1, 0 }, { 1, 0 } };
+  g_autoptr (MotionField) field =
+      motion_field_new_from_vectors (vectors, 4, 1, NULL);
+  MotionPointCarrier *carrier = motion_point_carrier_new ();
+  size_t count;
+
+  ck_assert (
+      motion_point_carrier_add (carrier, (MotionVec2){ 3, 0 }, 4, 1, NULL));
+  ck_assert (
+      motion_point_carrier_add (carrier, (MotionVec2){ 0.5f, 0 }, 4, 1, NULL));
+  motion_point_carrier_advance (carrier, field);
+
+  const MotionPoint *point = motion_point_carrier_get_points (carrier, &count);
+  ck_assert (count == 1 && point->id == 1 && point->x == 1.5f &&
+      point->dx == 1 && point->age == 1);
+  motion_point_carrier_free (carrier);
+}
+END_TEST
+
+void
+add_tests (TCase *tests)
+{
+  tcase_add_loop_test (tests, flow_is_accurate_on_any_number_of_threads, 0,
+      G_N_ELEMENTS (methods));
+  tcase_add_loop_test (tests, contrast_does_not_matter, 0, 2);
+  tcase_add_loop_test (tests, a_noisy_wall_is_still_and_uncertain, 0, 4);
+  tcase_add_loop_test (tests, a_cut_is_marked_and_leaves_no_trace, 0, 2);
+  tcase_add_loop_test (
+      tests, the_expansion_of_a_quadratic_is_its_coefficients, 0, 4);
+  tcase_add_test (tests, carried_points_follow_the_field_until_they_leave);
+}
