@@ -1,0 +1,18 @@
+#!/bin/sh
+# Checks the style of all C, C++, Python and shell. clang-tidy reads the compile
+# commands in build/, so run tests/run.sh first.
+set -eu
+cd "$(dirname "$0")/.."
+
+tools/install-packages.sh lint
+
+files() {
+  git ls-files -z -- "$@"
+}
+
+files '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
+files '*.sh' .ci/run | xargs -0 shellcheck
+files '*.py' | xargs -0 flake8
+files '*.py' ':!tests' | xargs -0 mypy --strict
+files '*.c' '*.cpp' | xargs -0 -n 4 -P "$(nproc)" clang-tidy --quiet -p build \
+  --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
