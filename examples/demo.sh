@@ -65,7 +65,7 @@ job() {
   launch progressreport name="$name" update-freq=1 ! "$@" ! tee name=t \
     t. ! queue ! motionenc ! filesink location="$out/$name.jsonl" \
     t. ! queue ! motionoverlay ! videoconvert ! \
-    vp8enc deadline=1 cpu-used=8 end-usage=q cq-level=12 target-bitrate=20000000 ! \
+    vp8enc deadline=1 cpu-used=8 end-usage=cq cq-level=12 target-bitrate=20000000 ! \
     webmmux ! filesink location="$out/$name.webm"
   echo "$(wc -l <"$out/$name.jsonl") frames: $out/$name.webm, $out/$name.jsonl"
 }

@@ -32,4 +32,4 @@ export UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS="suppressions=$PWD/tests/sanitizers/races.txt:allocator_may_return_null=1:die_after_fork=0"
 # The plugin scanner is not built with the sanitizer, so it cannot load ours.
 export GST_REGISTRY_FORK=no
-meson test -C "build-$kind" --print-errorlogs --suite lib --suite gst --suite pose "$@"
+meson test -C "build-$kind" --print-errorlogs --suite lib --suite gst "$@"

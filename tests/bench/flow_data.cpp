@@ -67,7 +67,7 @@ load_flow_sequences (const Options &options, int history)
     return { generated_sequence () };
 
   for (const fs::path &folder : list (fs::path (options.data) / "flow")) {
-    FlowSequence sequence = { folder.filename () };
+    FlowSequence sequence = { folder.filename (), {}, {} };
 
     for (const fs::path &file : list (folder)) {
       if (file.extension () != ".png" || file.stem ().has_extension ())
