@@ -90,7 +90,7 @@ else
 fi
 job object "particletrack: the box $box" particletrack boxes="$box"
 
-if gst-inspect-1.0 --exists ekfpose; then
+if gst-inspect-1.0 ekfpose >/dev/null 2>&1; then
   job pose "ekfpose: 4x4-50 markers, if any are in view" ekfpose
 else
   echo "ekfpose was not built: it needs OpenCV."

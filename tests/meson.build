@@ -32,7 +32,7 @@ foreach source : run_command(list_files, here, '-path', './lib/*/test_*',
   endif
 endforeach
 
-foreach folder : ['gst', 'bench', 'pose', 'fuzz']
+foreach folder : ['gst', 'bench', 'pose', 'fuzz', 'docs']
   if import('fs').exists(folder / 'meson.build')
     subdir(folder)
   endif
