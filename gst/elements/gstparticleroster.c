@@ -327,7 +327,8 @@ gst_particle_roster_review (
     gboolean lost = box.state == MOTION_STATE_LOST;
 
     if (lost != entry->lost)
-      post_news (roster, frame, lost ? "target-lost" : "target-recovered", box);
+      post_news (roster, frame,
+          lost ? "motion-target-lost" : "motion-target-recovered", box);
     entry->lost_for = lost && entry->lost ? entry->lost_for + frame->dt : 0;
     entry->lost = lost;
 

@@ -7,8 +7,8 @@
  * Follows objects by their appearance, and attaches a box for each to every
  * frame. Targets come from #GstParticleTrack:boxes, from the action signals,
  * from a mouse drag in the video window, or from upstream regions of interest.
- * The element messages `target-lost` and `target-recovered` say when one goes
- * and comes back.
+ * The element messages `motion-target-lost` and `motion-target-recovered` say
+ * when one goes and comes back.
  *
  * ## Example launch line
  * |[

@@ -321,8 +321,8 @@ GST_START_TEST (loss_and_recovery_are_posted)
   rig_step (rig);
   rig_step (rig);
 
-  assert_news (rig, "target-lost", 4);
-  assert_news (rig, "target-recovered", 7);
+  assert_news (rig, "motion-target-lost", 4);
+  assert_news (rig, "motion-target-recovered", 7);
   fail_if (gst_bus_pop_filtered (rig->news, GST_MESSAGE_ELEMENT));
 }
 GST_END_TEST;
