@@ -46,6 +46,12 @@ typedef struct {
 MOTION_API MotionField *motion_field_new_from_vectors (
     const MotionVec2 *vectors, int width, int height, GError **error);
 
+/* A field on any grid that just covers its frame, copied from three planes of
+ * finite values whose rows are layout->stride floats apart. */
+MOTION_API MotionField *motion_field_new_from_planes (
+    const MotionFieldLayout *layout, const float *u, const float *v,
+    const float *confidence, GError **error);
+
 /* The same motion as seen in the frame resized to the given size. */
 MOTION_API MotionField *motion_field_new_scaled (const MotionField *field,
     int frame_width, int frame_height, GError **error);
