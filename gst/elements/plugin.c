@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/gst.h>
+#include <gst/motion/motion.h>
 
 #define ELEMENT(name)                                                          \
   {                                                                            \
@@ -14,6 +14,7 @@ plugin_init (GstPlugin *plugin)
 {
   gboolean registered = TRUE;
 
+  gst_motion_init ();
   ELEMENT (lkflow);
   ELEMENT (farnebackflow);
   ELEMENT (assimflow);

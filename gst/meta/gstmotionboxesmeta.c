@@ -99,3 +99,20 @@ gst_motion_boxes_meta_set_particles (GstMotionBoxesMeta *meta,
   meta->particles = copy;
   meta->n_particles = n_particles;
 }
+
+GBytes *
+gst_motion_boxes_meta_dup_boxes (const GstMotionBoxesMeta *meta)
+{
+  g_return_val_if_fail (meta != NULL, NULL);
+
+  return g_bytes_new (meta->boxes, meta->n_boxes * sizeof (MotionBox));
+}
+
+GBytes *
+gst_motion_boxes_meta_dup_particles (const GstMotionBoxesMeta *meta)
+{
+  g_return_val_if_fail (meta != NULL, NULL);
+
+  return g_bytes_new (
+      meta->particles, meta->n_particles * sizeof (MotionParticle));
+}

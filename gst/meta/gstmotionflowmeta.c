@@ -2,6 +2,8 @@
 
 #include "gstmotionmeta.h"
 
+#include <string.h>
+
 static void
 gst_motion_flow_meta_free (GstMeta *meta, GstBuffer *buffer)
 {
@@ -67,4 +69,40 @@ gst_buffer_add_motion_flow_meta (GstBuffer *buffer, MotionField *field)
   meta->height = layout->frame_height;
   meta->field = field;
   return meta;
+}
+
+GBytes *
+gst_motion_flow_meta_dup_vectors (const GstMotionFlowMeta *meta)
+{
+  g_return_val_if_fail (meta != NULL, NULL);
+
+  gsize width = meta->width, size = width * meta->height * sizeof (MotionVec2);
+  MotionVec2 *vectors = g_try_malloc (size);
+  if (!vectors)
+    return NULL;
+
+  for (gint y = 0; y < meta->height; y++)
+    motion_field_sample_row (meta->field, y, vectors + y * width);
+  return g_bytes_new_take (vectors, size);
+}
+
+GBytes *
+gst_motion_flow_meta_dup_plane (const GstMotionFlowMeta *meta,
+    MotionFieldPlane plane, MotionFieldLayout *layout)
+{
+  g_return_val_if_fail (meta != NULL && layout != NULL, NULL);
+
+  const MotionFieldLayout *grid = motion_field_get_layout (meta->field);
+  const gfloat *row = motion_field_get_plane (meta->field, plane);
+  gsize row_size = grid->width * sizeof *row;
+  guint8 *copy = row ? g_try_malloc_n (grid->height, row_size) : NULL;
+
+  *layout = *grid;
+  layout->stride = grid->width;
+  if (!copy)
+    return NULL;
+
+  for (gint y = 0; y < grid->height; y++, row += grid->stride)
+    memcpy (copy + y * row_size, row, row_size);
+  return g_bytes_new_take (copy, grid->height * row_size);
 }

@@ -29,16 +29,40 @@ zero_fields (GstMeta *meta, gpointer params, GstBuffer *buffer)
   return TRUE;
 }
 
+static const GstMetaInfo *
+register_info (GstMotionMetaKind *kind)
+{
+  GType api = gst_motion_meta_kind_get_api (kind);
+
+#if GST_CHECK_VERSION(1, 24, 0)
+  GstMetaInfo *info = gst_meta_info_new (api, kind->name, kind->size);
+
+  info->init_func = zero_fields;
+  info->free_func = kind->free;
+  info->transform_func = kind->transform;
+  gst_motion_meta_info_set_serializers (info);
+  return gst_meta_info_register (info);
+#else
+  return gst_meta_register (
+      api, kind->name, kind->size, zero_fields, kind->free, kind->transform);
+#endif
+}
+
 const GstMetaInfo *
 gst_motion_meta_kind_get_info (GstMotionMetaKind *kind)
 {
-  if (g_once_init_enter (&kind->info)) {
-    const GstMetaInfo *info =
-        gst_meta_register (gst_motion_meta_kind_get_api (kind), kind->name,
-            kind->size, zero_fields, kind->free, kind->transform);
-    g_once_init_leave (&kind->info, info);
-  }
+  if (g_once_init_enter (&kind->info))
+    g_once_init_leave (&kind->info, register_info (kind));
   return kind->info;
+}
+
+void
+gst_motion_init (void)
+{
+  gst_motion_points_meta_get_info ();
+  gst_motion_flow_meta_get_info ();
+  gst_motion_boxes_meta_get_info ();
+  gst_motion_poses_meta_get_info ();
 }
 
 gpointer

@@ -29,6 +29,10 @@ typedef struct {
 GType gst_motion_meta_kind_get_api (GstMotionMetaKind *kind);
 const GstMetaInfo *gst_motion_meta_kind_get_info (GstMotionMetaKind *kind);
 
+#if GST_CHECK_VERSION(1, 24, 0)
+void gst_motion_meta_info_set_serializers (GstMetaInfo *info);
+#endif
+
 /* Adds a zeroed meta in place of any that the buffer has. */
 gpointer gst_motion_meta_kind_replace (
     GstMotionMetaKind *kind, GstBuffer *buffer);

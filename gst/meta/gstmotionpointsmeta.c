@@ -77,3 +77,11 @@ gst_buffer_add_motion_points_meta (GstBuffer *buffer, gint width, gint height,
   meta->n_points = n_points;
   return meta;
 }
+
+GBytes *
+gst_motion_points_meta_dup_points (const GstMotionPointsMeta *meta)
+{
+  g_return_val_if_fail (meta != NULL, NULL);
+
+  return g_bytes_new (meta->points, meta->n_points * sizeof (MotionPoint));
+}

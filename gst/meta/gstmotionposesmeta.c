@@ -84,3 +84,11 @@ gst_buffer_add_motion_poses_meta (GstBuffer *buffer, const MotionCamera *camera,
   meta->n_poses = n_poses;
   return meta;
 }
+
+GBytes *
+gst_motion_poses_meta_dup_poses (const GstMotionPosesMeta *meta)
+{
+  g_return_val_if_fail (meta != NULL, NULL);
+
+  return g_bytes_new (meta->poses, meta->n_poses * sizeof (MotionPose));
+}

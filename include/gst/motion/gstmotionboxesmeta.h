@@ -71,4 +71,22 @@ MOTION_API GstMotionBoxesMeta *gst_buffer_add_motion_boxes_meta (
 MOTION_API void gst_motion_boxes_meta_set_particles (GstMotionBoxesMeta *meta,
     const MotionParticle *particles, guint n_particles);
 
+/**
+ * gst_motion_boxes_meta_dup_boxes:
+ * @meta: a #GstMotionBoxesMeta
+ *
+ * Returns: (transfer full): a copy of the array, for bindings to read at once
+ */
+MOTION_API GBytes *gst_motion_boxes_meta_dup_boxes (
+    const GstMotionBoxesMeta *meta);
+
+/**
+ * gst_motion_boxes_meta_dup_particles:
+ * @meta: a #GstMotionBoxesMeta
+ *
+ * Returns: (transfer full): a copy of the array, for bindings to read at once
+ */
+MOTION_API GBytes *gst_motion_boxes_meta_dup_particles (
+    const GstMotionBoxesMeta *meta);
+
 G_END_DECLS

@@ -51,4 +51,29 @@ MOTION_API GstMotionFlowMeta *gst_buffer_get_motion_flow_meta (
 MOTION_API GstMotionFlowMeta *gst_buffer_add_motion_flow_meta (
     GstBuffer *buffer, MotionField *field);
 
+/**
+ * gst_motion_flow_meta_dup_vectors:
+ * @meta: a #GstMotionFlowMeta
+ *
+ * Samples the field at every pixel, for bindings to read at once.
+ *
+ * Returns: (transfer full) (nullable): height rows of width (u, v) pairs of
+ * floats, in pixels; %NULL if memory runs out
+ */
+MOTION_API GBytes *gst_motion_flow_meta_dup_vectors (
+    const GstMotionFlowMeta *meta);
+
+/**
+ * gst_motion_flow_meta_dup_plane:
+ * @meta: a #GstMotionFlowMeta
+ * @plane: which one
+ * @layout: (out caller-allocates): the grid of the result
+ *
+ * Returns: (transfer full) (nullable): a copy of one plane of the field, as
+ * rows of floats with no padding; %NULL if memory runs out
+ */
+MOTION_API GBytes *gst_motion_flow_meta_dup_plane (
+    const GstMotionFlowMeta *meta, MotionFieldPlane plane,
+    MotionFieldLayout *layout);
+
 G_END_DECLS

@@ -57,4 +57,13 @@ MOTION_API GstMotionPointsMeta *gst_buffer_add_motion_points_meta (
     GstBuffer *buffer, gint width, gint height, const MotionPoint *points,
     guint n_points);
 
+/**
+ * gst_motion_points_meta_dup_points:
+ * @meta: a #GstMotionPointsMeta
+ *
+ * Returns: (transfer full): a copy of the array, for bindings to read at once
+ */
+MOTION_API GBytes *gst_motion_points_meta_dup_points (
+    const GstMotionPointsMeta *meta);
+
 G_END_DECLS

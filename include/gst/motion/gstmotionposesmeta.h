@@ -58,4 +58,13 @@ MOTION_API GstMotionPosesMeta *gst_buffer_add_motion_poses_meta (
     GstBuffer *buffer, const MotionCamera *camera, const MotionPose *poses,
     guint n_poses);
 
+/**
+ * gst_motion_poses_meta_dup_poses:
+ * @meta: a #GstMotionPosesMeta
+ *
+ * Returns: (transfer full): a copy of the array, for bindings to read at once
+ */
+MOTION_API GBytes *gst_motion_poses_meta_dup_poses (
+    const GstMotionPosesMeta *meta);
+
 G_END_DECLS

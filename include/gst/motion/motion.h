@@ -13,3 +13,16 @@
 #include <gst/motion/gstmotionflowmeta.h>
 #include <gst/motion/gstmotionpointsmeta.h>
 #include <gst/motion/gstmotionposesmeta.h>
+
+G_BEGIN_DECLS
+
+/**
+ * gst_motion_init:
+ *
+ * Registers the four metas, so that those sent by another process can be read.
+ * Call it after gst_init(), any number of times. Loading the motion plugin does
+ * the same.
+ */
+MOTION_API void gst_motion_init (void);
+
+G_END_DECLS
