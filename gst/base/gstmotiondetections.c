@@ -2,6 +2,7 @@
 
 #include "gstmotiondetections.h"
 
+#include "gstmotionanalytics.h"
 #include "gstmotionregions.h"
 
 typedef GstVideoRegionOfInterestMeta Region;
@@ -52,6 +53,7 @@ gst_motion_detections_read (GstBuffer *buffer, gint width, gint height)
 
     g_array_append_val (boxes, box);
   }
+  gst_motion_analytics_read (buffer, meta, boxes);
   return boxes;
 }
 
@@ -116,9 +118,11 @@ gst_motion_detections_write (
   g_autoptr (GHashTable) parents = find_parents (regions);
   g_autoptr (GHashTable) stale = g_hash_table_new (NULL, NULL);
 
+  gst_motion_analytics_retract (buffer);
   meta = replace_boxes (buffer, meta, result);
   for (guint i = 0; i < meta->n_boxes; i++) {
-    Region *region = sources[i] >= 0 ? regions->pdata[sources[i]] : NULL;
+    Region *region =
+        (guint) sources[i] < regions->len ? regions->pdata[sources[i]] : NULL;
 
     if (!region)
       gst_motion_region_add (buffer, meta, i);

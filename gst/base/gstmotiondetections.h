@@ -9,7 +9,7 @@
 #include <motion/record.h>
 
 /* The MotionBoxes of the boxes meta, then one without an id for each region of
- * interest that another element added. */
+ * interest and each GstAnalytics detection that another element added. */
 GArray *gst_motion_detections_read (GstBuffer *buffer, gint width, gint height);
 
 /* Replaces the boxes meta with the boxes of `result`. `sources` gives, for

@@ -17,6 +17,7 @@
 
 #include "gstmotionelements.h"
 
+#include "base/gstmotionanalytics.h"
 #include "base/gstmotiondetections.h"
 #include "base/gstmotionfilter.h"
 
@@ -36,6 +37,7 @@ struct _GstKalmanSmooth {
   MotionPointFilter *points;
   MotionBoxFilter *boxes;
   MotionFieldFilter *flow;
+  GstMotionSightings sightings;
   gdouble repeated_time; /* Seconds spent on repeats of the last picture. */
 };
 
@@ -94,12 +96,19 @@ finish_points (GstKalmanSmooth *self, GstBuffer *buffer, MotionRecord result)
 }
 
 static void
-finish_boxes (GstKalmanSmooth *self, GstBuffer *buffer, MotionRecord result)
+finish_boxes (GstKalmanSmooth *self, GstMotionFrame *frame, MotionRecord result)
 {
   const gint *sources = motion_box_filter_pop (self->boxes, &result);
 
-  if (result.has_boxes)
-    gst_motion_detections_write (buffer, &result, sources);
+  GST_OBJECT_LOCK (self);
+  gdouble max_age = self->params.max_age;
+  GST_OBJECT_UNLOCK (self);
+
+  gst_motion_sightings_age (&self->sightings, frame->dt, max_age);
+  if (result.has_boxes) {
+    gst_motion_detections_write (frame->buffer, &result, sources);
+    gst_motion_analytics_publish (frame->buffer, &self->sightings);
+  }
 }
 
 static gboolean
@@ -131,7 +140,7 @@ gst_kalman_smooth_finish (
     .height = frame->image.height };
 
   finish_points (self, frame->buffer, empty);
-  finish_boxes (self, frame->buffer, empty);
+  finish_boxes (self, frame, empty);
   return finish_flow (self, frame, error);
 }
 
@@ -149,6 +158,7 @@ gst_kalman_smooth_release (GstMotionFilter *filter)
   g_clear_pointer (&self->points, motion_point_filter_free);
   g_clear_pointer (&self->boxes, motion_box_filter_free);
   g_clear_pointer (&self->flow, motion_field_filter_free);
+  gst_motion_sightings_clear (&self->sightings);
 }
 
 static void

@@ -2,6 +2,7 @@
 
 #include "gstparticleroster.h"
 
+#include "base/gstmotionanalytics.h"
 #include "base/gstmotionlist.h"
 #include "base/gstmotionmessage.h"
 
@@ -243,11 +244,9 @@ gst_particle_roster_serve_requests (
 /* The id of the region's target, or -1 if it cannot have one. */
 static gint32
 adopt_region (GstParticleRoster *roster, const GstMotionFrame *frame,
-    const GstVideoRegionOfInterestMeta *region)
+    const MotionBox *region)
 {
-  /* cvtracker lets a negative coordinate wrap round. */
-  MotionBox box = { .label = region->roi_type,
-    .rect = { (gint) region->x, (gint) region->y, region->w, region->h } };
+  MotionBox box = { .label = region->label, .rect = region->rect };
   g_autoptr (GError) fault = NULL;
 
   box.id =
@@ -280,24 +279,41 @@ drop_false_alarms (GstParticleRoster *roster)
   }
 }
 
+static GArray *
+list_regions (GstBuffer *buffer)
+{
+  GArray *boxes = g_array_new (FALSE, FALSE, sizeof (MotionBox));
+  gpointer state = NULL;
+  GstMeta *meta;
+
+  while ((meta = gst_buffer_iterate_meta_filtered (
+              buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))) {
+    const GstVideoRegionOfInterestMeta *region = (gconstpointer) meta;
+    /* cvtracker lets a negative coordinate wrap round. */
+    MotionBox box = { .label = region->roi_type,
+      .rect = { (gint) region->x, (gint) region->y, region->w, region->h } };
+
+    g_array_append_val (boxes, box);
+  }
+  gst_motion_analytics_read (
+      buffer, gst_buffer_get_motion_boxes_meta (buffer), boxes);
+  return boxes;
+}
+
 void
 gst_particle_roster_adopt_regions (
     GstParticleRoster *roster, const GstMotionFrame *frame)
 {
-  gboolean detector_spoke = FALSE;
-  gpointer state = NULL;
-  GstMeta *meta;
+  g_autoptr (GArray) regions = list_regions (frame->buffer);
 
-  while ((meta = gst_buffer_iterate_meta_filtered (frame->buffer, &state,
-              GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))) {
-    Entry *entry =
-        entry_of (roster, adopt_region (roster, frame, (gconstpointer) meta));
+  for (guint i = 0; i < regions->len; i++) {
+    Entry *entry = entry_of (roster,
+        adopt_region (roster, frame, &g_array_index (regions, MotionBox, i)));
 
     if (entry && entry->detections < PROVEN)
       entry->detections++;
-    detector_spoke = TRUE;
   }
-  if (detector_spoke)
+  if (regions->len > 0)
     drop_false_alarms (roster);
 }
 

@@ -20,6 +20,7 @@
 #include "gstmotionelements.h"
 #include "gstparticleroster.h"
 
+#include "base/gstmotionanalytics.h"
 #include "base/gstmotionregions.h"
 
 #include <math.h>
@@ -52,6 +53,7 @@ struct _GstParticleTrack {
   MotionVec2 drag_start;
 
   GstParticleRoster roster;
+  GstMotionSightings sightings;
   gdouble unmeasured; /* Seconds since the tracker's last frame. */
 };
 
@@ -121,7 +123,11 @@ gst_particle_track_process (
   if (settings.regions && !frame->corrupted)
     gst_particle_roster_adopt_regions (roster, frame);
   gst_particle_roster_review (roster, frame, settings.max_age);
+
+  gst_motion_analytics_retract (frame->buffer);
   attach_results (roster->tracker, frame);
+  gst_motion_sightings_age (&self->sightings, frame->dt, 0);
+  gst_motion_analytics_publish (frame->buffer, &self->sightings);
   return TRUE;
 }
 
@@ -132,13 +138,17 @@ gst_particle_track_reset (GstMotionFilter *filter)
 
   gst_particle_roster_reset (&self->roster, TRUE);
   gst_motion_text_touch (&self->boxes, self);
+  gst_motion_sightings_clear (&self->sightings);
   self->unmeasured = 0;
 }
 
 static void
 gst_particle_track_release (GstMotionFilter *filter)
 {
-  gst_particle_roster_reset (&GST_PARTICLE_TRACK (filter)->roster, FALSE);
+  GstParticleTrack *self = GST_PARTICLE_TRACK (filter);
+
+  gst_particle_roster_reset (&self->roster, FALSE);
+  gst_motion_sightings_clear (&self->sightings);
 }
 
 static void
@@ -243,8 +253,9 @@ install_properties (GstParticleTrackClass *klass)
           0, G_MAXFLOAT, defaults.coast, GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstParticleTrack, settings.regions,
       g_param_spec_boolean ("regions", "Regions",
-          "Follow the regions of interest that upstream elements attach", TRUE,
-          GST_MOTION_PARAM_PLAYING));
+          "Follow the regions of interest and GstAnalytics detections that "
+          "upstream elements attach",
+          TRUE, GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstParticleTrack, settings.max_age,
       g_param_spec_double ("max-age", "Maximum age",
           "How long a target that came from a region stays lost before it is "
