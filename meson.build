@@ -29,25 +29,55 @@ math_dep = cc.find_library('m', required: false)
 threads_dep = dependency('threads')
 yaml_dep = dependency('yaml-0.1')
 zlib_dep = dependency('zlib')
-cairo_dep = dependency('cairo')
-gst_dep = dependency('gstreamer-1.0', version: gst_version)
-gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
-gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
 
+plugins_option = get_option('plugins')
+cairo_dep = dependency('cairo', required: plugins_option)
+gst_dep = dependency('gstreamer-1.0', version: gst_version,
+  required: plugins_option)
+gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version,
+  required: plugins_option)
+gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version,
+  required: plugins_option)
+have_gst = (cairo_dep.found() and gst_dep.found() and gst_base_dep.found()
+  and gst_video_dep.found())
+
+# A parent project gets only the libraries and plugins, unless it asks for more.
+tests_option = get_option('tests').disable_auto_if(meson.is_subproject())
+examples_option = get_option('examples').disable_auto_if(meson.is_subproject())
+benchmarks_option = get_option('benchmarks').require(
+  have_gst and tests_option.allowed(),
+  error_message: 'the benchmarks need the plugins and the tests')
+pose_option = get_option('pose').require(have_gst,
+  error_message: 'ekfpose needs the plugins')
+
+# With both of these disabled, nothing looks for OpenCV or a C++ compiler.
+opencv_option = pose_option
+if benchmarks_option.enabled() or pose_option.disabled()
+  opencv_option = benchmarks_option
+endif
 opencv_dep = dependency('opencv4', version: '>= 4.5', include_type: 'system',
-  required: get_option('pose').enabled() or get_option('benchmarks').enabled())
-have_opencv = opencv_dep.found() and add_languages('cpp', native: false)
+  required: opencv_option)
+have_opencv = (opencv_dep.found()
+  and add_languages('cpp', native: false, required: opencv_option))
 
+pkgconfig = import('pkgconfig')
 public_inc = include_directories('include')
 list_files = [find_program('tools/list-files.sh')]
 
 subdir('lib')
-subdir('gst')
-if not get_option('tests').disabled()
+if have_gst
+  subdir('gst')
+endif
+if examples_option.allowed()
+  subdir('examples')
+endif
+if tests_option.allowed()
   subdir('tests')
 endif
-foreach source : run_command(list_files, meson.current_source_dir(),
-    '-path', './examples/*.c', check: true).stdout().split()
-  executable(source.split('/')[2].split('.')[0], source,
-    dependencies: [gstmotion_dep, dependency('gstreamer-app-1.0')])
-endforeach
+
+summary({
+  'Plugins': have_gst,
+  'ekfpose': is_variable('pose_plugin'),
+  'GstAnalytics': have_gst and analytics_dep.found(),
+  'Introspection': is_variable('gir'),
+}, bool_yn: true)

@@ -1,4 +1,5 @@
 here = meson.current_source_dir()
+here_built = meson.current_build_dir()
 gst_inc = include_directories('.')
 sources = {}
 foreach folder : ['meta', 'base', 'draw', 'elements']
@@ -6,20 +7,37 @@ foreach folder : ['meta', 'base', 'draw', 'elements']
     './' + folder + '/*.c', check: true).stdout().split())}
 endforeach
 
-libgstmotion = library('gstmotion-' + api_version, sources['meta'],
+can_serialize = gst_dep.version().version_compare('>= 1.24')
+
+# Run paths are relative, so an installed tree works wherever it is put.
+libgstmotion = shared_library('gstmotion-' + api_version, sources['meta'],
   dependencies: [motion_dep, gst_dep, gst_video_dep],
   gnu_symbol_visibility: 'hidden',
   version: '0.0.0',
-  install: true)
+  install: true,
+  install_rpath: '$ORIGIN')
 gstmotion_dep = declare_dependency(link_with: libgstmotion,
   dependencies: [motion_dep, gst_dep])
 
+install_subdir('../include/gst/motion',
+  install_dir: get_option('includedir') / 'gstreamer-1.0/gst')
+pkgconfig.generate(libgstmotion,
+  name: 'gstreamer-motion-' + api_version,
+  description: 'The metadata that the gst-motion elements attach',
+  subdirs: 'gstreamer-1.0',
+  requires: [libmotion, gst_dep],
+  variables: 'pluginsdir=${libdir}/gstreamer-1.0')
+
+analytics_dep = dependency('gstreamer-analytics-1.0', version: '>= 1.24',
+  required: get_option('analytics'))
+
 # Private, but shared: both plugins derive from the one GstMotionFilter type.
-private_dir = get_option('prefix') / get_option('libdir') / 'gst-motion'
-libgstmotionbase = library('gstmotionbase', sources['base'],
-  dependencies: [gstmotion_dep, gst_base_dep, gst_video_dep],
+libgstmotionbase = shared_library('gstmotionbase', sources['base'],
+  c_args: analytics_dep.found() ? '-DHAVE_GST_ANALYTICS' : [],
+  dependencies: [gstmotion_dep, gst_base_dep, gst_video_dep, analytics_dep],
   install: true,
-  install_dir: private_dir)
+  install_dir: get_option('libdir') / 'gst-motion',
+  install_rpath: '$ORIGIN/..')
 base_dep = declare_dependency(link_with: libgstmotionbase,
   include_directories: gst_inc,
   dependencies: [gstmotion_dep, gst_base_dep, gst_video_dep])
@@ -29,14 +47,23 @@ plugin_args = [
   '-DVERSION="@0@"'.format(meson.project_version()),
 ]
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+plugin_rpath = '$ORIGIN/..:$ORIGIN/../gst-motion'
 
 plugins = [shared_module('gstmotion', sources['elements'] + sources['draw'],
   c_args: plugin_args,
   dependencies: [base_dep, cairo_dep, scene_dep],
   gnu_symbol_visibility: 'hidden',
   install: true,
-  install_dir: plugin_dir)]
+  install_dir: plugin_dir,
+  install_rpath: plugin_rpath)]
 
-if import('fs').exists('pose/meson.build')
-  subdir('pose')
-endif
+subdir('pose')
+
+meson.override_dependency('gstreamer-motion-' + api_version,
+  declare_dependency(dependencies: gstmotion_dep,
+    variables: {'pluginsdir': here_built}))
+devenv = environment()
+devenv.prepend('GST_PLUGIN_PATH', here_built)
+meson.add_devenv(devenv)
+
+subdir('python')

@@ -43,6 +43,14 @@ libmotion = library('motion-' + api_version,
 motion_dep = declare_dependency(link_with: libmotion,
   include_directories: public_inc,
   dependencies: [glib_dep, math_dep])
+meson.override_dependency('motion-' + api_version, motion_dep)
+
+install_subdir('../include/motion',
+  install_dir: get_option('includedir') / 'motion-' + api_version)
+pkgconfig.generate(libmotion,
+  description: 'Optical flow, tracking, pose and filters',
+  subdirs: 'motion-' + api_version,
+  requires: glib_dep)
 
 # For tests, which reach past the public API.
 motion_internal_dep = declare_dependency(link_with: lib_static,

@@ -64,7 +64,7 @@ fi
 
 if [ ! -f "$folder/build/build.ninja" ]; then
   meson setup "$folder/build" "$source" --cross-file "$folder/cross.ini" \
-    -Dauto_features=disabled -Dtests=enabled -Dwerror=true
+    -Dplugins=disabled -Dtests=enabled -Dwerror=true
 fi
 meson compile -C "$folder/build" ${JOBS:+-j "$JOBS"}
 CK_TIMEOUT_MULTIPLIER=30 meson test -C "$folder/build" --print-errorlogs \

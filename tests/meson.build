@@ -1,5 +1,5 @@
 here = meson.current_source_dir()
-check_dep = dependency('check', required: get_option('tests'))
+check_dep = dependency('check', required: tests_option)
 if not check_dep.found()
   subdir_done()
 endif
@@ -32,8 +32,13 @@ foreach source : run_command(list_files, here, '-path', './lib/*/test_*',
   endif
 endforeach
 
-foreach folder : ['gst', 'bench', 'pose', 'fuzz', 'docs']
-  if import('fs').exists(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+if have_gst
+  subdir('gst')
+  subdir('fuzz')
+endif
+if is_variable('gst_test_dep')
+  subdir('bench')
+  subdir('docs')
+endif
+subdir('pose')
+subdir('embedding')

@@ -20,5 +20,6 @@ pose_plugin = shared_module('gstmotionpose',
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['b_asneeded=true'],
   install: true,
-  install_dir: plugin_dir)
+  install_dir: plugin_dir,
+  install_rpath: plugin_rpath)
 plugins += pose_plugin

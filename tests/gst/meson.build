@@ -1,5 +1,9 @@
-gst_check_dep = dependency('gstreamer-check-1.0', version: gst_version)
-json_dep = dependency('json-glib-1.0')
+gst_check_dep = dependency('gstreamer-check-1.0', version: gst_version,
+  required: tests_option)
+json_dep = dependency('json-glib-1.0', required: tests_option)
+if not (gst_check_dep.found() and json_dep.found())
+  subdir_done()
+endif
 
 gst_test_env = environment({
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
@@ -19,6 +23,11 @@ custom_target('locale', output: 'de_DE', build_by_default: true, command: ['loca
 foreach source : run_command(list_files, meson.current_source_dir(),
     '-name', 'test_*.c', check: true).stdout().split()
   name = 'gst-' + source.split('/test_')[1].split('.')[0]
-  test(name, executable(name, source, dependencies: gst_test_dep),
+  if ((name == 'gst-analytics' and not analytics_dep.found())
+      or (name == 'gst-serialize' and not can_serialize))
+    continue
+  endif
+  test(name,
+    executable(name, source, dependencies: [gst_test_dep, analytics_dep]),
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
 endforeach

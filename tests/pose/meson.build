@@ -7,7 +7,7 @@ test('pose-calibration_files',
     dependencies: lib_test_dep),
   suite: 'lib', timeout: 600)
 
-if not is_variable('pose_plugin')
+if not (is_variable('pose_plugin') and is_variable('gst_test_dep'))
   subdir_done()
 endif
 

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* For the introspection scanner. These deal in bare pointers and structs, so
+ * bindings read flow through GstMotionFlowMeta instead. */
+
+/**
+ * motion_field_new_from_vectors: (skip)
+ */
+
+/**
+ * motion_field_new_from_planes: (skip)
+ */
+
+/**
+ * motion_field_new_scaled: (skip)
+ */
+
+/**
+ * motion_field_ref: (skip)
+ */
+
+/**
+ * motion_field_unref: (skip)
+ */
+
+/**
+ * motion_field_get_plane: (skip)
+ */
+
+/**
+ * motion_field_sample: (skip)
+ */
+
+/**
+ * motion_field_sample_row: (skip)
+ */
+
+/**
+ * motion_field_summarize: (skip)
+ */

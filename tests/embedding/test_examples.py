@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Runs each example, and checks what it prints."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+SOURCES = Path(__file__).resolve().parents[2] / "examples"
+BUILT = Path(os.environ["EXAMPLES_BUILT"])
+SMALL = "video/x-raw,width=320,height=240"
+
+
+def run(*command: object) -> str:
+    return subprocess.check_output(list(map(str, command)), text=True, timeout=300)
+
+
+def numbers(text: str) -> list[list[float]]:
+    """Those of each line."""
+    return [
+        [float(word) for word in re.findall(r"-?\d+(?:\.\d+)?", line)]
+        for line in text.splitlines()
+    ]
+
+
+class Examples(unittest.TestCase):
+    def test_growth_model(self) -> None:
+        _, few, many, kalman = numbers(run(BUILT / "growth_model"))
+        self.assertTrue(4 < many[-1] < few[-1] < kalman[-1] / 2)
+
+    def test_track_points(self) -> None:
+        rows = numbers(run(BUILT / "track_points"))
+        self.assertEqual(len(rows), 4)
+        for _, count, dx, dy in rows:
+            self.assertGreater(count, 50)
+            self.assertAlmostEqual(dx, 1.5, delta=0.05)
+            self.assertAlmostEqual(dy, -0.75, delta=0.05)
+
+    def test_follow_targets(self) -> None:
+        text = run(BUILT / "follow_targets")
+        rows = numbers(text)
+        first, second = (
+            [int(row[0]) for row in rows if row[1] == target] for target in (1, 2))
+        self.assertEqual(text.count("tracked"), len(rows))
+        # The tracker is up to two frames ahead of the application.
+        self.assertEqual(first, list(range(len(first))))
+        self.assertIn(first[-1], range(19, 22))
+        self.assertEqual(second, list(range(second[0], 30)))
+        self.assertIn(second[0], range(10, 13))
+
+    def test_plot_pose(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            picture = Path(folder, "pose.png")
+            text = run(sys.executable, SOURCES / "plot_pose.py", picture)
+            self.assertEqual(picture.read_bytes()[:4], b"\x89PNG")
+        [(poses, millimetres_apart)] = numbers(text)
+        self.assertGreater(poses, 80)
+        self.assertTrue(0 < millimetres_apart < 5, text)
+
+    def test_live_camera(self) -> None:
+        script = [sys.executable, SOURCES / "live_camera.py", "--display", "fakesink"]
+        camera = f"motiontestsrc is-live=true num-buffers=30 ! {SMALL},format=YUY2"
+        rows = numbers(run(*script, "--source", camera))
+        self.assertTrue(rows)
+        _, percent_moving, points = rows[-1]
+        self.assertGreater(percent_moving, 0)
+        self.assertGreater(points, 20)
+
+        broken = subprocess.run(
+            [*map(str, script), "--source", "filesrc location=missing ! decodebin"],
+            capture_output=True, text=True, timeout=300)
+        self.assertEqual(broken.returncode, 1)
+        self.assertRegex(broken.stderr, r"\A.+\n\Z")
+
+    def test_results_over_tcp(self) -> None:
+        with subprocess.Popen(
+            [sys.executable, SOURCES / "receive_results.py", "0"],
+            stdout=subprocess.PIPE, text=True,
+        ) as receiver:
+            try:
+                assert receiver.stdout
+                port = receiver.stdout.readline().split()[-1]
+                run(SOURCES / "send_results.sh", "127.0.0.1", port,
+                    "motiontestsrc", "num-buffers=10", "!", SMALL)
+                rows = numbers(receiver.communicate(timeout=300)[0])
+            finally:
+                receiver.kill()
+        self.assertEqual([row[0] for row in rows], list(range(10)))
+        self.assertTrue(all(row[1] > 20 for row in rows))
+
+
+if __name__ == "__main__":
+    unittest.main()
