@@ -5,7 +5,7 @@
 import argparse
 import sys
 
-import cv2
+import cv2  # type: ignore  # It has no annotations before 4.8.
 
 
 def marker_cells(dictionary_name: str, marker_id: int) -> list[list[bool]]:
@@ -20,7 +20,8 @@ def marker_cells(dictionary_name: str, marker_id: int) -> list[list[bool]]:
 
     # OpenCV 4.7 renamed it.
     draw = getattr(cv2.aruco, "generateImageMarker", None) or cv2.aruco.drawMarker
-    return (draw(dictionary, marker_id, dictionary.markerSize + 2) == 0).tolist()
+    pixels = draw(dictionary, marker_id, dictionary.markerSize + 2)
+    return [[bool(pixel == 0) for pixel in row] for row in pixels]
 
 
 def to_svg(cells: list[list[bool]], metres: float) -> str:
