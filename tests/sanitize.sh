@@ -9,10 +9,12 @@ kind=${1:-address}
 case $kind in
 address)
   sanitizers=address,undefined
+  runtime=libasan.so
   flags="-fsanitize=float-cast-overflow -fno-sanitize-recover=all"
   ;;
 thread)
   sanitizers=thread
+  runtime=libtsan.so
   flags=
   ;;
 *)
@@ -30,6 +32,13 @@ export ASAN_OPTIONS=allocator_may_return_null=1
 export LSAN_OPTIONS="suppressions=$PWD/tests/sanitizers/leaks.txt:print_suppressions=0"
 export UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS="suppressions=$PWD/tests/sanitizers/races.txt:allocator_may_return_null=1:die_after_fork=0"
-# The plugin scanner is not built with the sanitizer, so it cannot load ours.
-export GST_REGISTRY_FORK=no
+
+# Plugins are listed beforehand, so that no test has to load them all. Ours load
+# only where the sanitizer's run-time library does.
+GST_PLUGIN_PATH="$PWD/build-$kind/gst" GST_REGISTRY_FORK=no \
+  GST_REGISTRY="$PWD/build-$kind/tests/gst/registry.bin" \
+  LD_PRELOAD="$(cc -print-file-name=$runtime)" ASAN_OPTIONS=detect_leaks=0 \
+  TSAN_OPTIONS=report_bugs=0 gst-inspect-1.0 motion >/dev/null
+export GST_REGISTRY_UPDATE=no
+
 meson test -C "build-$kind" --print-errorlogs --suite lib --suite gst "$@"

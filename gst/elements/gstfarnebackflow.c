@@ -8,8 +8,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 motiontestsrc ! farnebackflow ! motionoverlay ! videoconvert !
- * \ autovideosink
+ * gst-launch-1.0 motiontestsrc ! farnebackflow ! motionoverlay ! \
+ *     videoconvert ! autovideosink
  * ]|
  */
 

@@ -8,7 +8,7 @@
 #include "core/cpu.h"
 
 #define MOTION_TILE_COLUMNS 256 /* The widest row that is solved at once. */
-#define MOTION_TILE_PITCH (MOTION_TILE_COLUMNS + 16)
+#define MOTION_TILE_PITCH (MOTION_TILE_COLUMNS + 32)
 
 /* For each pixel: A (u, v) + the sum over its edges of w ((u, v) - the
  * neighbour's) = b, where A is symmetric. */
@@ -26,7 +26,8 @@ typedef enum {
 } MotionTerm;
 
 /* A row of equations with its even and odd columns apart, so that one colour of
- * a chessboard fills whole vectors. Each array starts with a vector of zeros.
+ * a chessboard fills whole vectors. Each array starts with a vector of zeros,
+ * and has one to spare at its end.
  */
 typedef struct {
   float terms[2][MOTION_TERMS][MOTION_TILE_PITCH / 2];

@@ -8,6 +8,7 @@ folder, so that one may read what an earlier one wrote.
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 FRAMES = 8
+INPUTS = {
+    "camera.yml": "tests/docs/camera.yml",
+    "det.txt": "tests/gst/conformance/detections.txt",
+}
 STAND_INS = [
     (r"filesrc location=in\.mp4 ! decodebin|v4l2src[^!]*", "motiontestsrc "),
     (r"(motiontestsrc[^!]*)", rf"\1 num-buffers={FRAMES} "),
@@ -51,8 +56,8 @@ def main():
     results = []
     for page in sorted(pages):
         with tempfile.TemporaryDirectory() as folder:
-            seed = ROOT / "tests/docs/camera.yml"
-            Path(folder, seed.name).write_bytes(seed.read_bytes())
+            for name, source in INPUTS.items():
+                shutil.copy(ROOT / source, Path(folder, name))
             results += [
                 run(pipeline, folder) for pipeline in pipelines_in(page)
                 if has_pose or "ekfpose" not in pipeline]

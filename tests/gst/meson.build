@@ -10,6 +10,8 @@ gst_test_env = environment({
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
 })
 gst_test_dep = declare_dependency(
+  link_whole: static_library('gst-sanitizers', 'sanitizers.c',
+    dependencies: glib_dep),
   include_directories: '.',
   compile_args: '-DTEST_LOCALE_DIR="@0@"'.format(meson.current_build_dir()),
   link_with: static_library('gst-support', 'support.c', 'conformance/chains.c',
