@@ -123,6 +123,8 @@ GST_START_TEST (every_run_from_null_is_the_same)
 
   for (gint round = 0; round < 4; round++) {
     go_to (&player, round % 2 ? GST_STATE_READY : GST_STATE_NULL);
+    /* In GStreamer 1.26, appsink remembers EOS through READY. */
+    gst_element_set_state (GST_ELEMENT (player.sink), GST_STATE_NULL);
     assert_same (chain, play (&player, 0, 1), start);
   }
 }
@@ -136,7 +138,8 @@ GST_START_TEST (a_live_source_gets_the_true_latency)
   GstClockTime latency;
   gboolean live;
 
-  g_object_set (player.sink, "sync", TRUE, NULL);
+  g_object_set (
+      player.sink, "sync", TRUE, "processing-deadline", (guint64) 0, NULL);
   g_free (play (&player, 0, 1));
   fail_unless (gst_element_query (player.pipeline, query));
   gst_query_parse_latency (query, &live, &latency, NULL);
