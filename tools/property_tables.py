@@ -17,6 +17,7 @@ from gi.repository import GObject, Gst  # noqa: E402
 PAGES = Path(__file__).resolve().parent.parent / "docs" / "elements"
 TABLE = re.compile(r"(<!-- properties (\w+) -->\n).*?(<!-- end -->)", re.S)
 NOT_OURS = ("GstObject", "GstBaseTransform", "GstBaseSrc")
+NEEDS_NEWER_OPENCV = ("aruco-mip-36h12",)  # The pages list it apart.
 UNBOUNDED = 2**31 - 1
 
 
@@ -28,7 +29,9 @@ def values_of(spec: Any, default: Any) -> tuple[str, str]:
     """The default and the range, as a launch line spells them."""
     if spec.value_type.is_a(GObject.TYPE_ENUM):
         choices = type(default).__enum_values__.values()
-        names = ", ".join(f"`{choice.value_nick}`" for choice in choices)
+        names = ", ".join(
+            f"`{choice.value_nick}`" for choice in choices
+            if choice.value_nick not in NEEDS_NEWER_OPENCV)
         return f"`{default.value_nick}`", names
     if isinstance(default, bool):
         return f"`{str(default).lower()}`", ""
