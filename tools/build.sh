@@ -1,6 +1,6 @@
 #!/bin/sh
 # Configures FOLDER with the given meson options, if need be, and builds it.
-# Usage: tools/build.sh FOLDER [OPTION...]
+# Usage: tools/build.sh FOLDER [OPTION...]    ($JOBS limits the compilers)
 set -eu
 
 folder=$1
@@ -10,4 +10,4 @@ if [ ! -f "$folder/build.ninja" ]; then
 elif [ $# -gt 0 ]; then
   meson configure "$folder" "$@"
 fi
-meson compile -C "$folder"
+meson compile -C "$folder" ${JOBS:+-j "$JOBS"}

@@ -1,7 +1,9 @@
 gst_check_dep = dependency('gstreamer-check-1.0', version: gst_version,
   required: tests_option)
 json_dep = dependency('json-glib-1.0', required: tests_option)
-if not (gst_check_dep.found() and json_dep.found())
+have_locales = import('fs').exists('/usr/share/i18n/locales/de_DE')
+tests_option.require(have_locales, error_message: 'locale sources are missing')
+if not (gst_check_dep.found() and json_dep.found() and have_locales)
   subdir_done()
 endif
 
