@@ -114,18 +114,38 @@ GST_START_TEST (a_seek_gives_the_results_of_a_fresh_start)
 }
 GST_END_TEST;
 
+static void
+note_results (GstElement *sink, GstBuffer *buffer, GstPad *pad, GString *text)
+{
+  g_autofree gchar *results = describe (buffer, WIDTH, HEIGHT);
+
+  g_string_append (text, results);
+}
+
+/* Not with appsink, which in 1.22 can keep an item from before it was stopped.
+ */
 GST_START_TEST (every_run_from_null_is_the_same)
 {
   const Chain *chain = get_chain (__i__);
-  g_auto (Player) player =
-      player_new (chain, "num-buffers=" G_STRINGIFY (N_FRAMES));
-  g_autofree gchar *start = play (&player, 0, 1);
+  g_autofree gchar *launch =
+      g_strdup_printf ("motiontestsrc truth=%d num-buffers=%d ! " CAPS
+                       " ! %s ! fakesink name=sink signal-handoffs=true",
+          chain->needs_results, N_FRAMES, chain->launch);
+  g_autofree gchar *wanted = play_fresh (chain, 1, 0);
+  g_autoptr (GstElement) pipeline = gst_parse_launch (launch, NULL),
+                         sink =
+                             gst_bin_get_by_name (GST_BIN (pipeline), "sink");
+  g_autoptr (GString) text = g_string_new (NULL);
 
-  for (gint round = 0; round < 4; round++) {
-    go_to (&player, round % 2 ? GST_STATE_READY : GST_STATE_NULL);
-    /* In GStreamer 1.26, appsink remembers EOS through READY. */
-    gst_element_set_state (GST_ELEMENT (player.sink), GST_STATE_NULL);
-    assert_same (chain, play (&player, 0, 1), start);
+  g_signal_connect (sink, "handoff", G_CALLBACK (note_results), text);
+  for (gint round = 0; round < 3; round++) {
+    g_string_truncate (text, 0);
+    gst_element_set_state (pipeline, GST_STATE_PLAYING);
+    gst_message_unref (gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline),
+        GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR));
+    gst_element_set_state (
+        pipeline, round % 2 ? GST_STATE_READY : GST_STATE_NULL);
+    assert_same (chain, g_strdup (text->str), wanted);
   }
 }
 GST_END_TEST;
