@@ -8,6 +8,12 @@
 
 #include <glib/gstdio.h>
 
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SANITIZED TRUE
+#else
+#define SANITIZED FALSE
+#endif
+
 #define WIDTH 160
 #define HEIGHT 120
 #define CAPS "video/x-raw,format=I420,width=160,height=120"
@@ -252,7 +258,9 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, another_length_or_version_is_refused, 0, 4);
   tcase_add_loop_test (tests, damage_is_refused_or_harmless, 0, 4);
   tcase_add_test (tests, a_flow_grid_must_cover_its_frame);
-  tcase_add_test (tests, metas_reach_another_process);
+  /* A plain gst-launch-1.0 cannot load a plugin built with a sanitizer. */
+  if (!SANITIZED)
+    tcase_add_test (tests, metas_reach_another_process);
 }
 
 #endif
