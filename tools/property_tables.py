@@ -43,7 +43,7 @@ def values_of(spec: Any, default: Any) -> tuple[str, str]:
 
 def table_of(element: Any) -> str:
     rows = ["| Property | Default | Range | Meaning |", "|---|---|---|---|"]
-    for spec in sorted(element.list_properties(), key=lambda spec: spec.name):
+    for spec in sorted(element.list_properties(), key=lambda spec: str(spec.name)):
         if spec.owner_type.name in NOT_OURS:
             continue
         default, allowed = values_of(spec, element.get_property(spec.name))

@@ -12,8 +12,8 @@ const float motion_direction_sin[MOTION_DIRECTIONS] = { 0, 0.3826834f,
   0.7071068f, 0.9238795f, 1, 0.9238795f, 0.7071068f, 0.3826834f };
 
 static void
-multiply (float *restrict out, const float *a, const float *b, int rows, int inner,
-    int columns)
+multiply (float *restrict out, const float *a, const float *b, int rows,
+    int inner, int columns)
 {
   memset (out, 0, sizeof (float) * rows * columns);
   for (int y = 0; y < rows; y++, out += columns, a += inner)
