@@ -18,6 +18,7 @@
 #include "base/gstmotionfilter.h"
 
 #define FIRST_MARKER (-1)
+#define FLO_HEADER_BYTES 12
 
 G_DECLARE_FINAL_TYPE (GstMotionEnc, gst_motion_enc, GST, MOTION_ENC, GstElement)
 
@@ -140,6 +141,28 @@ keep_one_trajectory (GstMotionEnc *self, MotionRecord *record)
   record->n_poses = chosen != NULL;
 }
 
+/* A flow file can be too large to allocate, and GString would abort on that. */
+static GString *
+new_output (GstMotionEnc *self, const MotionRecord *record)
+{
+  gsize flo_size =
+      FLO_HEADER_BYTES + sizeof (MotionVec2) * record->width * record->height;
+
+  if (self->stream_format != MOTION_FORMAT_FLO || !record->flow)
+    return g_string_sized_new (
+        self->stream_format == MOTION_FORMAT_FLO ? 0 : self->last_size);
+
+  GString *text = g_string_new (NULL);
+  gchar *room = g_try_realloc (text->str, flo_size + 1);
+  if (!room) {
+    g_string_free (text, TRUE);
+    return NULL;
+  }
+  text->str = room;
+  text->allocated_len = flo_size + 1;
+  return text;
+}
+
 static GstFlowReturn
 gst_motion_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
@@ -158,7 +181,13 @@ gst_motion_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 
   GstVideoRectangle area = gst_motion_picture_area (input, &self->info);
   MotionRecord record = gst_motion_picture_record (input, area.w, area.h);
-  GString *text = g_string_sized_new (self->last_size);
+  GString *text = new_output (self, &record);
+
+  if (!text) {
+    GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT,
+        ("Out of memory for a %dx%d flow file", area.w, area.h), (NULL));
+    return GST_FLOW_ERROR;
+  }
 
   record.frame = self->frame++;
   if (self->stream_format == MOTION_FORMAT_TUM)

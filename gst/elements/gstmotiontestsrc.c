@@ -75,6 +75,18 @@ frame_at (const GstVideoInfo *info, GstClockTime time)
   return frame_time (info, frame + 1) <= time ? frame + 1 : frame;
 }
 
+/* GST_CLOCK_TIME_NONE without num-buffers. */
+static GstClockTime
+get_duration (GstMotionTestSrc *self)
+{
+  GST_OBJECT_LOCK (self);
+  gint n_frames = GST_BASE_SRC (self)->num_buffers;
+  GstClockTime duration =
+      n_frames >= 0 ? frame_time (&self->info, n_frames) : GST_CLOCK_TIME_NONE;
+  GST_OBJECT_UNLOCK (self);
+  return duration;
+}
+
 static gboolean
 gst_motion_test_src_stop (GstBaseSrc *src)
 {
@@ -131,9 +143,16 @@ gst_motion_test_src_set_caps (GstBaseSrc *src, GstCaps *caps)
       info.interlace_mode, info.width, info.height);
   self->rgba_info.fps_n = info.fps_n;
   self->rgba_info.fps_d = info.fps_d;
-  self->rgba = gst_buffer_new_allocate (NULL, self->rgba_info.size, NULL);
+
+  gpointer pixels = g_try_malloc (self->rgba_info.size);
+  if (!pixels) {
+    GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT,
+        ("Out of memory for a %dx%d picture", info.width, info.height), (NULL));
+    return FALSE;
+  }
+  self->rgba = gst_buffer_new_wrapped (pixels, self->rgba_info.size);
   self->converter = gst_video_converter_new (&self->rgba_info, &info, NULL);
-  return self->rgba && self->converter;
+  return self->converter != NULL;
 }
 
 static gboolean
@@ -232,7 +251,7 @@ gst_motion_test_src_fill (GstPushSrc *src, GstBuffer *buffer)
 
   if (!self->scene)
     return GST_FLOW_NOT_NEGOTIATED;
-  if (backwards && self->position == 0)
+  if (backwards ? self->position == 0 : self->position >= get_duration (self))
     return GST_FLOW_EOS;
 
   GST_OBJECT_LOCK (self);
@@ -274,7 +293,10 @@ gst_motion_test_src_do_seek (GstBaseSrc *src, GstSegment *segment)
 {
   GstMotionTestSrc *self = GST_MOTION_TEST_SRC (src);
 
-  if (segment->rate < 0 && !GST_CLOCK_TIME_IS_VALID (segment->stop))
+  if (segment->rate < 0)
+    segment->position = segment->stop =
+        MIN (segment->stop, get_duration (self));
+  if (!GST_CLOCK_TIME_IS_VALID (segment->position))
     return FALSE;
 
   segment->time = segment->start;
@@ -301,7 +323,7 @@ gst_motion_test_src_query (GstBaseSrc *src, GstQuery *query)
 
   GST_OBJECT_LOCK (self);
   GstVideoInfo info = self->info;
-  gint n_frames = src->num_buffers;
+
   GST_OBJECT_UNLOCK (self);
 
   if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY) {
@@ -311,9 +333,9 @@ gst_motion_test_src_query (GstBaseSrc *src, GstQuery *query)
   }
   if (GST_QUERY_TYPE (query) == GST_QUERY_DURATION)
     gst_query_parse_duration (query, &format, NULL);
-  if (format == GST_FORMAT_TIME && n_frames >= 0) {
-    gst_query_set_duration (
-        query, format, (gint64) frame_time (&info, n_frames));
+  if (format == GST_FORMAT_TIME &&
+      GST_CLOCK_TIME_IS_VALID (get_duration (self))) {
+    gst_query_set_duration (query, format, (gint64) get_duration (self));
     return TRUE;
   }
   return GST_BASE_SRC_CLASS (parent_class)->query (src, query);

@@ -93,20 +93,23 @@ static void
 fill_holes (
     MotionStep *step, const MotionPlane *known, const MotionPlane *predicted)
 {
-  const float gains[] = { step->time_ratio, step->time_ratio,
-    CARRIED_CONFIDENCE };
+  float *confidence = step->guess[MOTION_FIELD_CONFIDENCE].data;
 
-  for (int k = 0; k < MOTION_FIELD_PLANES; k++) {
+  for (int k = 0; predicted && k < 2; k++) {
     float *guess = step->guess[k].data;
     FOR_EACH_PIXEL (known,
-        guess[i] = motion_lerp (predicted      ? gains[k] * predicted[k].data[i]
-                : k == MOTION_FIELD_CONFIDENCE ? 0
-                                               : guess[i],
-            guess[i], known->data[i]));
+        guess[i] =
+            motion_lerp (guess[i], step->time_ratio * predicted[k].data[i],
+                step->carried_share * (1 - known->data[i])));
   }
-  FOR_EACH_PIXEL (known,
-      step->guess[MOTION_FIELD_CONFIDENCE].data[i] = motion_max (
-          step->guess[MOTION_FIELD_CONFIDENCE].data[i], MOTION_MIN_CONFIDENCE));
+  FOR_EACH_PIXEL (known, {
+    float carried = predicted
+        ? CARRIED_CONFIDENCE * predicted[MOTION_FIELD_CONFIDENCE].data[i]
+        : 0;
+    confidence[i] =
+        motion_max (motion_lerp (carried, confidence[i], known->data[i]),
+            MOTION_MIN_CONFIDENCE);
+  });
 }
 
 /* The guess differs from the evolved previous flow. The large, sharp part of
@@ -132,6 +135,9 @@ start_model_error (
     float share =
         1 / (1 + scale * previous->known.data[i] * (u[i] * u[i] + v[i] * v[i]));
     share *= control->is_uneven ? share / control->looseness.data[i] : share;
+    /* In a lasting hole, following the surroundings is the model, not its
+     * error. */
+    share *= step->carried_share < 1 ? step->known.data[i] : 1;
     u[i] *= share;
     v[i] *= share;
   });

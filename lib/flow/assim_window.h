@@ -59,6 +59,8 @@ typedef struct {
   MotionPlane fit[MOTION_FIT_TERMS];
   MotionPlane path[2]; /* From each cell to where it was a step ago. */
   MotionControl model_error;
+  float
+      carried_share; /* Of a hole's flow; the rest is from its surroundings. */
   bool has_holes;
   MotionEvolution evolution;
   float time_ratio; /* This step's length over the last one's. */

@@ -15,7 +15,10 @@
 
 #define BACKGROUND_ERROR 0.2f /* Pixels. */
 #define MAX_TIME_RATIO 8 /* Past this, one step says little of the next. */
-#define MIN_SHARE_FOR_CUT 0.9f /* With more missing, no cut can be told. */
+
+/* A hole that lasts, such as a mask, would otherwise feed on its own flow for
+ * ever. */
+#define LASTING_HOLE_SHARE 0.6f
 
 #define MAX_SHARE_FOR_BRIDGE \
   0.99f /* With less missing, it is not worth a solve. */
@@ -186,15 +189,13 @@ shrink_window (MotionAssimilation *self, int keep, GError **error)
 
     if (!result->in_window)
       continue;
-    if (!motion_step_get_flow (
-            step, &window->observer, window->threads, error) ||
-        !(result->field = make_field (self, window->observer.flow,
-              &step->guess[MOTION_FIELD_CONFIDENCE], error)))
-      return false;
+    if (motion_step_get_flow (step, &window->observer, window->threads, error))
+      result->field = make_field (self, window->observer.flow,
+          &step->guess[MOTION_FIELD_CONFIDENCE], error);
     result->in_window = false;
     memmove (window->steps, window->steps + 1,
         --window->count * sizeof (MotionStep *));
-    if (!start_background (self, step, error))
+    if (!result->field || !start_background (self, step, error))
       return false;
   }
   return true;
@@ -205,6 +206,12 @@ end_window (MotionAssimilation *self, GError **error)
 {
   self->latest = NULL;
   return shrink_window (self, 0, error);
+}
+
+static bool
+is_partial (const MotionFrame *frame)
+{
+  return frame->known_share > 0 && frame->known_share < 1;
 }
 
 static bool
@@ -224,6 +231,10 @@ assimilate (MotionAssimilation *self, int level, double dt, GError **error)
   MotionStep *step = unused_step (self);
   motion_planes_swap (
       step->guess, self->solver.levels[level], MOTION_FIELD_PLANES);
+  step->carried_share =
+      is_partial (&self->frames[EARLIER]) && is_partial (&self->frames[LATER])
+      ? LASTING_HOLE_SHARE
+      : 1;
   step->time_ratio = follows ? dt / self->latest_dt : 1;
   if (!motion_step_start (step, self->latest, &pair, dt, &self->params,
           &window->observer, error) ||
@@ -268,19 +279,20 @@ static bool
 check_for_cut (MotionAssimilation *self, const MotionFrame *from, int level,
     MotionField **field, bool *is_cut, GError **error)
 {
-  const MotionFrame *to = &self->frames[LATER];
+
   const MotionPlane *guess = self->solver.levels[level];
 
   *field = make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error);
-  *is_cut = *field &&
-      MIN (from->known_share, to->known_share) > MIN_SHARE_FOR_CUT &&
-      motion_field_blank_if_cut (*field, from, to);
+  *is_cut =
+      *field && motion_field_blank_if_cut (*field, from, &self->frames[LATER]);
   return *field != NULL;
 }
 
-/* What the last picture lacks, the ones on either side of it may both show. */
+/* What the last picture lacks, the ones on either side of it may both show. If
+ * they are unrelated, `cut` gets the field of a cut. */
 static bool
-bridge_holes (MotionAssimilation *self, int level, double dt, GError **error)
+bridge_holes (MotionAssimilation *self, int level, double dt, MotionField **cut,
+    GError **error)
 {
   MotionFrame *from = &self->frames[OLDEST];
   MotionField *field;
@@ -294,11 +306,14 @@ bridge_holes (MotionAssimilation *self, int level, double dt, GError **error)
     return false;
 
   MotionPair pair = motion_frame_pair (from, &self->frames[LATER], level);
+  if (is_cut) {
+    *cut = field;
+    return true;
+  }
   motion_field_unref (field);
-  return is_cut ||
-      motion_step_bridge (self->latest, self->solver.levels[level], &pair,
-          self->latest_dt / (self->latest_dt + dt), &self->window.observer,
-          self->params.threads, error);
+  return motion_step_bridge (self->latest, self->solver.levels[level], &pair,
+      self->latest_dt / (self->latest_dt + dt), &self->window.observer,
+      self->params.threads, error);
 }
 
 static bool
@@ -308,8 +323,11 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
   MotionFrame *from = &self->frames[EARLIER];
   bool is_cut;
 
-  if (!bridge_holes (self, level, dt, error) ||
-      !make_guess (self, from, level, error) ||
+  if (!bridge_holes (self, level, dt, &result->field, error))
+    return false;
+  if (result->field)
+    return end_window (self, error);
+  if (!make_guess (self, from, level, error) ||
       !check_for_cut (self, from, level, &result->field, &is_cut, error))
     return false;
   if (is_cut || self->params.method == MOTION_METHOD_HORN_SCHUNCK)
@@ -337,17 +355,17 @@ static bool
 add_frame (MotionAssimilation *self, const MotionImage *image, bool is_corrupt,
     double dt, int level, Result *result, GError **error)
 {
-  MotionFrame spare = self->frames[OLDEST];
-
-  dt += self->repeated_time;
-  self->repeated_time = 0;
-  self->frames[OLDEST] = self->frames[EARLIER];
-  self->frames[EARLIER] = self->frames[LATER];
-  self->frames[LATER] = spare;
-  if (!motion_frame_load_damaged (&self->frames[LATER], image,
+  if (!motion_frame_load_damaged (&self->frames[OLDEST], image,
           self->params.missing_value, is_corrupt, level, self->params.threads,
           error))
     return false;
+
+  MotionFrame loaded = self->frames[OLDEST];
+  self->frames[OLDEST] = self->frames[EARLIER];
+  self->frames[EARLIER] = self->frames[LATER];
+  self->frames[LATER] = loaded;
+  dt += self->repeated_time;
+  self->repeated_time = 0;
   return !motion_frames_match (&self->frames[EARLIER], &self->frames[LATER]) ||
       add_pair (self, level, fmax (dt, 1e-6), result, error);
 }
@@ -396,11 +414,10 @@ motion_assimilation_pop (
 
   Result *result = g_queue_peek_head (&assimilation->results);
 
-  *field = NULL;
-  if (result->in_window &&
-      !shrink_window (assimilation, assimilation->window.count - 1, error))
-    return false;
-  *field = result->field;
-  g_free (g_queue_pop_head (&assimilation->results));
-  return true;
+  bool done = !result->in_window ||
+      shrink_window (assimilation, assimilation->window.count - 1, error);
+
+  *field = done ? g_steal_pointer (&result->field) : NULL;
+  free_result (g_queue_pop_head (&assimilation->results));
+  return done;
 }

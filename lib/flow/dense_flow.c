@@ -8,7 +8,7 @@
 #include "flow/patch_kernels.h"
 #include "image/resample.h"
 
-#define MIN_LEVEL_SIDE 12
+#define MIN_LEVEL_SIDE 8
 #define SWEEPS 8
 
 struct _MotionDenseFlow {
@@ -82,10 +82,13 @@ motion_dense_start_level (MotionDenseSolver *solver, const MotionPair *pair,
     return false;
   if (!is_top)
     return motion_planes_resample (field, solver->levels[level + 1], 2, 0.5f, 2,
-        &solver->scratch, threads, error);
+               &solver->scratch, threads, error) &&
+        motion_planes_resample (&field[MOTION_FIELD_CONFIDENCE],
+            &solver->levels[level + 1][MOTION_FIELD_CONFIDENCE], 1, 0.5f, 1,
+            &solver->scratch, threads, error);
 
-  motion_plane_fill (&field[MOTION_FIELD_U], 0);
-  motion_plane_fill (&field[MOTION_FIELD_V], 0);
+  for (int i = 0; i < MOTION_FIELD_PLANES; i++)
+    motion_plane_fill (&field[i], 0);
   return true;
 }
 

@@ -8,7 +8,7 @@
 #include "image/field.h"
 #include "image/resample.h"
 
-#define MIN_LEVEL_SIDE 10
+#define MIN_LEVEL_SIDE 8
 
 typedef struct {
   MotionPlane planes[MOTION_EXPANSION_PLANES];

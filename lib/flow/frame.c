@@ -31,11 +31,19 @@ motion_frame_load (MotionFrame *frame, const MotionImage *image, int first,
           &frame->pyramid, image, first, MOTION_MAX_LEVELS, threads, error))
     return false;
 
+  motion_frame_describe (frame, image, 1);
+  return true;
+}
+
+void
+motion_frame_describe (
+    MotionFrame *frame, const MotionImage *image, float known_share)
+{
   frame->width = image->width;
   frame->height = image->height;
   frame->noise = motion_image_noise (image);
-  frame->known_share = 1;
-  return true;
+  frame->quantum = 255.0f / ((1 << image->depth) - 1);
+  frame->known_share = known_share;
 }
 
 void

@@ -13,6 +13,7 @@ typedef struct {
   int width;
   int height;
   float noise; /* At full size, in grey levels. */
+  float quantum; /* Grey levels from one stored value to the next. */
 
   float known_share; /* Of the pixels. Below 1, `known` says which. */
   MotionPlane known[MOTION_MAX_LEVELS]; /* From 0 for missing to 1. */
@@ -24,6 +25,10 @@ bool motion_downscale_level (int downscale, int *level, GError **error);
 /* Builds every level from `first` down to one pixel. */
 bool motion_frame_load (MotionFrame *frame, const MotionImage *image, int first,
     int threads, GError **error);
+
+/* Notes the size and the noise of the image that the pyramid was built from. */
+void motion_frame_describe (
+    MotionFrame *frame, const MotionImage *image, float known_share);
 
 void motion_frame_clear (MotionFrame *frame);
 

@@ -40,9 +40,9 @@ make_shape (int size, float falloff)
 /* Coarse levels only bring the next within reach, so their window is cut to
  * whole vectors and left flat. */
 MotionLucasKanade
-motion_lucas_kanade (int window_size)
+motion_lucas_kanade (int window_size, float noise)
 {
-  return (MotionLucasKanade){ motion_point_kernels (motion_cpu ()),
+  return (MotionLucasKanade){ motion_point_kernels (motion_cpu ()), noise,
     make_shape (window_size, EDGE_FALLOFF),
     make_shape (MAX (window_size / MOTION_LANES, 1) * MOTION_LANES, 0) };
 }
@@ -185,6 +185,12 @@ motion_lucas_kanade_track (const MotionLucasKanade *method,
             start, found))
       likeness = search (&template, method->kernels, &to->levels[level],
           level > 0 ? COARSE_STOP : FINE_STOP, &found);
+    /* Noise alone takes this share off a right match. */
+    if (level == 0 && likeness > 0)
+      likeness /= motion_max (1 -
+              motion_square (method->noise) * template.weight /
+                  template.variance,
+          0.5f);
     /* A coarse level that matched nothing must not lead the next astray. */
     if (level == 0 || likeness > MIN_COARSE_LIKENESS)
       shift = (MotionVec2){ (found.x - start.x) * scale,

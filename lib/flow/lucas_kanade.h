@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
   const MotionPointKernels *kernels;
+  float noise; /* At full size, in grey levels. */
   MotionWindowShape fine; /* At full size. */
   MotionWindowShape coarse; /* At the other levels. */
 } MotionLucasKanade;
@@ -26,7 +27,7 @@ typedef struct {
   float likeness; /* The windows' correlation, up to 1; -1 if it was lost. */
 } MotionMatch;
 
-MotionLucasKanade motion_lucas_kanade (int window_size);
+MotionLucasKanade motion_lucas_kanade (int window_size, float noise);
 
 /* Finds `point` of `from` in `to`, from `guess` at level `top` downwards. It
  * allows for a change of brightness and contrast. */

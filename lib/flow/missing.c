@@ -7,7 +7,6 @@
 #include "flow/missing.h"
 
 #include "image/image.h"
-#include "image/noise.h"
 
 /* A cell with less than the first share of known pixels is unknown; with the
  * second, it is as good as whole. */
@@ -104,7 +103,7 @@ motion_frame_load_damaged (MotionFrame *frame, const MotionImage *image,
   if (!motion_plane_resize (frame->known, image->width, image->height, error))
     return false;
 
-  frame->known_share = mask_picture (
+  float known_share = mask_picture (
       pyramid->levels, frame->known, image, missing_value, all_missing);
   for (int level = 1; level < MOTION_MAX_LEVELS; level++) {
     if (!motion_plane_halve (&pyramid->levels[level],
@@ -118,9 +117,6 @@ motion_frame_load_damaged (MotionFrame *frame, const MotionImage *image,
         level + 1 < MOTION_MAX_LEVELS ? &pyramid->levels[level + 1] : NULL);
 
   pyramid->count = MOTION_MAX_LEVELS;
-  frame->width = image->width;
-  frame->height = image->height;
-
-  frame->noise = motion_image_noise (image);
+  motion_frame_describe (frame, image, known_share);
   return true;
 }

@@ -29,6 +29,12 @@
 #define CHANCE_LIKENESS 0.5f
 #define SURE_LIKENESS 0.8f
 
+/* Where neither this level nor the one above shows more than noise, the guess
+ * fades. Otherwise one moving object would set a whole blank wall in motion. */
+#define FLAT_VARIANCE 0.8f
+#define FLAT_CONFIDENCE 0.1f
+#define FLAT_FADE 0.8f
+
 struct MotionPatchResult {
   MotionVec2 vector;
   MotionVec2 guess;
@@ -181,6 +187,40 @@ least_known (const MotionPlane *known, float x, float y, int size)
   return least;
 }
 
+/* Moves a patch from its guess as far as its best match deserves. */
+static MotionPatchResult
+weigh (const Job *job, const Search *search, Trial best, float guess_confidence)
+{
+  const MotionPair *pair = job->pair;
+  float cost = best.cost * search->per_area,
+        noise = motion_square (pair->noise);
+  float variance = (search->moments.squares -
+                       motion_square (search->moments.sum) * search->per_area) *
+      search->per_area;
+  /* The small term makes a perfectly blank patch unlike, rather than alike. */
+  float likeness =
+      1 - (cost + noise / 100) / (2 * motion_max (variance, 0) + noise / 100);
+  float known =
+      least_known (pair->first_known, search->x, search->y, job->grid.size) *
+      least_known (pair->second_known, search->x + best.vector.x,
+          search->y + best.vector.y, job->grid.size);
+  float belief = known *
+      motion_clamp (
+          (likeness - CHANCE_LIKENESS) / (SURE_LIKENESS - CHANCE_LIKENESS), 0,
+          1);
+  float kept =
+      variance < FLAT_VARIANCE * noise && guess_confidence < FLAT_CONFIDENCE
+      ? 1 - FLAT_FADE * known
+      : 1;
+  MotionVec2 vector = { motion_lerp (
+                            kept * search->guess.x, best.vector.x, belief),
+    motion_lerp (kept * search->guess.y, best.vector.y, belief) };
+
+  return (MotionPatchResult){ vector, search->guess, cost,
+    best.match.sum * search->per_area,
+    motion_max (belief, MOTION_MIN_CONFIDENCE) };
+}
+
 static MotionPatchResult
 search_patch (const Job *job, Search *search, int column, int row,
     const MotionVec2 *others, int n_others)
@@ -225,25 +265,8 @@ search_patch (const Job *job, Search *search, int column, int row,
   if (is_seen)
     best = descend (job, search, best);
 
-  float cost = best.cost * search->per_area,
-        variance = search->moments.squares -
-      motion_square (search->moments.sum) * search->per_area;
-  float likeness = 1 - best.cost / (2 * variance + 1e-6f),
-        belief = motion_clamp (
-            (likeness - CHANCE_LIKENESS) / (SURE_LIKENESS - CHANCE_LIKENESS), 0,
-            1);
-
-  belief *= least_known (
-                job->pair->first_known, search->x, search->y, job->grid.size) *
-      least_known (job->pair->second_known, search->x + best.vector.x,
-          search->y + best.vector.y, job->grid.size);
-
-  MotionVec2 vector = { motion_lerp (search->guess.x, best.vector.x, belief),
-    motion_lerp (search->guess.y, best.vector.y, belief) };
-
-  return (MotionPatchResult){ vector, search->guess, cost,
-    best.match.sum * search->per_area,
-    motion_max (belief, MOTION_MIN_CONFIDENCE) };
+  return weigh (
+      job, search, best, job->field[MOTION_FIELD_CONFIDENCE].data[centre]);
 }
 
 /* Bands run at the same time, so across a band's edge a patch sees only what

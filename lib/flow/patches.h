@@ -24,8 +24,7 @@ typedef struct {
 
 } MotionPatchGrid;
 
-/* Reads a first guess from the u and v of `field`, and writes those and its
- * confidence, with extended borders. */
+/* Improves the u, v and confidence in `field`, and extends their borders. */
 bool motion_patches_search (MotionPatches *patches, const MotionPair *pair,
     MotionPatchGrid grid, MotionPlane field[3], int threads, GError **error);
 

@@ -86,11 +86,12 @@ follow_points (void *data, int begin, int end, int worker)
     MotionTrack *track = &g_array_index (tracker->tracks, MotionTrack, i);
     MotionVec2 from = position_of (tracker, i);
 
-    /* Most points keep their speed, and need no coarse levels. */
+    /* Most points keep their speed, and need no coarse levels, which a fine
+     * repeating pattern would mislead. */
     track->followed =
-        (point->age > 0 &&
-            try_shift (tracker, from, (MotionVec2){ point->dx, point->dy },
-                near_level, MIN_EXPECTED_LIKENESS, &track->match)) ||
+        try_shift (tracker, from, (MotionVec2){ point->dx, point->dy },
+            point->age > 0 ? near_level : 0, MIN_EXPECTED_LIKENESS,
+            &track->match) ||
         try_shift (tracker, from, (MotionVec2){ 0 }, tracker->top_level,
             MIN_LIKENESS, &track->match);
     if (track->followed)

@@ -4,17 +4,14 @@
 
 #include "flow/point_tracker.h"
 
-#include "image/noise.h"
-
 /* Looking for corners costs as much as following hundreds of points, so it
  * waits for this many frames, or until this share of the tracks has ended. */
 #define SEEDING_INTERVAL 5
 #define URGENT_LOSS 0.1f
 
-/* Pure noise of deviation s almost never scores above this times s squared.
- * Past MAX_NOISE, it is more likely a fine texture that can be followed. */
-#define NOISE_SCORE 1.3f
-#define MAX_NOISE 12.0f
+/* Pure noise of deviation s almost never scores above this times s squared, at
+ * full size and at half size. */
+static const float noise_scores[] = { 1.3f, 0.2f };
 
 /* The first choice of corners keeps this share of an even spacing apart. */
 #define SPREAD 0.65f
@@ -45,8 +42,8 @@ offer (MotionPointTracker *tracker, MotionVec2 position, float clearance,
 }
 
 static bool
-seed_corners (
-    MotionPointTracker *tracker, float spacing, float floor, GError **error)
+seed_corners (MotionPointTracker *tracker, int level, float spacing,
+    float floor, GError **error)
 {
   size_t count = motion_corners_rank (&tracker->corners, floor);
   const MotionCorner *corners = tracker->corners.cells;
@@ -58,7 +55,8 @@ seed_corners (
     for (size_t i = 0; i < count && has_room (tracker) &&
          corners[i].score >= tracker->params.quality * corners[0].score;
          i++) {
-      if (!offer (tracker, (MotionVec2){ corners[i].x, corners[i].y },
+      if (!offer (tracker,
+              (MotionVec2){ corners[i].x << level, corners[i].y << level },
               clearances[pass], error))
         return false;
     }
@@ -67,8 +65,8 @@ seed_corners (
 }
 
 static bool
-seed_grid (MotionPointTracker *tracker, const MotionImage *image, float spacing,
-    float floor, GError **error)
+seed_grid (MotionPointTracker *tracker, const MotionImage *image, int level,
+    float spacing, float floor, GError **error)
 {
   const MotionCorners *corners = &tracker->corners;
   int max_points = tracker->params.max_points;
@@ -82,10 +80,11 @@ seed_grid (MotionPointTracker *tracker, const MotionImage *image, float spacing,
 
   for (int y = top; y < top + rows * step; y += step) {
     for (int x = left; x < left + columns * step; x += step) {
-      bool textured = corners
-                          ->cells[y / corners->cell_size * corners->columns +
-                              x / corners->cell_size]
-                          .score > floor;
+      bool textured =
+          corners
+              ->cells[(y >> level) / corners->cell_size * corners->columns +
+                  (x >> level) / corners->cell_size]
+              .score > floor;
       /* Any position in a grid of tracks is within 0.71 steps of one. */
       if (textured &&
           !offer (tracker, (MotionVec2){ x, y },
@@ -110,20 +109,25 @@ motion_point_tracker_seed (
 
   float spacing =
       sqrtf ((float) image->width * image->height / params->max_points);
-  float floor = NOISE_SCORE *
-      motion_square (motion_min (motion_image_noise (image), MAX_NOISE));
+
   bool is_grid = params->seeding == MOTION_SEEDING_GRID;
   int cell_size =
       is_grid || motion_max (params->min_distance, SPREAD * spacing) >= 12 ? 8
                                                                            : 4;
 
-  if (!motion_corners_find (&tracker->corners, tracker->current.levels,
-          cell_size, params->threads, error))
-    return false;
+  /* Corners that noise hides at full size may still stand out at half size. */
+  for (int level = 0;
+       level < MIN (tracker->current.count, 2) && has_room (tracker); level++) {
+    float floor = noise_scores[level] * motion_square (tracker->method.noise);
 
-  bool seeded = is_grid ? seed_grid (tracker, image, spacing, floor, error)
-                        : seed_corners (tracker, spacing, floor, error);
+    if (!motion_corners_find (&tracker->corners,
+            &tracker->current.levels[level], cell_size >> level,
+            params->threads, error) ||
+        !(is_grid ? seed_grid (tracker, image, level, spacing, floor, error)
+                  : seed_corners (tracker, level, spacing, floor, error)))
+      return false;
+  }
   tracker->frames_since_seeding = 0;
   tracker->count_after_seeding = count_seeded (tracker);
-  return seeded;
+  return true;
 }

@@ -4,8 +4,11 @@
 
 #include "core/params.h"
 #include "flow/point.h"
+#include "image/noise.h"
 
 #define MIN_LEVEL_SIDE 12
+#define MAX_NOISE \
+  12.0f /* Any more is more likely a fine texture that can be followed. */
 
 MotionPointTrackerParams
 motion_point_tracker_params_default (void)
@@ -175,7 +178,8 @@ motion_point_tracker_process (MotionPointTracker *tracker,
   if (!built)
     return false;
 
-  tracker->method = motion_lucas_kanade (params->window_size);
+  tracker->method = motion_lucas_kanade (
+      params->window_size, motion_min (motion_image_noise (image), MAX_NOISE));
   tracker->top_level = MIN (count, tracker->previous.count) - 1;
   motion_point_tracker_follow (tracker);
   advance_tracks (tracker, image);

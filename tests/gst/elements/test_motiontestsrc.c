@@ -89,6 +89,36 @@ GST_START_TEST (objects_cross_and_the_marker_stays_in_view)
 }
 GST_END_TEST;
 
+static void
+count_buffer (GstElement *sink, GstBuffer *buffer, GstPad *pad, guint *count)
+{
+  (*count)++;
+}
+
+GST_START_TEST (a_seek_keeps_within_the_duration)
+{
+  g_autoptr (GstElement) pipeline =
+      gst_parse_launch ("motiontestsrc num-buffers=30" GRAY
+                        " ! fakesink name=sink signal-handoffs=true",
+          NULL);
+  g_autoptr (GstElement) sink =
+      gst_bin_get_by_name (GST_BIN (pipeline), "sink");
+  guint count = 0;
+
+  g_signal_connect (sink, "handoff", G_CALLBACK (count_buffer), &count);
+  gst_element_set_state (pipeline, GST_STATE_PAUSED);
+  gst_element_get_state (pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
+  fail_unless (gst_element_seek (pipeline, __i__ ? -1 : 1, GST_FORMAT_TIME,
+      GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 800 * GST_MSECOND,
+      GST_SEEK_TYPE_NONE, 0));
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  gst_message_unref (gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline),
+      GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR));
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  fail_unless_equals_int (count, 6);
+}
+GST_END_TEST;
+
 GST_START_TEST (is_live_makes_a_live_source)
 {
   g_autoptr (GstElement) source =
@@ -107,5 +137,6 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_seed_gives_one_scene);
   tcase_add_test (tests, noise_has_the_deviation_asked_for);
   tcase_add_test (tests, objects_cross_and_the_marker_stays_in_view);
+  tcase_add_loop_test (tests, a_seek_keeps_within_the_duration, 0, 2);
   tcase_add_test (tests, is_live_makes_a_live_source);
 }

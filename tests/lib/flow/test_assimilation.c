@@ -251,6 +251,51 @@ START_TEST (a_cut_starts_a_new_window)
 }
 END_TEST
 
+/* The mean confidence of the last field, and its vector in the middle of the
+ * hole. */
+static float
+run_with_lasting_hole (MotionScene *const *scenes, const double *times,
+    int count, MotionVec2 *middle)
+{
+  g_autoptr (MotionAssimilation) assimilation = motion_assimilation_new ();
+  g_autoptr (MotionField) field = NULL;
+  MotionAssimilationParams params = motion_assimilation_params_default ();
+  static Picture picture;
+
+  params.missing_value = 0;
+  params.downscale = 4;
+  params.evolution = MOTION_EVOLUTION_DIFFUSION;
+  for (int frame = 0; frame < count; frame++) {
+    MotionImage image = footage_render (
+        &picture, scenes[frame == count - 1], times[MIN (frame, 3)], 1);
+
+    for (int y = (int) hole.y; y < hole.y + hole.height; y++)
+      memset (&picture.pixels[y][(int) hole.x], 0, (size_t) hole.width);
+    motion_field_unref (field);
+    ck_assert (motion_assimilation_push (assimilation, &image,
+                   MOTION_FRAME_NORMAL, STEP, &params, NULL) &&
+        motion_assimilation_pop (assimilation, &field, NULL));
+  }
+  *middle = motion_field_sample (field, 160, 120, NULL);
+  return field_mean_confidence (field);
+}
+
+START_TEST (a_lasting_hole_follows_its_surroundings_and_hides_no_cut)
+{
+  g_autoptr (MotionScene) scene = footage_scene (1), other = footage_scene (2);
+  const double times[] = { 0, STEP, 2 * STEP, 3 * STEP };
+  MotionVec2 middle;
+
+  ck_assert_float_gt (run_with_lasting_hole ((MotionScene *[]){ scene, scene },
+                          times, 16, &middle),
+      0.3);
+  ck_assert_float_lt (hypotf (middle.x, middle.y), 0.1);
+  ck_assert_float_eq (run_with_lasting_hole (
+                          (MotionScene *[]){ scene, other }, times, 3, &middle),
+      0);
+}
+END_TEST
+
 START_TEST (too_large_a_window_is_refused_before_any_pixel_is_read)
 {
   g_autoptr (MotionAssimilation) assimilation = motion_assimilation_new ();
@@ -277,6 +322,8 @@ add_tests (TCase *tests)
       tests, assimilation_beats_its_guess_and_horn_schunck_on_noise);
   tcase_add_loop_test (
       tests, flow_is_carried_through_missing_pixels, HOLE, DROPPED + 1);
+  tcase_add_test (
+      tests, a_lasting_hole_follows_its_surroundings_and_hides_no_cut);
   tcase_add_test (tests, a_cut_starts_a_new_window);
   tcase_add_test (
       tests, too_large_a_window_is_refused_before_any_pixel_is_read);

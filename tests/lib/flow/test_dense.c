@@ -10,6 +10,7 @@
 #include <motion/dense_flow.h>
 #include <motion/farneback.h>
 #include <motion/point_carrier.h>
+#include <string.h>
 
 #define STEP 0.1 /* Seconds: about four pixels. */
 
@@ -75,6 +76,20 @@ find_flow (
   return field;
 }
 
+/* The same numbers in 16 bits have a 257th of the contrast. */
+static void
+read_as_16_bits (MotionImage *image, int slot)
+{
+  static uint16_t words[G_N_ELEMENTS (pictures)]
+                       [FOOTAGE_HEIGHT * FOOTAGE_WIDTH];
+
+  for (size_t i = 0; i < G_N_ELEMENTS (words[slot]); i++)
+    words[slot][i] = GUINT16_TO_LE (image->channels->data[i]);
+  image->depth = 16;
+  image->channels[0] =
+      (MotionChannel){ (uint8_t *) words[slot], 2 * FOOTAGE_WIDTH, 2 };
+}
+
 START_TEST (flow_is_accurate_on_any_number_of_threads)
 {
   g_autoptr (MotionScene) scene = footage_scene (1);
@@ -91,20 +106,14 @@ END_TEST
 
 START_TEST (contrast_does_not_matter)
 {
-  static uint16_t words[2][FOOTAGE_HEIGHT * FOOTAGE_WIDTH];
+
   g_autoptr (MotionScene) scene = footage_scene (1);
   MotionImage images[] = { footage_render (&pictures[0], scene, 0, 1),
     footage_render (&pictures[1], scene, STEP, 1) };
   g_autoptr (MotionField) strong = find_flow (&methods[_i], images, 2, 0);
 
-  /* A 257th of the contrast: the same numbers, read as 16 bits. */
-  for (int k = 0; k < 2; k++) {
-    for (size_t i = 0; i < G_N_ELEMENTS (words[k]); i++)
-      words[k][i] = GUINT16_TO_LE (images[k].channels->data[i]);
-    images[k].depth = 16;
-    images[k].channels[0] =
-        (MotionChannel){ (uint8_t *) words[k], 2 * FOOTAGE_WIDTH, 2 };
-  }
+  for (int k = 0; k < 2; k++)
+    read_as_16_bits (&images[k], k);
 
   g_autoptr (MotionField) faint = find_flow (&methods[_i], images, 2, 0);
   ck_assert_double_eq_tol (footage_flow_error (faint, scene, 0, STEP, NULL),
@@ -125,15 +134,41 @@ START_TEST (a_noisy_wall_is_still_and_uncertain)
 }
 END_TEST
 
+START_TEST (a_moving_object_leaves_a_blank_wall_still)
+{
+  g_autoptr (MotionScene) scene = footage_scene (1);
+  MotionImage images[2];
+  float confidence;
+
+  footage_render (&pictures[2], scene, 0, 0);
+  for (int k = 0; k < 2; k++) {
+    images[k] = footage_wall (&pictures[k], _i < 2 ? 0 : 2, k);
+    for (int y = 90; y < 150; y++)
+      memcpy (&pictures[k].pixels[y][20 + 3 * k], pictures[2].pixels[y], 60);
+  }
+
+  g_autoptr (MotionField) field = find_flow (&methods[_i % 2], images, 2, 0);
+  ck_assert_float_eq_tol (motion_field_sample (field, 50, 120, NULL).x, 3, 0.1);
+  ck_assert_float_eq_tol (
+      motion_field_sample (field, 270, 120, &confidence).x, 0, 0.1);
+  ck_assert_float_lt (confidence, 0.05);
+}
+END_TEST
+
 START_TEST (a_cut_is_marked_and_leaves_no_trace)
 {
   g_autoptr (MotionScene) before = footage_scene (2), scene = footage_scene (1);
-  const MotionImage images[] = { footage_render (&pictures[0], before, 0, 1),
+  MotionImage images[] = { footage_render (&pictures[0], before, 0, 1),
     footage_render (&pictures[1], scene, 0, 1),
     footage_render (&pictures[2], scene, STEP, 1) };
-  g_autoptr (MotionField) cut = find_flow (&methods[_i], images, 2, 0),
-                          after = find_flow (&methods[_i], images, 3, 0),
-                          fresh = find_flow (&methods[_i], images + 1, 2, 0);
+
+  for (int k = 0; _i >= 2 && k < 3; k++)
+    read_as_16_bits (&images[k], k);
+
+  g_autoptr (MotionField) cut = find_flow (&methods[_i % 2], images, 2, 0),
+                          after = find_flow (&methods[_i % 2], images, 3, 0),
+                          fresh =
+                              find_flow (&methods[_i % 2], images + 1, 2, 0);
 
   ck_assert_float_eq (motion_field_summarize (cut).max_magnitude, 0);
   ck_assert_float_eq (field_mean_confidence (cut), 0);
@@ -193,7 +228,8 @@ add_tests (TCase *tests)
       G_N_ELEMENTS (methods));
   tcase_add_loop_test (tests, contrast_does_not_matter, 0, 2);
   tcase_add_loop_test (tests, a_noisy_wall_is_still_and_uncertain, 0, 4);
-  tcase_add_loop_test (tests, a_cut_is_marked_and_leaves_no_trace, 0, 2);
+  tcase_add_loop_test (tests, a_moving_object_leaves_a_blank_wall_still, 0, 4);
+  tcase_add_loop_test (tests, a_cut_is_marked_and_leaves_no_trace, 0, 4);
   tcase_add_loop_test (
       tests, the_expansion_of_a_quadratic_is_its_coefficients, 0, 4);
   tcase_add_test (tests, carried_points_follow_the_field_until_they_leave);

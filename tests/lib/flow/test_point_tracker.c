@@ -85,6 +85,46 @@ START_TEST (a_long_step_is_followed)
 }
 END_TEST
 
+/* Moves a picture a pixel to the right, and counts the tracks that say so. */
+static int
+count_right_tracks (double (*shade) (int x, int y), float noise)
+{
+  g_autoptr (MotionPointTracker) tracker = motion_point_tracker_new ();
+  int right = 0;
+
+  for (int frame = 0; frame < 2; frame++) {
+    MotionImage image = footage_wall (&picture, noise, frame);
+
+    for (int i = 0; i < FOOTAGE_WIDTH * FOOTAGE_HEIGHT; i++)
+      picture.pixels[i / FOOTAGE_WIDTH][i % FOOTAGE_WIDTH] +=
+          (int) lround (shade (i % FOOTAGE_WIDTH - frame, i / FOOTAGE_WIDTH));
+    process (tracker, image, MOTION_SEEDING_CORNERS);
+  }
+  for (size_t i = 0; i < n_points; i++)
+    right +=
+        points[i].age == 1 && hypotf (points[i].dx - 1, points[i].dy) < 0.7f;
+  return right;
+}
+
+static double
+fine_grid (int x, int y)
+{
+  return 50 * (sin (x * G_PI / 4) + sin (y * G_PI / 4));
+}
+
+static double
+faint_blobs (int x, int y)
+{
+  return 11 * sin (x / 3.1 + sin (y / 17.0)) * sin (y / 2.9 + sin (x / 23.0));
+}
+
+START_TEST (repeating_and_faint_patterns_are_followed)
+{
+  ck_assert_int_ge (count_right_tracks (fine_grid, 2), 0.95 * MAX_POINTS);
+  ck_assert_int_ge (count_right_tracks (faint_blobs, 3), 0.5 * MAX_POINTS);
+}
+END_TEST
+
 START_TEST (corners_are_spread_and_apart)
 {
   g_autoptr (MotionScene) scene = footage_scene (1);
@@ -166,6 +206,7 @@ add_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, tracks_do_not_creep, 0, 2);
   tcase_add_test (tests, a_long_step_is_followed);
+  tcase_add_test (tests, repeating_and_faint_patterns_are_followed);
   tcase_add_test (tests, corners_are_spread_and_apart);
   tcase_add_test (tests, grid_points_start_on_a_grid);
   tcase_add_loop_test (tests, a_blank_picture_gives_no_points, 0, 6);
