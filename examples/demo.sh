@@ -82,7 +82,7 @@ job smooth "kalmansmooth: the same flow, steadied" farnebackflow ! kalmansmooth 
 job assim "assimflow: dense flow over a window of frames" assimflow
 
 if [ -z "$video" ]; then
-  box=${BOX:-176,224,108,74}
+  box=${BOX:-169,228,108,72}
 else
   width=$(first '"width":')
   height=$(first '"height":')
