@@ -62,7 +62,6 @@ have_opencv = (opencv_dep.found()
 
 pkgconfig = import('pkgconfig')
 public_inc = include_directories('include')
-list_files = [find_program('tools/list-files.sh')]
 
 subdir('lib')
 if have_gst

@@ -122,10 +122,10 @@ run_kalman (MotionKalman *kalman, Step *steps)
   MotionExtendedSensor sensor = {
     .n_measurements = 1, .h = linearize_sensor, .R = &R
   };
-  double sum = 0, *estimate = motion_kalman_state (kalman);
+  double sum = 0, *estimate = motion_kalman_get_state (kalman);
 
   *estimate = 0;
-  *motion_kalman_covariance (kalman) = Q;
+  *motion_kalman_get_covariance (kalman) = Q;
   for (Step *step = steps; step < steps + STEPS; step++) {
     process.user_data = step;
     motion_kalman_predict_extended (kalman, &process, NULL);

@@ -1,16 +1,55 @@
-here = meson.current_source_dir()
 here_built = meson.current_build_dir()
 gst_inc = include_directories('.')
-sources = {}
-foreach folder : ['meta', 'base', 'draw', 'elements']
-  sources += {folder: files(run_command(list_files, here, '-path',
-    './' + folder + '/*.c', check: true).stdout().split())}
-endforeach
+
+meta_sources = files(
+  'meta/gstmotionboxesmeta.c',
+  'meta/gstmotionflowmeta.c',
+  'meta/gstmotionmeta.c',
+  'meta/gstmotionpointsmeta.c',
+  'meta/gstmotionposesmeta.c',
+  'meta/gstmotionserialize.c',
+)
+
+base_sources = files(
+  'base/gstmotionanalytics.c',
+  'base/gstmotionattach.c',
+  'base/gstmotiondetections.c',
+  'base/gstmotionfilter.c',
+  'base/gstmotionflowfilter.c',
+  'base/gstmotionlist.c',
+  'base/gstmotionmessage.c',
+  'base/gstmotionnumbering.c',
+  'base/gstmotionpicture.c',
+  'base/gstmotionproperties.c',
+  'base/gstmotionregions.c',
+  'base/gstmotiontimeline.c',
+)
+
+plugin_sources = files(
+  'draw/gstmotionblend.c',
+  'draw/gstmotioncanvas.c',
+  'draw/gstmotionchart.c',
+  'draw/gstmotiondrawboxes.c',
+  'draw/gstmotiondrawflow.c',
+  'draw/gstmotiondrawpoints.c',
+  'draw/gstmotiondrawposes.c',
+  'elements/gstassimflow.c',
+  'elements/gstfarnebackflow.c',
+  'elements/gstkalmansmooth.c',
+  'elements/gstlkflow.c',
+  'elements/gstmotionenc.c',
+  'elements/gstmotionimport.c',
+  'elements/gstmotionoverlay.c',
+  'elements/gstmotiontestsrc.c',
+  'elements/gstparticleroster.c',
+  'elements/gstparticletrack.c',
+  'elements/plugin.c',
+)
 
 can_serialize = gst_dep.version().version_compare('>= 1.24')
 
 # Run paths are relative, so an installed tree works wherever it is put.
-libgstmotion = shared_library('gstmotion-' + api_version, sources['meta'],
+libgstmotion = shared_library('gstmotion-' + api_version, meta_sources,
   dependencies: [motion_dep, gst_dep, gst_video_dep],
   gnu_symbol_visibility: 'hidden',
   version: '0.0.0',
@@ -32,7 +71,7 @@ analytics_dep = dependency('gstreamer-analytics-1.0', version: '>= 1.24',
   required: get_option('analytics'))
 
 # Private, but shared: both plugins derive from the one GstMotionFilter type.
-libgstmotionbase = shared_library('gstmotionbase', sources['base'],
+libgstmotionbase = shared_library('gstmotionbase', base_sources,
   c_args: analytics_dep.found() ? '-DHAVE_GST_ANALYTICS' : [],
   dependencies: [gstmotion_dep, gst_base_dep, gst_video_dep, analytics_dep],
   install: true,
@@ -49,7 +88,7 @@ plugin_args = [
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin_rpath = '$ORIGIN/..:$ORIGIN/../gst-motion'
 
-plugins = [shared_module('gstmotion', sources['elements'] + sources['draw'],
+plugins = [shared_module('gstmotion', plugin_sources,
   c_args: plugin_args,
   dependencies: [base_dep, cairo_dep, scene_dep],
   gnu_symbol_visibility: 'hidden',

@@ -1,12 +1,16 @@
-here = meson.current_source_dir()
 check_dep = dependency('check', required: tests_option)
 if not check_dep.found()
   subdir_done()
 endif
 
 kernels = executable('kernels',
-  run_command(list_files, here, '-path', './kernels/*.c',
-    check: true).stdout().split(),
+  'kernels/appearance.c',
+  'kernels/dense.c',
+  'kernels/farneback.c',
+  'kernels/harness.c',
+  'kernels/image.c',
+  'kernels/points.c',
+  'kernels/temporal.c',
   dependencies: motion_internal_dep)
 test('kernels', kernels, suite: 'lib', timeout: 300)
 benchmark('kernels', kernels, args: '--bench', timeout: 300)
@@ -14,15 +18,42 @@ benchmark('kernels', kernels, args: '--bench', timeout: 300)
 lib_test_dep = declare_dependency(
   include_directories: 'lib',
   link_with: static_library('lib-support',
-    run_command(list_files, here, '-path', './lib/*.c', '!', '-name', 'test_*',
-      check: true).stdout().split(),
+    'lib/footage.c',
+    'lib/pose/markers.c',
+    'lib/suite.c',
+    'lib/track/clip.c',
+    'lib/track/stage.c',
     include_directories: 'lib',
     dependencies: [check_dep, motion_internal_dep, scene_dep]),
   dependencies: [check_dep, scene_dep, motion_internal_dep])
 
-foreach source : run_command(list_files, here, '-path', './lib/*/test_*',
-    check: true).stdout().split()
-  name = source.split('/')[2] + '-' + source.split('/test_')[1].split('.')[0]
+lib_tests = [
+  'lib/core/test_parallel.c',
+  'lib/core/test_text.c',
+  'lib/filter/test_kalman.c',
+  'lib/filter/test_kalman_opencv.cpp',
+  'lib/filter/test_particle_filter.c',
+  'lib/flow/test_assimilation.c',
+  'lib/flow/test_dense.c',
+  'lib/flow/test_point_tracker.c',
+  'lib/image/test_planes.c',
+  'lib/io/test_read.c',
+  'lib/io/test_round_trip.c',
+  'lib/linalg/test_matrix.c',
+  'lib/pose/test_camera_models.cpp',
+  'lib/pose/test_marker_outline.c',
+  'lib/pose/test_marker_tracker.c',
+  'lib/pose/test_pose_filter.c',
+  'lib/track/test_appearance_fourier.c',
+  'lib/track/test_box_filter.c',
+  'lib/track/test_field_filter.c',
+  'lib/track/test_particle_tracker.c',
+  'lib/track/test_point_filter.c',
+  'lib/track/test_steady_extremes.c',
+]
+
+foreach source : lib_tests
+  name = source.split('/')[1] + '-' + source.split('/test_')[1].split('.')[0]
   if source.endswith('.c')
     test(name, executable(name, source, dependencies: lib_test_dep),
       suite: 'lib', timeout: 600)

@@ -29,9 +29,9 @@ tools/build.sh "build-$kind" -Db_sanitize="$sanitizers" -Db_lundef=false \
 
 export G_SLICE=always-malloc
 export ASAN_OPTIONS=allocator_may_return_null=1
-export LSAN_OPTIONS="suppressions=$PWD/tests/sanitizers/leaks.txt:print_suppressions=0"
+export LSAN_OPTIONS="suppressions=$PWD/tests/leaks.supp:print_suppressions=0"
 export UBSAN_OPTIONS=print_stacktrace=1
-export TSAN_OPTIONS="suppressions=$PWD/tests/sanitizers/races.txt:allocator_may_return_null=1:die_after_fork=0"
+export TSAN_OPTIONS="ignore_noninstrumented_modules=1:allocator_may_return_null=1:die_after_fork=0"
 
 # Plugins are listed beforehand, so that no test has to load them all. Ours load
 # only where the sanitizer's run-time library does.

@@ -1,13 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/motion/motion.h>
+#include "gstmotionelements.h"
 
-#define ELEMENT(name)                                                          \
-  {                                                                            \
-    gboolean gst_element_register_##name (GstPlugin *) __attribute__ ((weak)); \
-    if (gst_element_register_##name)                                           \
-      registered &= gst_element_register_##name (plugin);                      \
-  }
+#include <gst/motion/motion.h>
 
 static gboolean
 plugin_init (GstPlugin *plugin)
@@ -15,15 +10,15 @@ plugin_init (GstPlugin *plugin)
   gboolean registered = TRUE;
 
   gst_motion_init ();
-  ELEMENT (lkflow);
-  ELEMENT (farnebackflow);
-  ELEMENT (assimflow);
-  ELEMENT (kalmansmooth);
-  ELEMENT (particletrack);
-  ELEMENT (motionoverlay);
-  ELEMENT (motionenc);
-  ELEMENT (motionimport);
-  ELEMENT (motiontestsrc);
+  registered &= GST_ELEMENT_REGISTER (lkflow, plugin);
+  registered &= GST_ELEMENT_REGISTER (farnebackflow, plugin);
+  registered &= GST_ELEMENT_REGISTER (assimflow, plugin);
+  registered &= GST_ELEMENT_REGISTER (kalmansmooth, plugin);
+  registered &= GST_ELEMENT_REGISTER (particletrack, plugin);
+  registered &= GST_ELEMENT_REGISTER (motionoverlay, plugin);
+  registered &= GST_ELEMENT_REGISTER (motionenc, plugin);
+  registered &= GST_ELEMENT_REGISTER (motionimport, plugin);
+  registered &= GST_ELEMENT_REGISTER (motiontestsrc, plugin);
   return registered;
 }
 

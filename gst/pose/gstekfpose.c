@@ -76,13 +76,8 @@ drop_tracker (GstEkfPose *self)
 }
 
 static gboolean
-configure (GstEkfPose *self, gint threads, GError **error)
+prepare_tracker (GstEkfPose *self, gint dictionary, GError **error)
 {
-  GST_OBJECT_LOCK (self);
-  MotionMarkerTrackerParams params = self->params;
-  gint dictionary = self->dictionary;
-  GST_OBJECT_UNLOCK (self);
-
   if (!self->tracker || dictionary != self->dictionary_in_use) {
     drop_tracker (self);
     self->dictionary_in_use = dictionary;
@@ -91,8 +86,7 @@ configure (GstEkfPose *self, gint threads, GError **error)
               gst_motion_aruco_detect, self->aruco, error)))
       return FALSE;
   }
-  params.threads = threads;
-  return motion_marker_tracker_set_params (self->tracker, &params, error);
+  return TRUE;
 }
 
 static void
@@ -114,7 +108,13 @@ gst_ekf_pose_process (
   MotionCamera camera;
   gsize count;
 
-  if (!configure (self, frame->threads, error) ||
+  GST_OBJECT_LOCK (self);
+  MotionMarkerTrackerParams params = self->params;
+  gint dictionary = self->dictionary;
+  GST_OBJECT_UNLOCK (self);
+
+  params.threads = frame->threads;
+  if (!prepare_tracker (self, dictionary, error) ||
       !gst_motion_camera_source_get (&self->camera_source, filter,
           frame->image.width, frame->image.height, &camera, error))
     return FALSE;
@@ -123,7 +123,7 @@ gst_ekf_pose_process (
   if (!frame->repeated) {
     if (!motion_marker_tracker_process (self->tracker,
             frame->corrupted ? NULL : &frame->image, &camera, self->skipped,
-            error))
+            &params, error))
       return FALSE;
     self->skipped = 0;
   }

@@ -63,7 +63,7 @@ typedef enum {
   MOTION_FRAME_REPEATED, /* A copy of the last picture: its flow is 0. */
 } MotionFrameCondition;
 
-typedef struct _MotionAssimilation MotionAssimilation;
+typedef struct MotionAssimilation MotionAssimilation;
 
 MOTION_API MotionAssimilationParams motion_assimilation_params_default (void);
 

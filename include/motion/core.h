@@ -11,6 +11,7 @@
  * - Bad data and failed frame-sized allocations set a GError. A caller's bug,
  *   such as a NULL object, is a g_critical.
  * - Start a Params struct from its _default function. Reserved fields are zero.
+ *   It goes with each frame, or to _new where several calls depend on it.
  * - `threads` is the most threads a call may use, the caller's included; 0 is
  *   all cores. Results do not depend on it. */
 

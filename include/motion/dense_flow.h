@@ -26,7 +26,7 @@ typedef struct {
   uint32_t reserved[9];
 } MotionDenseFlowParams;
 
-typedef struct _MotionDenseFlow MotionDenseFlow;
+typedef struct MotionDenseFlow MotionDenseFlow;
 
 MOTION_API MotionDenseFlowParams motion_dense_flow_params_default (void);
 

@@ -34,7 +34,7 @@ typedef struct {
   uint32_t reserved[7];
 } MotionFarnebackParams;
 
-typedef struct _MotionFarneback MotionFarneback;
+typedef struct MotionFarneback MotionFarneback;
 
 MOTION_API MotionFarnebackParams motion_farneback_params_default (void);
 

@@ -12,7 +12,7 @@ G_BEGIN_DECLS
  * A field is reference counted and never changes once it has been handed out,
  * so every function here is thread safe. The last unref returns its memory to
  * the pool of the estimator that made it. */
-typedef struct _MotionField MotionField;
+typedef struct MotionField MotionField;
 
 typedef enum {
   MOTION_FIELD_U, /* Rightward motion. */

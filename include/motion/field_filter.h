@@ -23,7 +23,7 @@ typedef struct {
   uint32_t reserved[11];
 } MotionFieldFilterParams;
 
-typedef struct _MotionFieldFilter MotionFieldFilter;
+typedef struct MotionFieldFilter MotionFieldFilter;
 
 MOTION_API MotionFieldFilterParams motion_field_filter_params_default (void);
 

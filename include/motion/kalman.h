@@ -95,8 +95,8 @@ MOTION_API void motion_kalman_free (MotionKalman *kalman);
 
 /* The filter's own n and n x n numbers, to read or write between steps. The
  * pointers last as long as the filter. Keep the covariance symmetric. */
-MOTION_API double *motion_kalman_state (MotionKalman *kalman);
-MOTION_API double *motion_kalman_covariance (MotionKalman *kalman);
+MOTION_API double *motion_kalman_get_state (MotionKalman *kalman);
+MOTION_API double *motion_kalman_get_covariance (MotionKalman *kalman);
 
 /* `u` is the control input, and may be NULL if the model has none. */
 MOTION_API MotionKalmanResult motion_kalman_predict (

@@ -76,17 +76,15 @@ MOTION_API MotionMarkerTracker *motion_marker_tracker_new (
     MotionMarkerDetectFunc detect, void *user_data, GError **error);
 MOTION_API void motion_marker_tracker_free (MotionMarkerTracker *tracker);
 
-/* Applies from the next frame on, and keeps the markers. */
-MOTION_API bool motion_marker_tracker_set_params (MotionMarkerTracker *tracker,
-    const MotionMarkerTrackerParams *params, GError **error);
 MOTION_API void motion_marker_tracker_reset (MotionMarkerTracker *tracker);
 
 /* Takes the frame that comes `dt` seconds after the last. `camera` must be for
  * a picture of its size, and may change between frames. With a NULL `image`,
- * time passes and nothing is measured. */
+ * time passes and nothing is measured. `params` may be NULL for the defaults,
+ * and may differ from call to call. */
 MOTION_API bool motion_marker_tracker_process (MotionMarkerTracker *tracker,
     const MotionImage *image, const MotionCamera *camera, double dt,
-    GError **error);
+    const MotionMarkerTrackerParams *params, GError **error);
 
 /* In order of id, then of age; valid until the next frame or reset. A marker is
  * listed as lost on one frame, and then no more. */

@@ -8,7 +8,7 @@
 
 G_BEGIN_DECLS
 
-typedef struct _MotionPointCarrier MotionPointCarrier;
+typedef struct MotionPointCarrier MotionPointCarrier;
 
 MOTION_API MotionPointCarrier *motion_point_carrier_new (void);
 MOTION_API void motion_point_carrier_free (MotionPointCarrier *carrier);

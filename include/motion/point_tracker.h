@@ -32,7 +32,7 @@ typedef struct {
   uint32_t reserved[8];
 } MotionPointTrackerParams;
 
-typedef struct _MotionPointTracker MotionPointTracker;
+typedef struct MotionPointTracker MotionPointTracker;
 
 MOTION_API MotionPointTrackerParams motion_point_tracker_params_default (void);
 

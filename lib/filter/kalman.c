@@ -61,14 +61,14 @@ motion_kalman_free (MotionKalman *kalman)
 }
 
 double *
-motion_kalman_state (MotionKalman *kalman)
+motion_kalman_get_state (MotionKalman *kalman)
 {
   g_return_val_if_fail (kalman, NULL);
   return kalman->x;
 }
 
 double *
-motion_kalman_covariance (MotionKalman *kalman)
+motion_kalman_get_covariance (MotionKalman *kalman)
 {
   g_return_val_if_fail (kalman, NULL);
   return kalman->P;

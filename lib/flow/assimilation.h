@@ -5,7 +5,7 @@
 #include "flow/assim_window.h"
 #include "flow/dense_flow.h"
 
-struct _MotionAssimilation {
+struct MotionAssimilation {
   MotionAssimilationParams params; /* Of the latest frame. */
   MotionFrame frames[3]; /* The latest last. */
   MotionDenseSolver solver;

@@ -11,7 +11,7 @@
 #define MIN_LEVEL_SIDE 8
 #define SWEEPS 8
 
-struct _MotionDenseFlow {
+struct MotionDenseFlow {
   MotionFrame frames[2]; /* The earlier, then the later. */
   MotionDenseSolver solver;
   MotionFieldPool *pool;

@@ -22,7 +22,7 @@ typedef struct {
   MotionFarnebackParams params; /* That it was expanded with. */
 } Expansion;
 
-struct _MotionFarneback {
+struct MotionFarneback {
   Expansion expansions[2];
   int latest;
   MotionPlane picture;

@@ -4,7 +4,7 @@
 
 #include "flow/point.h"
 
-struct _MotionPointCarrier {
+struct MotionPointCarrier {
   GArray *points;
   int64_t next_id;
 };

@@ -17,7 +17,7 @@ typedef struct {
   bool is_given; /* By the caller, so never thinned out. */
 } MotionTrack;
 
-struct _MotionPointTracker {
+struct MotionPointTracker {
   MotionPointTrackerParams params;
   MotionLucasKanade method;
   MotionPyramid previous;

@@ -13,7 +13,7 @@
 
 typedef struct MotionFieldPool MotionFieldPool;
 
-struct _MotionField {
+struct MotionField {
   MotionFieldLayout layout;
   MotionPlane planes[MOTION_FIELD_PLANES]; /* By MotionFieldPlane. */
   MotionFieldPool *pool;

@@ -54,18 +54,18 @@ normalize (double *shares)
 static void
 load (MotionKalman *kalman, const MotionEstimate *estimate)
 {
-  memcpy (
-      motion_kalman_state (kalman), estimate->state, sizeof estimate->state);
-  memcpy (motion_kalman_covariance (kalman), estimate->covariance,
+  memcpy (motion_kalman_get_state (kalman), estimate->state,
+      sizeof estimate->state);
+  memcpy (motion_kalman_get_covariance (kalman), estimate->covariance,
       sizeof estimate->covariance);
 }
 
 static void
 store (MotionKalman *kalman, MotionEstimate *estimate)
 {
-  memcpy (
-      estimate->state, motion_kalman_state (kalman), sizeof estimate->state);
-  memcpy (estimate->covariance, motion_kalman_covariance (kalman),
+  memcpy (estimate->state, motion_kalman_get_state (kalman),
+      sizeof estimate->state);
+  memcpy (estimate->covariance, motion_kalman_get_covariance (kalman),
       sizeof estimate->covariance);
 }
 

@@ -77,14 +77,13 @@ motion_marker_tracker_new (
     return NULL;
 
   MotionMarkerTracker *self = g_new0 (MotionMarkerTracker, 1);
-  self->params = motion_marker_tracker_params_default ();
   self->search = (MotionSearch){ detect, user_data };
   self->kalman = kalman;
   self->tracks = g_ptr_array_new_with_free_func (g_free);
   self->poses = g_array_new (FALSE, FALSE, sizeof (MotionPose));
   self->sightings = g_array_new (FALSE, FALSE, sizeof (Sighting));
-  self->near_windows = g_array_new (FALSE, FALSE, sizeof (MotionWindow));
-  self->scan_windows = g_array_new (FALSE, FALSE, sizeof (MotionWindow));
+  self->near_windows = g_array_new (FALSE, FALSE, sizeof (MotionSearchWindow));
+  self->scan_windows = g_array_new (FALSE, FALSE, sizeof (MotionSearchWindow));
   self->detections = g_array_new (FALSE, FALSE, sizeof (MotionMarkerDetection));
   self->pairings = g_array_new (FALSE, FALSE, sizeof (Pairing));
   return self;
@@ -108,12 +107,9 @@ motion_marker_tracker_free (MotionMarkerTracker *self)
   g_free (self);
 }
 
-bool
-motion_marker_tracker_set_params (MotionMarkerTracker *self,
-    const MotionMarkerTrackerParams *params, GError **error)
+static bool
+check_params (const MotionMarkerTrackerParams *params, GError **error)
 {
-  g_return_val_if_fail (self && params, false);
-
 #define CHECK(field, low, high) \
   MOTION_CHECK_PARAM (params, field, low, high, error)
   bool good =
@@ -131,8 +127,6 @@ motion_marker_tracker_set_params (MotionMarkerTracker *self,
       CHECK (threads, 0, G_MAXINT);
 #undef CHECK
 
-  if (good)
-    self->params = *params;
   return good;
 }
 
@@ -223,7 +217,7 @@ search_windows (
 {
   g_array_set_size (self->detections, 0);
   if (!motion_search_run (&self->search, self->image,
-          (const MotionWindow *) windows->data, (int) windows->len,
+          (const MotionSearchWindow *) windows->data, (int) windows->len,
           self->params.threads, self->detections, error))
     return false;
 
@@ -434,11 +428,13 @@ check_frame (const MotionImage *image, const MotionCamera *camera, double dt,
 bool
 motion_marker_tracker_process (MotionMarkerTracker *self,
     const MotionImage *image, const MotionCamera *camera, double dt,
-    GError **error)
+    const MotionMarkerTrackerParams *params, GError **error)
 {
   g_return_val_if_fail (self && camera, false);
 
-  if (!check_frame (image, camera, dt, error))
+  self->params = params ? *params : motion_marker_tracker_params_default ();
+  if (!check_params (&self->params, error) ||
+      !check_frame (image, camera, dt, error))
     return false;
 
   self->image = image;

@@ -32,7 +32,7 @@ typedef struct {
 
 /* Rows are padded to whole blocks by repeating the last pixel. */
 typedef struct {
-  MotionWindow window;
+  MotionSearchWindow window;
   int columns; /* Of blocks. */
   int rows;
   ptrdiff_t stride;
@@ -54,7 +54,7 @@ typedef struct {
 } Layout;
 
 static Layout
-lay_out (const MotionWindow *window)
+lay_out (const MotionSearchWindow *window)
 {
   Layout at = { (window->width + BLOCK - 1) / BLOCK,
     (window->height + BLOCK - 1) / BLOCK };
@@ -69,7 +69,7 @@ lay_out (const MotionWindow *window)
 }
 
 size_t
-motion_patch_size (const MotionWindow *window)
+motion_patch_size (const MotionSearchWindow *window)
 {
   return lay_out (window).end;
 }
@@ -218,7 +218,7 @@ stretch_row (const Patch *patch, int y)
 }
 
 MotionImage
-motion_patch_make (const MotionImage *image, const MotionWindow *window,
+motion_patch_make (const MotionImage *image, const MotionSearchWindow *window,
     float noise, void *memory)
 {
   int pixels_averaged = window->level > 0 ? 2 << window->level : 1;

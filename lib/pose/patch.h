@@ -18,11 +18,11 @@ typedef struct {
   /* Less contrast, which loses faint markers but parts those whose corners
    * touch. */
   bool muted;
-} MotionWindow;
+} MotionSearchWindow;
 
 /* The bytes of `memory` that motion_patch_make needs. */
-size_t motion_patch_size (const MotionWindow *window);
+size_t motion_patch_size (const MotionSearchWindow *window);
 
 /* `noise` is the picture's. The result is a view of `memory`. */
 MotionImage motion_patch_make (const MotionImage *image,
-    const MotionWindow *window, float noise, void *memory);
+    const MotionSearchWindow *window, float noise, void *memory);

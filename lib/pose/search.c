@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   const MotionSearch *search;
   const MotionImage *image;
-  const MotionWindow *windows;
+  const MotionSearchWindow *windows;
   Outcome *outcomes;
   float noise;
 } Job;
@@ -39,7 +39,7 @@ motion_windows_cover (GArray *windows, int width, int height)
     for (int band = 0; band < bands; band++) {
       int top = (height - BAND_OVERLAP) * band / bands;
       int bottom = (height - BAND_OVERLAP) * (band + 1) / bands + BAND_OVERLAP;
-      MotionWindow window = { 0, top, width, bottom - top, level };
+      MotionSearchWindow window = { 0, top, width, bottom - top, level };
 
       g_array_append_val (windows, window);
     }
@@ -72,7 +72,7 @@ motion_windows_add_around (
 
   int x = (int) motion_clamp (low.x - margin, 0, width) >> level;
   int y = (int) motion_clamp (low.y - margin, 0, height) >> level;
-  MotionWindow window = { x, y,
+  MotionSearchWindow window = { x, y,
     ((int) motion_clamp (high.x + margin, 0, width) >> level) - x,
     ((int) motion_clamp (high.y + margin, 0, height) >> level) - y, level };
   if (MIN (window.width, window.height) >= MIN_WINDOW_SIDE)
@@ -85,7 +85,8 @@ motion_windows_area (const GArray *windows)
   double area = 0;
 
   for (guint i = 0; i < windows->len; i++) {
-    const MotionWindow *window = &g_array_index (windows, MotionWindow, i);
+    const MotionSearchWindow *window =
+        &g_array_index (windows, MotionSearchWindow, i);
 
     area += (double) window->width * window->height;
   }
@@ -104,7 +105,8 @@ motion_sweep_advance (MotionSweep *sweep, GArray *windows, double share)
   sweep->credit += share;
   for (guint i = 0; i < count && sweep->credit > 1e-9; i++) {
     guint index = sweep->next % count;
-    MotionWindow window = g_array_index (windows, MotionWindow, index);
+    MotionSearchWindow window =
+        g_array_index (windows, MotionSearchWindow, index);
 
     window.muted = sweep->muted;
     g_array_append_val (windows, window);
@@ -121,7 +123,7 @@ search_windows (void *data, int begin, int end, int worker)
   const Job *job = data;
 
   for (int i = begin; i < end; i++) {
-    const MotionWindow *window = &job->windows[i];
+    const MotionSearchWindow *window = &job->windows[i];
     Outcome *outcome = &job->outcomes[i];
     MotionImage view = motion_patch_make (job->image, window, job->noise,
         motion_scratch_part (&job->search->scratch, worker));
@@ -136,7 +138,8 @@ search_windows (void *data, int begin, int end, int worker)
 }
 
 static void
-collect (GArray *found, const GArray *in_window, const MotionWindow *window)
+collect (
+    GArray *found, const GArray *in_window, const MotionSearchWindow *window)
 {
   for (guint i = 0; i < in_window->len; i++) {
     MotionMarkerDetection marker =
@@ -152,8 +155,8 @@ collect (GArray *found, const GArray *in_window, const MotionWindow *window)
 
 bool
 motion_search_run (MotionSearch *search, const MotionImage *image,
-    const MotionWindow *windows, int n_windows, int threads, GArray *found,
-    GError **error)
+    const MotionSearchWindow *windows, int n_windows, int threads,
+    GArray *found, GError **error)
 {
   size_t bytes = 0;
   bool good = true;

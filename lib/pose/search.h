@@ -41,6 +41,6 @@ void motion_sweep_advance (MotionSweep *sweep, GArray *windows, double share);
 /* Appends each MotionMarkerDetection to `found`, in pixels of the picture. A
  * marker may be there more than once. */
 bool motion_search_run (MotionSearch *search, const MotionImage *image,
-    const MotionWindow *windows, int n_windows, int threads, GArray *found,
-    GError **error);
+    const MotionSearchWindow *windows, int n_windows, int threads,
+    GArray *found, GError **error);
 void motion_search_clear (MotionSearch *search);

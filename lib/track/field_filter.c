@@ -16,7 +16,7 @@
 /* Its field is owned, or NULL. */
 typedef MotionTimedField Entry;
 
-struct _MotionFieldFilter {
+struct MotionFieldFilter {
   GArray *waiting; /* Of Entry. */
   Entry state;
   MotionFusion fusion;

@@ -1,7 +1,13 @@
 if have_opencv and not get_option('benchmarks').disabled()
   bench = executable('bench',
-    run_command(list_files, meson.current_source_dir(), '-name', '*.cpp',
-      check: true).stdout().split(),
+    'bench.cpp',
+    'dense.cpp',
+    'flow_data.cpp',
+    'points.cpp',
+    'pose.cpp',
+    'resources.cpp',
+    'smooth.cpp',
+    'track.cpp',
     cpp_args: '-DPLUGIN_PATH="@0@"'.format(meson.project_build_root() / 'gst'),
     dependencies: [opencv_dep, gst_check_dep, scene_dep, base_dep])
   benchmark('bench', bench, depends: plugins, timeout: 3600)

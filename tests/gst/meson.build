@@ -20,17 +20,40 @@ gst_test_dep = declare_dependency(
     c_args: '-DTEST_SOURCE_DIR="@0@"'.format(meson.current_source_dir()),
     include_directories: '.',
     dependencies: [gst_check_dep, base_dep]),
-  dependencies: [gst_check_dep, dependency('gstreamer-app-1.0'), json_dep, scene_dep, base_dep])
+  dependencies: [gst_check_dep, dependency('gstreamer-app-1.0'), json_dep,
+    scene_dep, base_dep])
 
-custom_target('locale', output: 'de_DE', build_by_default: true, command: ['localedef', '-i', 'de_DE', '-f', 'ISO-8859-1', '--no-archive', './@OUTPUT@'])
+# A locale with a decimal comma, which the machine may not have.
+custom_target('locale', output: 'de_DE', build_by_default: true,
+  command: ['localedef', '-i', 'de_DE', '-f', 'ISO-8859-1', '--no-archive',
+    './@OUTPUT@'])
 
-foreach source : run_command(list_files, meson.current_source_dir(),
-    '-name', 'test_*.c', check: true).stdout().split()
+gst_tests = [
+  'conformance/test_buffers.c',
+  'conformance/test_lost_frames.c',
+  'conformance/test_playback.c',
+  'conformance/test_settings.c',
+  'conformance/test_streams.c',
+  'elements/test_flow.c',
+  'elements/test_kalmansmooth.c',
+  'elements/test_motionenc.c',
+  'elements/test_motionimport.c',
+  'elements/test_motiontestsrc.c',
+  'elements/test_overlay_flow.c',
+  'elements/test_overlay_poses.c',
+  'elements/test_particletrack.c',
+  'elements/test_particletrack_window.c',
+  'meta/test_metas.c',
+]
+if analytics_dep.found()
+  gst_tests += 'elements/test_analytics.c'
+endif
+if can_serialize
+  gst_tests += 'meta/test_serialize.c'
+endif
+
+foreach source : gst_tests
   name = 'gst-' + source.split('/test_')[1].split('.')[0]
-  if ((name == 'gst-analytics' and not analytics_dep.found())
-      or (name == 'gst-serialize' and not can_serialize))
-    continue
-  endif
   test(name,
     executable(name, source, dependencies: [gst_test_dep, analytics_dep]),
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)

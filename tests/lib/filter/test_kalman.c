@@ -35,8 +35,8 @@ nees (const double *x, const double *P, const double *truth, int n)
 static double
 filter_nees (MotionKalman *kalman, const double *truth, int n)
 {
-  return nees (motion_kalman_state (kalman), motion_kalman_covariance (kalman),
-      truth, n);
+  return nees (motion_kalman_get_state (kalman),
+      motion_kalman_get_covariance (kalman), truth, n);
 }
 
 START_TEST (the_linear_filter_and_smoother_know_their_errors)
@@ -72,7 +72,7 @@ START_TEST (the_linear_filter_and_smoother_know_their_errors)
       sum_nees[step] += filter_nees (kalman, now, 2);
     }
     ck_assert (motion_smoother_get (smoother, 10, x, P));
-    ck_assert_double_lt (P[0], motion_kalman_covariance (kalman)[0] / 2);
+    ck_assert_double_lt (P[0], motion_kalman_get_covariance (kalman)[0] / 2);
     sum_smoothed += nees (x, P, truth[STEPS - 10], 2);
   }
   for (int step = 0; step < STEPS; step++) {
@@ -142,8 +142,8 @@ START_TEST (the_extended_filter_knows_its_errors)
 
     for (int i = 0; i < 3; i++) {
       truth[i] = start[i] + 0.03 * motion_random_normal (&random);
-      motion_kalman_state (kalman)[i] = start[i];
-      motion_kalman_covariance (kalman)[4 * i] = 0.03 * 0.03;
+      motion_kalman_get_state (kalman)[i] = start[i];
+      motion_kalman_get_covariance (kalman)[4 * i] = 0.03 * 0.03;
     }
     for (int step = 0; step < STEPS; step++) {
       double real_u[2], z[2];
@@ -179,7 +179,7 @@ START_TEST (a_million_steps_leave_the_covariance_positive_definite)
   const MotionLinearProcess process = { A, Q };
   const MotionLinearSensor sensor = { 1, H, &R };
   g_autoptr (MotionKalman) kalman = motion_kalman_new (2, 1, NULL);
-  double *P = motion_kalman_covariance (kalman);
+  double *P = motion_kalman_get_covariance (kalman);
   int faults = 0;
 
   P[0] = 1e10;
@@ -194,7 +194,7 @@ START_TEST (a_million_steps_leave_the_covariance_positive_definite)
         !motion_cholesky ((double[]){ P[0], P[1], P[2], P[3] }, 2);
   }
   ck_assert_int_eq (faults, 0);
-  ck_assert_double_eq_tol (motion_kalman_state (kalman)[1], 3, 1e-6);
+  ck_assert_double_eq_tol (motion_kalman_get_state (kalman)[1], 3, 1e-6);
 }
 END_TEST
 
@@ -229,8 +229,8 @@ START_TEST (a_refused_step_changes_nothing)
       MOTION_KALMAN_FAILED);
 
   for (int i = 0; i < 9; i++) {
-    ck_assert_double_eq (motion_kalman_state (kalman)[i / 3], 0);
-    ck_assert_double_eq (motion_kalman_covariance (kalman)[i], i % 4 == 0);
+    ck_assert_double_eq (motion_kalman_get_state (kalman)[i / 3], 0);
+    ck_assert_double_eq (motion_kalman_get_covariance (kalman)[i], i % 4 == 0);
   }
   ck_assert (!motion_kalman_new (0, 1, &error));
   assert_error_mentions (&error, "1 to 256");

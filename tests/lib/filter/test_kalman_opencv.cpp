@@ -70,16 +70,16 @@ START_TEST (the_linear_filter_agrees_with_opencv)
       MotionInnovation fit;
 
       motion_kalman_predict (kalman, &model.process, u[0]);
-      assert_same (motion_kalman_state (kalman), peer.predict (u));
-      assert_same (motion_kalman_covariance (kalman), peer.errorCovPre);
+      assert_same (motion_kalman_get_state (kalman), peer.predict (u));
+      assert_same (motion_kalman_get_covariance (kalman), peer.errorCovPre);
 
       Matrix S = model.H * peer.errorCovPre * model.H.t () + model.R;
       Matrix residual = z - model.H * peer.statePre;
       double nis = residual.dot (S.inv () * residual);
 
       motion_kalman_update (kalman, &model.sensor, z[0], &fit);
-      assert_same (motion_kalman_state (kalman), peer.correct (z));
-      assert_same (motion_kalman_covariance (kalman), peer.errorCovPost);
+      assert_same (motion_kalman_get_state (kalman), peer.correct (z));
+      assert_same (motion_kalman_get_covariance (kalman), peer.errorCovPost);
       ck_assert_double_eq_tol (fit.nis, nis, 1e-9);
       ck_assert_double_eq_tol (fit.log_likelihood,
           -(nis + log (cv::determinant (2 * CV_PI * S))) / 2, 1e-9);

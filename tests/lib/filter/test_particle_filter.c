@@ -70,10 +70,10 @@ START_TEST (agrees_with_the_kalman_filter_on_a_linear_model)
         kalman, &(MotionLinearSensor){ 1, H, R }, &measured, NULL);
 
     for (int k = 0; k < 2; k++)
-      mean_error += fabs (mean[k] - motion_kalman_state (kalman)[k]) / 40;
+      mean_error += fabs (mean[k] - motion_kalman_get_state (kalman)[k]) / 40;
     for (int k = 0; k < 4; k++)
       covariance_error +=
-          fabs (covariance[k] - motion_kalman_covariance (kalman)[k]) / 80;
+          fabs (covariance[k] - motion_kalman_get_covariance (kalman)[k]) / 80;
   }
 
   /* The posterior's standard deviations are about 1. */

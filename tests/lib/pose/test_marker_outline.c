@@ -218,7 +218,7 @@ static bool
 is_covered (const GArray *windows, int top, int side)
 {
   for (guint i = 0; i < windows->len; i++) {
-    MotionWindow window = g_array_index (windows, MotionWindow, i);
+    MotionSearchWindow window = g_array_index (windows, MotionSearchWindow, i);
 
     if (top >> window.level >= window.y &&
         (top + side) >> window.level <= window.y + window.height &&
@@ -232,7 +232,7 @@ START_TEST (a_scan_shows_every_marker_whole)
 {
   static const int heights[] = { 12, 100, 480, 721, 1080, 8192 };
   g_autoptr (GArray) windows =
-      g_array_new (FALSE, FALSE, sizeof (MotionWindow));
+      g_array_new (FALSE, FALSE, sizeof (MotionSearchWindow));
   int height = heights[_i], missed = 0;
 
   motion_windows_cover (windows, height * 4 / 3, height);

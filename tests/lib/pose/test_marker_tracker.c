@@ -44,7 +44,7 @@ START_TEST (a_detection_starts_a_track_that_then_needs_no_detector)
     MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
 
     ck_assert (motion_marker_tracker_process (
-        tracker, &image, &stage.camera, 0.03, NULL));
+        tracker, &image, &stage.camera, 0.03, NULL, NULL));
     const MotionPose *poses = motion_marker_tracker_get_poses (tracker, &count);
     ck_assert (count == 1 && poses->state == MOTION_STATE_TRACKED);
     ck_assert_double_lt (millimetres_between (&poses->filtered, &pose), 0.3);
@@ -69,21 +69,22 @@ START_TEST (faults_are_errors)
   GError *error = NULL;
 
   params.marker_size = NAN;
-  ck_assert (!motion_marker_tracker_set_params (tracker, &params, &error));
+  ck_assert (!motion_marker_tracker_process (
+      tracker, &image, &stage.camera, 0, &params, &error));
   assert_error_mentions (&error, "marker_size");
   ck_assert (!motion_marker_tracker_process (
-      tracker, &image, &stage.camera, 0, &error));
+      tracker, &image, &stage.camera, 0, NULL, &error));
   assert_error_mentions (&error, "out of order");
   ck_assert (!motion_marker_tracker_process (
-      tracker, &image, &stage.camera, -1, &error));
+      tracker, &image, &stage.camera, -1, NULL, &error));
   assert_error_mentions (&error, "time step");
   stage.camera.width = 640;
   ck_assert (!motion_marker_tracker_process (
-      tracker, &image, &stage.camera, 0, &error));
+      tracker, &image, &stage.camera, 0, NULL, &error));
   assert_error_mentions (&error, "640x240");
   stage.camera.fx = 0;
-  ck_assert (
-      !motion_marker_tracker_process (tracker, NULL, &stage.camera, 0, &error));
+  ck_assert (!motion_marker_tracker_process (
+      tracker, NULL, &stage.camera, 0, NULL, &error));
   assert_error_mentions (&error, "focal length");
 }
 END_TEST
