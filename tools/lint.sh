@@ -14,5 +14,8 @@ files '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck
 files '*.py' | xargs -0 flake8
 files '*.py' ':!tests' | xargs -0 mypy --strict
+# With its full budget of paths, the analyser alone would take ten minutes.
 files '*.c' '*.cpp' | xargs -0 -n 4 -P "$(nproc)" clang-tidy --quiet -p build \
-  --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
+  --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics \
+  --extra-arg=-Xclang --extra-arg=-analyzer-config \
+  --extra-arg=-Xclang --extra-arg=max-nodes=20000

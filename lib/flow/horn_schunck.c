@@ -71,12 +71,11 @@ motion_horn_schunck (MotionDenseSolver *solver, const MotionFrame *first,
     const MotionFrame *second, int finest, int threads, GError **error)
 {
   int top = motion_dense_top_level (first, 0, finest);
-  MotionPair pair = { 0 };
 
   for (int level = top; level >= finest; level--) {
-    pair = motion_frame_pair (first, second, level);
-
+    MotionPair pair = motion_frame_pair (first, second, level);
     MotionRefineWeights weights = quadratic_weights (&pair);
+
     if (!motion_dense_start_level (
             solver, &pair, level, level == top, threads, error))
       return false;
@@ -86,7 +85,8 @@ motion_horn_schunck (MotionDenseSolver *solver, const MotionFrame *first,
           !calm (solver, solver->levels[level], error))
         return false;
     }
+    if (level == finest)
+      rate_vectors (solver->levels[level], &pair);
   }
-  rate_vectors (solver->levels[finest], &pair);
   return true;
 }

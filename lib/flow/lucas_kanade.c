@@ -182,15 +182,16 @@ motion_lucas_kanade_track (const MotionLucasKanade *method,
 
     likeness = -1;
     if (load_template (&template, method->kernels, shape, &from->levels[level],
-            start, found))
+            start, found)) {
       likeness = search (&template, method->kernels, &to->levels[level],
           level > 0 ? COARSE_STOP : FINE_STOP, &found);
-    /* Noise alone takes this share off a right match. */
-    if (level == 0 && likeness > 0)
-      likeness /= motion_max (1 -
-              motion_square (method->noise) * template.weight /
-                  template.variance,
-          0.5f);
+      /* Noise alone takes this share off a right match. */
+      if (level == 0)
+        likeness /= motion_max (1 -
+                motion_square (method->noise) * template.weight /
+                    template.variance,
+            0.5f);
+    }
     /* A coarse level that matched nothing must not lead the next astray. */
     if (level == 0 || likeness > MIN_COARSE_LIKENESS)
       shift = (MotionVec2){ (found.x - start.x) * scale,

@@ -100,7 +100,7 @@ write_flo (const MotionField *flow, GString *out)
 {
   const MotionFieldLayout *layout = motion_field_get_layout (flow);
   int32_t size[2] = { layout->frame_width, layout->frame_height };
-  g_autofree MotionVec2 *row = g_new (MotionVec2, layout->frame_width);
+  MotionVec2 *row = g_new (MotionVec2, layout->frame_width);
 
   g_string_append (out, "PIEH");
   append_little_endian (out, size, 2);
@@ -108,6 +108,7 @@ write_flo (const MotionField *flow, GString *out)
     motion_field_sample_row (flow, y, row);
     append_little_endian (out, row, 2 * layout->frame_width);
   }
+  g_free (row);
 }
 
 void

@@ -8,8 +8,6 @@
 #include "core/params.h"
 #include "track/field_fusion.h"
 
-#include <string.h>
-
 /* Across steps more unequal than this, one field says little of the next. */
 #define MAX_STEP_RATIO 8
 
@@ -67,16 +65,22 @@ motion_field_filter_push (
 static bool
 is_measurement (Entry entry)
 {
-  return entry.field &&
-      entry.field->planes[MOTION_FIELD_CONFIDENCE].data[0] > 0;
+  return entry.field->planes[MOTION_FIELD_CONFIDENCE].data[0] > 0;
+}
+
+static bool
+same_grid (const MotionFieldLayout *a, const MotionFieldLayout *b)
+{
+  return a->frame_width == b->frame_width &&
+      a->frame_height == b->frame_height && a->width == b->width &&
+      a->height == b->height;
 }
 
 static bool
 are_related (Entry a, Entry b)
 {
-  return is_measurement (a) && is_measurement (b) &&
-      memcmp (&a.field->layout, &b.field->layout,
-          offsetof (MotionFieldLayout, step_x)) == 0 &&
+  return a.field && b.field && is_measurement (a) && is_measurement (b) &&
+      same_grid (&a.field->layout, &b.field->layout) &&
       MAX (a.dt / b.dt, b.dt / a.dt) < MAX_STEP_RATIO;
 }
 
