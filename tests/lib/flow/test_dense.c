@@ -20,7 +20,7 @@ typedef struct {
   int window_size; /* These are left at their defaults where 0. */
   float pyramid_scale;
   bool is_variant; /* A Gaussian window, or textbook Lucas-Kanade. */
-  double error; /* The most to allow, in pixels. */
+  float error; /* The most to allow, in pixels. */
 } Method;
 
 static const Method methods[] = {
