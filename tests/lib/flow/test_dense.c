@@ -16,24 +16,25 @@
 
 typedef struct {
   bool is_farneback;
-  int downscale;
-  int window_size; /* These are left at their defaults where 0. */
-  float pyramid_scale;
   bool is_variant; /* A Gaussian window, or textbook Lucas-Kanade. */
+  int downscale;
+  int window_size; /* These two are left at their defaults where 0. */
+  float pyramid_scale;
+
   float error; /* The most to allow, in pixels. */
 } Method;
 
 static const Method methods[] = {
-  { true, 1, .error = 0.45 },
-  { false, 2, .error = 0.45 },
-  { false, 1, .error = 0.3 },
-  { false, 4, .error = 0.8 },
-  { false, 2, 16, .error = 0.7 },
-  { false, 2, .is_variant = true, .error = 0.55 },
-  { true, 2, .error = 0.7 },
-  { true, 1, 21, .error = 0.6 },
-  { true, 1, .pyramid_scale = 0.7f, .error = 0.45 },
-  { true, 1, .is_variant = true, .error = 0.45 },
+  { true, .downscale = 1, .error = 0.45 },
+  { false, .downscale = 2, .error = 0.45 },
+  { false, .downscale = 1, .error = 0.3 },
+  { false, .downscale = 4, .error = 0.8 },
+  { false, .downscale = 2, .window_size = 16, .error = 0.7 },
+  { false, .downscale = 2, .is_variant = true, .error = 0.55 },
+  { true, .downscale = 2, .error = 0.7 },
+  { true, .downscale = 1, .window_size = 21, .error = 0.6 },
+  { true, .downscale = 1, .pyramid_scale = 0.7f, .error = 0.45 },
+  { true, .downscale = 1, .is_variant = true, .error = 0.45 },
 };
 
 static Picture pictures[3];
