@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#define _GNU_SOURCE
+
 #include "core/parallel.h"
 
 #include <pthread.h>
@@ -16,6 +18,7 @@ typedef struct Job {
   int count;
   int grain;
   int width;
+  int caller_cpu;
   atomic_int next_item;
   atomic_int helpers; /* Pool threads now inside the job. */
   int workers; /* Worker numbers given out. */
@@ -84,6 +87,24 @@ wait_for_post (void)
     pthread_cond_wait (&pool.job_posted, &pool.lock);
 }
 
+/* In a virtual machine, Linux often wakes a thread on its waker's CPU and
+ * leaves it there, although another is idle. Briefly forbidding that CPU moves
+ * the thread. */
+static void
+leave_cpu (int cpu)
+{
+  cpu_set_t allowed, others;
+
+  if (cpu < 0 || cpu != sched_getcpu () ||
+      sched_getaffinity (0, sizeof allowed, &allowed) != 0)
+    return;
+
+  others = allowed;
+  CPU_CLR (cpu, &others);
+  if (sched_setaffinity (0, sizeof others, &others) == 0)
+    sched_setaffinity (0, sizeof allowed, &allowed);
+}
+
 static gpointer
 help (gpointer unused)
 {
@@ -98,6 +119,7 @@ help (gpointer unused)
     int worker = job->workers++;
     job->helpers++;
     pthread_mutex_unlock (&pool.lock);
+    leave_cpu (job->caller_cpu);
     work (job, worker);
     pthread_mutex_lock (&pool.lock);
     if (--job->helpers == 0)
@@ -118,6 +140,7 @@ post (Job *job)
     g_thread_unref (thread);
     pool.threads++;
   }
+  job->caller_cpu = sched_getcpu ();
   job->next = pool.jobs;
   pool.jobs = job;
   pool.posts++;
