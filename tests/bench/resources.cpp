@@ -85,31 +85,39 @@ count_workers ()
   return count;
 }
 
+/* Sixteen runs, `at_once` at a time, so that both ways do the same work. */
 static double
-total_fps (const char *chain, const Frames &frames, int n_streams)
+total_fps (const char *chain, const Frames &frames, int at_once)
 {
-  double ms = time_peer (1, [&] {
-    std::vector<std::future<double>> streams (n_streams);
+  const int runs = 16;
+  gint64 start = g_get_monotonic_time ();
+
+  for (int done = 0; done < runs; done += at_once) {
+    std::vector<std::future<double>> streams (at_once);
 
     for (auto &stream : streams)
       stream = std::async (
           std::launch::async, [&] { return run_chain (chain, frames); });
     for (auto &stream : streams)
       stream.get ();
-    return n_streams * (int) frames.size ();
-  });
-  return 1e3 / ms;
+  }
+  return 1e6 * runs * frames.size () / (g_get_monotonic_time () - start);
 }
 
 BENCH_SECTION (streams)
 {
-  const Frames frames = scene_frames ({ 640, 360 }, options.quick ? 3 : 40);
+  const Frames frames = scene_frames ({ 640, 360 }, options.quick ? 3 : 60);
 
   for (const char *chain : { "lkflow", "lkflow mode=dense",
            "farnebackflow ! kalmansmooth", "assimflow downscale=4", "ekfpose",
            "particletrack boxes=170,220,110,80" }) {
-    double one = total_fps (chain, frames, 1),
-           many = total_fps (chain, frames, 16);
+    double one = 0, many = 0;
+
+    /* In turns, so that a change in the machine's speed falls on both. */
+    for (int round = 0; round < 4; round++) {
+      one += total_fps (chain, frames, 1) / 4;
+      many += total_fps (chain, frames, 16) / 4;
+    }
     printf (
         "  %-36s 1 stream %5.0f fps, 16 streams %5.0f fps in all: %3.0f%%\n",
         chain, one, many, 100 * many / one);
