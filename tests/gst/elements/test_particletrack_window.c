@@ -44,6 +44,34 @@ move_mouse (const gchar *actions)
   fail_unless_equals_int (status, 0);
 }
 
+static GstPadProbeReturn
+note_release (GstPad *pad, GstPadProbeInfo *info, gpointer released)
+{
+  if (gst_navigation_event_get_type (info->data) ==
+      GST_NAVIGATION_EVENT_MOUSE_BUTTON_RELEASE)
+    g_atomic_int_set ((gint *) released, TRUE);
+  return GST_PAD_PROBE_OK;
+}
+
+/* A drag that never reaches the element says nothing of it, and is made again.
+ */
+static void
+drag_over (GstElement *element)
+{
+  static gint released;
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
+
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, note_release, &released, NULL);
+  for (gint tick = 0; !g_atomic_int_get (&released); tick++) {
+    fail_unless (tick < 600, "no drag reached the element");
+    if (tick % 100 == 0)
+      move_mouse ("mousemove 200 160 sleep 0.1 mousedown 1 sleep 0.1 mousemove "
+                  "400 360 sleep 0.1 mouseup 1 sleep 0.1");
+    g_usleep (G_USEC_PER_SEC / 10);
+  }
+}
+
 /* The first frame's `boxes` that has this many. */
 static GValue
 wait_for_boxes (GstBus *bus, guint count)
@@ -78,7 +106,8 @@ GST_START_TEST (a_drag_in_the_window_adds_a_target)
   GPid server = start_server ();
   GstElement *pipeline = gst_parse_launch (
       "motiontestsrc ! video/x-raw,width=320,height=240,framerate=15/1 ! "
-      "particletrack post-messages=true ! videoconvert ! videoscale ! "
+      "particletrack name=tracker post-messages=true ! "
+      "videoconvert ! videoscale ! "
       "video/x-raw,width=640,height=480 ! ximagesink",
       NULL);
   g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
@@ -88,7 +117,9 @@ GST_START_TEST (a_drag_in_the_window_adds_a_target)
       gst_element_get_state (pipeline, NULL, NULL, PATIENCE),
       GST_STATE_CHANGE_SUCCESS);
 
-  move_mouse ("mousemove 200 160 mousedown 1 mousemove 400 360 mouseup 1");
+  g_autoptr (GstElement) tracker =
+      gst_bin_get_by_name (GST_BIN (pipeline), "tracker");
+  drag_over (tracker);
   g_auto (GValue) boxes = wait_for_boxes (bus, 1);
   assert_near (first_box_field (&boxes, "x"), 100, 1);
   assert_near (first_box_field (&boxes, "y"), 80, 1);
