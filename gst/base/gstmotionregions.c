@@ -81,16 +81,6 @@ stands_for (const GstVideoRegionOfInterestMeta *region,
       fabs ((gdouble) ours.y - region->y) <= SCALING_SLACK;
 }
 
-gboolean
-gst_motion_region_is_ours (
-    const GstVideoRegionOfInterestMeta *region, const GstMotionBoxesMeta *meta)
-{
-  for (guint i = 0; meta && i < meta->n_boxes; i++)
-    if (stands_for (region, meta, i))
-      return TRUE;
-  return FALSE;
-}
-
 GPtrArray *
 gst_motion_regions_sort (GstBuffer *buffer, const GstMotionBoxesMeta *meta)
 {

@@ -17,11 +17,6 @@ gboolean gst_motion_region_set_rect (GstVideoRegionOfInterestMeta *region,
 void gst_motion_region_add (
     GstBuffer *buffer, const GstMotionBoxesMeta *meta, guint index);
 
-/* Whether `region` stands for a box of `meta`, which may be NULL, rather than
- * for another element's detection. */
-gboolean gst_motion_region_is_ours (
-    const GstVideoRegionOfInterestMeta *region, const GstMotionBoxesMeta *meta);
-
 /* Adds a boxes meta and its regions, in place of an earlier one and its
  * regions. */
 GstMotionBoxesMeta *gst_motion_attach_boxes (GstBuffer *buffer, gint width,

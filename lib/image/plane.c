@@ -86,14 +86,6 @@ motion_plane_fill (MotionPlane *plane, float value)
 }
 
 void
-motion_plane_copy (MotionPlane *target, const MotionPlane *source)
-{
-  g_assert (target->width == source->width && target->height == source->height);
-  memcpy (
-      target->block, source->block, floats_in_use (source) * sizeof (float));
-}
-
-void
 motion_plane_extend_row (MotionPlane *plane, int y)
 {
   float *row = motion_plane_row (plane, y);

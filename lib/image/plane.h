@@ -32,9 +32,8 @@ void motion_planes_clear (MotionPlane *planes, int count);
 /* Exchanges their memory, and so their contents. */
 void motion_planes_swap (MotionPlane *a, MotionPlane *b, int count);
 
-/* Both include the border. */
+/* Includes the border. */
 void motion_plane_fill (MotionPlane *plane, float value);
-void motion_plane_copy (MotionPlane *target, const MotionPlane *source);
 
 /* Repeats the edge pixels into the border beside row `y`, and into the border
  * above or below if it is the first or last row. */
