@@ -273,6 +273,8 @@ take_frame (GstMotionFilter *self, GstBuffer *buffer)
     frame.dt = 0;
   frame.repeated =
       frame.dt > 0 && GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
+  frame.elapsed = frame.dt > 0 ? self->repeated_time + frame.dt : 0;
+  self->repeated_time = frame.repeated ? frame.elapsed : 0;
   apply_settings (self, &frame);
 
   if (frame.dt == 0 || frame.delay != self->delay)

@@ -31,6 +31,7 @@ typedef struct {
   MotionImage image; /* Only its size is set where pixels are not mapped. */
   gdouble dt; /* Seconds since the previous frame; 0 just after a reset. */
   gboolean repeated; /* A copy of the previous picture: no new measurement. */
+  gdouble elapsed; /* As dt, but since the last frame that was no repeat. */
   gboolean corrupted; /* Upstream says that the pixels are damaged. */
   gint threads;
   guint delay; /* What get_delay said for this frame. */
@@ -44,6 +45,7 @@ typedef struct {
 
   /*< private >*/
   GstMotionTimeline timeline;
+  gdouble repeated_time; /* Seconds spent on repeats of the last picture. */
   gint width;
   gint height;
   GQueue held; /* Frames, and the events between them, oldest first. */

@@ -38,7 +38,6 @@ struct _GstKalmanSmooth {
   MotionBoxFilter *boxes;
   MotionFieldFilter *flow;
   GstMotionSightings sightings;
-  gdouble repeated_time; /* Seconds spent on repeats of the last picture. */
 };
 
 G_DEFINE_TYPE (GstKalmanSmooth, gst_kalman_smooth, GST_TYPE_MOTION_FILTER);
@@ -67,14 +66,12 @@ gst_kalman_smooth_process (
       frame->buffer, frame->image.width, frame->image.height);
   g_autoptr (GArray) boxes =
       gst_motion_detections_read (frame->buffer, record.width, record.height);
-  gdouble elapsed = self->repeated_time + frame->dt;
-  gdouble dt = frame->repeated ? 0 : elapsed;
+  gdouble dt = frame->repeated ? 0 : frame->elapsed;
 
   GST_OBJECT_LOCK (self);
   MotionSteadyParams params = self->params;
   GST_OBJECT_UNLOCK (self);
 
-  self->repeated_time = elapsed - dt;
   record.boxes = (const MotionBox *) boxes->data;
   record.n_boxes = boxes->len;
 
@@ -170,7 +167,6 @@ gst_kalman_smooth_reset (GstMotionFilter *filter)
   self->points = motion_point_filter_new ();
   self->boxes = motion_box_filter_new ();
   self->flow = motion_field_filter_new ();
-  self->repeated_time = 0;
 }
 
 static void

@@ -37,7 +37,6 @@ struct _GstEkfPose {
   gint dictionary_in_use;
   GstMotionAruco *aruco;
   MotionMarkerTracker *tracker;
-  gdouble skipped; /* Seconds of repeated frames since the last real one. */
 };
 
 #define parent_class gst_ekf_pose_parent_class
@@ -119,14 +118,11 @@ gst_ekf_pose_process (
           frame->image.width, frame->image.height, &camera, error))
     return FALSE;
 
-  self->skipped += frame->dt;
-  if (!frame->repeated) {
-    if (!motion_marker_tracker_process (self->tracker,
-            frame->corrupted ? NULL : &frame->image, &camera, self->skipped,
-            &params, error))
-      return FALSE;
-    self->skipped = 0;
-  }
+  if (!frame->repeated &&
+      !motion_marker_tracker_process (self->tracker,
+          frame->corrupted ? NULL : &frame->image, &camera, frame->elapsed,
+          &params, error))
+    return FALSE;
 
   const MotionPose *poses =
       motion_marker_tracker_get_poses (self->tracker, &count);
@@ -145,7 +141,6 @@ gst_ekf_pose_reset (GstMotionFilter *filter)
 
   if (self->tracker)
     motion_marker_tracker_reset (self->tracker);
-  self->skipped = 0;
 }
 
 static void
