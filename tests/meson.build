@@ -15,41 +15,45 @@ kernels = executable('kernels',
 test('kernels', kernels, suite: 'lib', timeout: 300)
 benchmark('kernels', kernels, args: '--bench', timeout: 300)
 
+tests_inc = include_directories('.')
+samples_arg = '-DSAMPLES="@0@"'.format(
+  meson.current_source_dir() / 'fuzz/seeds/calibration')
 lib_test_dep = declare_dependency(
-  include_directories: 'lib',
+  include_directories: tests_inc,
+  compile_args: samples_arg,
   link_with: static_library('lib-support',
-    'lib/footage.c',
-    'lib/pose/markers.c',
-    'lib/suite.c',
-    'lib/track/clip.c',
-    'lib/track/stage.c',
-    include_directories: 'lib',
+    'support/clip.c',
+    'support/footage.c',
+    'support/markers.c',
+    'support/stage.c',
+    'support/suite.c',
     dependencies: [check_dep, motion_internal_dep, scene_dep]),
   dependencies: [check_dep, scene_dep, motion_internal_dep])
 
 lib_tests = [
+  'lib/camera/test_calibration_files.c',
+  'lib/camera/test_models.cpp',
   'lib/core/test_parallel.c',
-  'lib/core/test_text.c',
-  'lib/filter/test_kalman.c',
-  'lib/filter/test_kalman_opencv.cpp',
-  'lib/filter/test_particle_filter.c',
+  'lib/estimate/test_kalman.c',
+  'lib/estimate/test_kalman_opencv.cpp',
+  'lib/estimate/test_particle_filter.c',
   'lib/flow/test_assimilation.c',
   'lib/flow/test_dense.c',
-  'lib/flow/test_point_tracker.c',
   'lib/image/test_planes.c',
   'lib/io/test_read.c',
   'lib/io/test_round_trip.c',
+  'lib/io/test_text.c',
   'lib/linalg/test_matrix.c',
-  'lib/pose/test_camera_models.cpp',
-  'lib/pose/test_marker_outline.c',
-  'lib/pose/test_marker_tracker.c',
-  'lib/pose/test_pose_filter.c',
-  'lib/track/test_appearance_fourier.c',
-  'lib/track/test_box_filter.c',
-  'lib/track/test_field_filter.c',
-  'lib/track/test_particle_tracker.c',
-  'lib/track/test_point_filter.c',
-  'lib/track/test_steady_extremes.c',
+  'lib/marker/test_outline.c',
+  'lib/marker/test_pose_filter.c',
+  'lib/marker/test_tracker.c',
+  'lib/points/test_tracker.c',
+  'lib/smooth/test_boxes.c',
+  'lib/smooth/test_extremes.c',
+  'lib/smooth/test_field.c',
+  'lib/smooth/test_points.c',
+  'lib/tracker/test_fourier.c',
+  'lib/tracker/test_tracker.c',
 ]
 
 foreach source : lib_tests
@@ -71,5 +75,4 @@ if is_variable('gst_test_dep')
   subdir('bench')
   subdir('docs')
 endif
-subdir('pose')
-subdir('embedding')
+subdir('examples')

@@ -11,6 +11,7 @@ files() {
 }
 
 files '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
+tools/check_layers.py
 files '*.sh' .ci/run | xargs -0 shellcheck
 files '*.py' | xargs -0 flake8
 files '*.py' ':!tests' | xargs -0 mypy --strict

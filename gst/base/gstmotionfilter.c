@@ -2,7 +2,7 @@
 
 #include "gstmotionfilter.h"
 
-#include "gstmotionmessage.h"
+#include "interop/gstmotionmessage.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_motion_filter_debug);
 #define GST_CAT_DEFAULT gst_motion_filter_debug

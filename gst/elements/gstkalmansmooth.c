@@ -17,8 +17,8 @@
 
 #include "gstmotionelements.h"
 
-#include "base/gstmotionanalytics.h"
-#include "base/gstmotiondetections.h"
+#include "interop/gstmotionanalytics.h"
+#include "interop/gstmotiondetections.h"
 #include "base/gstmotionfilter.h"
 
 #include <motion/field_filter.h>

@@ -18,7 +18,7 @@
 #include "gstmotionelements.h"
 
 #include "base/gstmotionfilter.h"
-#include "base/gstmotionregions.h"
+#include "interop/gstmotionregions.h"
 #include "scene/scene.h"
 
 #include <gst/base/gstpushsrc.h>

@@ -20,7 +20,7 @@
 
 #include "gstekfpose.h"
 
-#include "base/gstmotionmessage.h"
+#include "interop/gstmotionmessage.h"
 #include "gstmotionaruco.h"
 #include "gstmotioncamerasource.h"
 

@@ -4,7 +4,7 @@
 
 #include "bench.hpp"
 
-#include "../pose/opencv_aruco.hpp"
+#include "support/opencv_aruco.hpp"
 #include "scene/scene.h"
 
 #include <motion/camera.h>

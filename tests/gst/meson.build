@@ -12,13 +12,14 @@ gst_test_env = environment({
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
 })
 gst_test_dep = declare_dependency(
-  link_whole: static_library('gst-sanitizers', 'sanitizers.c',
+  link_whole: static_library('gst-sanitizers', '../support/sanitizers.c',
     dependencies: glib_dep),
-  include_directories: '.',
+  include_directories: tests_inc,
   compile_args: '-DTEST_LOCALE_DIR="@0@"'.format(meson.current_build_dir()),
-  link_with: static_library('gst-support', 'support.c', 'conformance/chains.c',
+  link_with: static_library('gst-support', '../support/pipelines.c',
+    'conformance/chains.c',
     c_args: '-DTEST_SOURCE_DIR="@0@"'.format(meson.current_source_dir()),
-    include_directories: '.',
+    include_directories: tests_inc,
     dependencies: [gst_check_dep, base_dep]),
   dependencies: [gst_check_dep, dependency('gstreamer-app-1.0'), json_dep,
     scene_dep, base_dep])
@@ -46,7 +47,7 @@ gst_tests = [
   'meta/test_metas.c',
 ]
 if analytics_dep.found()
-  gst_tests += 'elements/test_analytics.c'
+  gst_tests += 'interop/test_analytics.c'
 endif
 if can_serialize
   gst_tests += 'meta/test_serialize.c'
@@ -58,3 +59,14 @@ foreach source : gst_tests
     executable(name, source, dependencies: [gst_test_dep, analytics_dep]),
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
 endforeach
+
+if is_variable('pose_plugin')
+  test('gst-ekfpose',
+    executable('gst-ekfpose', 'pose/test_ekfpose.c', '../support/markers.c',
+      c_args: samples_arg, dependencies: gst_test_dep),
+    env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+  test('gst-dictionaries',
+    executable('gst-dictionaries', 'pose/test_dictionaries.cpp',
+      dependencies: [gst_test_dep, opencv_dep]),
+    env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+endif

@@ -2,7 +2,7 @@
 
 #include "harness.h"
 
-#include "track/appearance/kernels.h"
+#include "tracker/appearance/kernels.h"
 
 #define KERNELS motion_appearance_kernels (run->cpu)
 

@@ -2,8 +2,8 @@
 
 #include "harness.h"
 
-#include "flow/patch_kernels.h"
-#include "flow/refine_kernels.h"
+#include "flow/inverse_search/kernels.h"
+#include "flow/variational/kernels.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "harness.h"
 
-#include "flow/farneback_level.h"
+#include "flow/farneback/level.h"
 
 #include <string.h>
 

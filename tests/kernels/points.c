@@ -2,7 +2,7 @@
 
 #include "harness.h"
 
-#include "flow/point_kernels.h"
+#include "points/kernels.h"
 
 #include <string.h>
 

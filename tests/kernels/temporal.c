@@ -2,8 +2,8 @@
 
 #include "harness.h"
 
-#include "flow/assim_kernels.h"
-#include "track/field_kernels.h"
+#include "flow/assimilation/kernels.h"
+#include "smooth/field/kernels.h"
 
 KERNEL_CHECK (assim_observe, 1e-3)
 {

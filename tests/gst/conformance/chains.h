@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "support.h"
+#include "support/pipelines.h"
 
 #define WIDTH 256
 #define HEIGHT 192

@@ -2,7 +2,7 @@
 
 /* What lkflow, farnebackflow and assimflow add to the library. */
 
-#include "support.h"
+#include "support/pipelines.h"
 
 #include "base/gstmotionlist.h"
 #include "scene/scene.h"

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "support.h"
+#include "support/pipelines.h"
 
-#include "base/gstmotionregions.h"
+#include "interop/gstmotionregions.h"
 
 #define WIDTH 320
 #define HEIGHT 240

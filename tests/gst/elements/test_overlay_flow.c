@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "support.h"
+#include "support/pipelines.h"
 
 #define SIDE 66
 

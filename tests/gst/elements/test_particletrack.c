@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "support.h"
+#include "support/pipelines.h"
 
-#include "track/appearance/rect.h"
+#include "geometry/rect.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 /* A real drag, in a real window, on an X server of the test's own. */
 
-#include "support.h"
+#include "support/pipelines.h"
 
 #include <signal.h>
 #include <stdio.h>

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "footage.h"
-#include "suite.h"
+#include "support/footage.h"
+#include "support/suite.h"
 
-#include "flow/assimilation.h"
+#include "flow/assimilation/assimilation.h"
 #include "image/resample.h"
 
 #include <motion/random.h>

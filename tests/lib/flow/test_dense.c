@@ -2,10 +2,10 @@
 
 /* What every dense method must do, each with several settings. */
 
-#include "footage.h"
-#include "suite.h"
+#include "support/footage.h"
+#include "support/suite.h"
 
-#include "flow/farneback_level.h"
+#include "flow/farneback/level.h"
 
 #include <motion/dense_flow.h>
 #include <motion/farneback.h>

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "footage.h"
-#include "suite.h"
+#include "support/footage.h"
+#include "support/suite.h"
 
 #include "image/blur.h"
-#include "image/field.h"
+#include "field/field.h"
 #include "image/noise.h"
 #include "image/pyramid.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "suite.h"
+#include "support/suite.h"
 
 #include "version_1.h"
 

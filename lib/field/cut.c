@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "field/cut.h"
+
+#define SAMPLES_ALONG 32
+
+/* Flow can line up the broad shapes of any two pictures, and noise hides the
+ * finest detail, so the test is made at a level of about this size. */
+#define TEST_SIDE 90
+
+/* Unrelated pictures give under 0.05, and the fastest motion measured over 0.3.
+ */
+#define MIN_CORRELATION 0.15f
+
+/* Slopes weaker than this many times a level's noise say nothing either way. */
+#define NOISE_MARGIN 4.0f
+#define MIN_SLOPE 1.0f /* Stored steps; for noise that is not white. */
+#define MIN_KNOWN_SHARE 0.1f
+#define MIN_EVIDENCE 0.25f
+
+static MotionVec2
+slope_at (const MotionPlane *plane, float x, float y)
+{
+  return (MotionVec2){ motion_plane_sample (plane, x + 0.5f, y) -
+        motion_plane_sample (plane, x - 0.5f, y),
+    motion_plane_sample (plane, x, y + 0.5f) -
+        motion_plane_sample (plane, x, y - 0.5f) };
+}
+
+static float
+known_at (const MotionPlane *known, MotionVec2 position)
+{
+  return known ? motion_plane_sample (known, position.x, position.y) : 1;
+}
+
+static bool
+are_unrelated (const MotionField *field, const MotionFrame *first,
+    const MotionFrame *second)
+{
+  int level =
+      MAX (motion_pyramid_depth (first->width, first->height, TEST_SIDE) - 1,
+          MAX (first->pyramid.first, second->pyramid.first));
+  MotionPair pair = motion_frame_pair (first, second, level);
+  float floor = motion_square (
+            motion_max (NOISE_MARGIN * pair.noise, MIN_SLOPE * first->quantum)),
+        agreement = 0, evidence = 0, samples = 0;
+
+  for (int row = 0; row < SAMPLES_ALONG; row++) {
+    for (int column = 0; column < SAMPLES_ALONG; column++) {
+      float x = (column + 0.5f) * first->width / SAMPLES_ALONG,
+            y = (row + 0.5f) * first->height / SAMPLES_ALONG;
+      MotionVec2 step = motion_field_sample (field, x, y, NULL);
+      MotionVec2 from = { motion_to_level (x, level),
+        motion_to_level (y, level) },
+                 to = { motion_to_level (x + step.x, level),
+                   motion_to_level (y + step.y, level) };
+      MotionVec2 a = slope_at (pair.first, from.x, from.y),
+                 b = slope_at (pair.second, to.x, to.y);
+      float known =
+          known_at (pair.first_known, from) * known_at (pair.second_known, to);
+      float energy = a.x * a.x + a.y * a.y + b.x * b.x + b.y * b.y,
+            weight = known / (energy + floor);
+
+      samples += known;
+      agreement += weight * 2 * (a.x * b.x + a.y * b.y);
+      evidence += weight * energy;
+    }
+  }
+
+  return samples > MIN_KNOWN_SHARE * SAMPLES_ALONG * SAMPLES_ALONG &&
+      evidence > MIN_EVIDENCE * samples &&
+      agreement < MIN_CORRELATION * evidence;
+}
+
+bool
+motion_field_blank_if_cut (
+    MotionField *field, const MotionFrame *first, const MotionFrame *second)
+{
+  bool is_cut = are_unrelated (field, first, second);
+
+  for (int i = 0; is_cut && i < MOTION_FIELD_PLANES; i++)
+    motion_plane_fill (&field->planes[i], 0);
+  return is_cut;
+}

@@ -1,0 +1,423 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The sliding window: which steps are in it, and the results waiting to go out.
+ */
+
+#include "flow/assimilation/assimilation.h"
+
+#include "core/params.h"
+#include "flow/assimilation/step.h"
+#include "field/cut.h"
+#include "flow/assimilation/horn_schunck.h"
+#include "image/missing.h"
+
+#include <string.h>
+
+#define BACKGROUND_ERROR 0.2f /* Pixels. */
+#define MAX_TIME_RATIO 8 /* Past this, one step says little of the next. */
+
+/* A hole that lasts, such as a mask, would otherwise feed on its own flow for
+ * ever. */
+#define LASTING_HOLE_SHARE 0.6f
+
+#define MAX_SHARE_FOR_BRIDGE \
+  0.99f /* With less missing, it is not worth a solve. */
+
+enum {
+  OLDEST,
+  EARLIER,
+  LATER
+};
+
+typedef struct {
+  MotionField *field;
+  bool in_window;
+} Result;
+
+MotionAssimilationParams
+motion_assimilation_params_default (void)
+{
+  return (MotionAssimilationParams){ .downscale = 2,
+    .window = 4,
+    .iterations = 1,
+    .model_error = 20,
+    .model_width = 8,
+    .background_width = 8,
+    .missing_value = -1 };
+}
+
+static bool
+check_params (const MotionAssimilationParams *params, const MotionImage *image,
+    int *level, GError **error)
+{
+  if (!(MOTION_CHECK_PARAM (
+            params, method, 0, MOTION_METHOD_HORN_SCHUNCK, error) &&
+          MOTION_CHECK_PARAM (
+              params, observation, 0, MOTION_OBSERVATION_LINEAR, error) &&
+          MOTION_CHECK_PARAM (
+              params, evolution, 0, MOTION_EVOLUTION_DIFFUSION, error) &&
+          MOTION_CHECK_PARAM (
+              params, window, 1, MOTION_ASSIMILATION_MAX_WINDOW, error) &&
+          MOTION_CHECK_PARAM (params, iterations, 0,
+              MOTION_ASSIMILATION_MAX_ITERATIONS, error) &&
+          MOTION_CHECK_PARAM (params, model_error,
+              MOTION_ASSIMILATION_MIN_ERROR, MOTION_ASSIMILATION_MAX_ERROR,
+              error) &&
+          MOTION_CHECK_PARAM (
+              params, model_width, 1, MOTION_ASSIMILATION_MAX_WIDTH, error) &&
+          MOTION_CHECK_PARAM (params, background_width, 1,
+              MOTION_ASSIMILATION_MAX_WIDTH, error) &&
+          motion_downscale_level (params->downscale, level, error) &&
+          motion_check_frame_size (image->width, image->height, error)))
+    return false;
+
+  double cells = (double) motion_level_side (image->width, *level) *
+      motion_level_side (image->height, *level) *
+      (params->method == MOTION_METHOD_ASSIMILATION ? params->window : 1);
+  if (cells > MOTION_ASSIMILATION_MAX_CELLS) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_LIMIT,
+        "A window of %d at %dx%d has %.0f cells, past the limit of %d: shorten "
+        "the window or raise downscale",
+        params->window, image->width, image->height, cells,
+        MOTION_ASSIMILATION_MAX_CELLS);
+    return false;
+  }
+  return true;
+}
+
+static bool
+same_problem (
+    const MotionAssimilationParams *a, const MotionAssimilationParams *b)
+{
+  return a->method == b->method && a->observation == b->observation &&
+      a->evolution == b->evolution && a->downscale == b->downscale &&
+      a->window == b->window && a->model_error == b->model_error &&
+      a->model_width == b->model_width &&
+      a->background_width == b->background_width;
+}
+
+static void
+free_step (gpointer step)
+{
+  motion_step_clear (step);
+  g_free (step);
+}
+
+static void
+free_result (gpointer result)
+{
+  motion_field_unref (((Result *) result)->field);
+  g_free (result);
+}
+
+MotionAssimilation *
+motion_assimilation_new (void)
+{
+  MotionAssimilation *self = g_new0 (MotionAssimilation, 1);
+
+  self->pool = motion_field_pool_new ();
+  self->steps = g_ptr_array_new_with_free_func (free_step);
+  return self;
+}
+
+void
+motion_assimilation_free (MotionAssimilation *assimilation)
+{
+  if (!assimilation)
+    return;
+
+  g_queue_clear_full (&assimilation->results, free_result);
+  g_ptr_array_unref (assimilation->steps);
+  motion_control_clear (&assimilation->window.background);
+  motion_observer_clear (&assimilation->window.observer);
+  motion_dense_solver_clear (&assimilation->solver);
+  for (int i = OLDEST; i <= LATER; i++)
+    motion_frame_clear (&assimilation->frames[i]);
+  motion_field_pool_unref (assimilation->pool);
+  g_free (assimilation);
+}
+
+static MotionAssimStep *
+unused_step (MotionAssimilation *self)
+{
+  for (guint i = 0; i < self->steps->len; i++) {
+    MotionAssimStep *step = g_ptr_array_index (self->steps, i);
+    bool in_use = step == self->latest;
+
+    for (int k = 0; k < self->window.count; k++)
+      in_use |= step == self->window.steps[k];
+    if (!in_use)
+      return step;
+  }
+  g_ptr_array_add (self->steps, g_new0 (MotionAssimStep, 1));
+  return g_ptr_array_index (self->steps, self->steps->len - 1);
+}
+
+static MotionField *
+make_field (MotionAssimilation *self, const MotionPlane flow[2],
+    const MotionPlane *confidence, GError **error)
+{
+  int step = self->params.downscale;
+  MotionFieldLayout layout = motion_field_layout (
+      self->frames[LATER].width, self->frames[LATER].height, step);
+
+  return motion_field_pool_copy (self->pool, &layout,
+      (const MotionPlane[]){ flow[0], flow[1], *confidence },
+      (MotionVec2){ step, step }, error);
+}
+
+static bool
+start_background (
+    MotionAssimilation *self, const MotionAssimStep *first, GError **error)
+{
+  return motion_control_start (&self->window.background, &first->known,
+      BACKGROUND_ERROR / self->params.downscale,
+      self->params.background_width / (2 * self->params.downscale), error);
+}
+
+/* Makes the oldest steps final. What they did to the later ones stays in those
+ * increments, as the next window's background. */
+static bool
+shrink_window (MotionAssimilation *self, int keep, GError **error)
+{
+  MotionAssimWindow *window = &self->window;
+
+  for (GList *link = self->results.head; link && window->count > keep;
+       link = link->next) {
+    Result *result = link->data;
+    MotionAssimStep *step = window->steps[0];
+
+    if (!result->in_window)
+      continue;
+    if (motion_step_get_flow (step, &window->observer, window->threads, error))
+      result->field = make_field (self, window->observer.flow,
+          &step->guess[MOTION_FIELD_CONFIDENCE], error);
+    result->in_window = false;
+    memmove (window->steps, window->steps + 1,
+        --window->count * sizeof (MotionAssimStep *));
+    if (!result->field || !start_background (self, step, error))
+      return false;
+  }
+  return true;
+}
+
+static bool
+end_window (MotionAssimilation *self, GError **error)
+{
+  self->latest = NULL;
+  return shrink_window (self, 0, error);
+}
+
+static bool
+is_partial (const MotionFrame *frame)
+{
+  return frame->known_share > 0 && frame->known_share < 1;
+}
+
+static bool
+assimilate (MotionAssimilation *self, int level, double dt, GError **error)
+{
+  MotionAssimWindow *window = &self->window;
+  MotionPair pair =
+      motion_frame_pair (&self->frames[EARLIER], &self->frames[LATER], level);
+  bool follows = self->latest &&
+      MAX (dt / self->latest_dt, self->latest_dt / dt) < MAX_TIME_RATIO,
+       moved = true;
+
+  if (follows ? !shrink_window (self, self->params.window - 1, error)
+              : !end_window (self, error))
+    return false;
+
+  MotionAssimStep *step = unused_step (self);
+  motion_planes_swap (
+      step->guess, self->solver.levels[level], MOTION_FIELD_PLANES);
+  step->carried_share =
+      is_partial (&self->frames[EARLIER]) && is_partial (&self->frames[LATER])
+      ? LASTING_HOLE_SHARE
+      : 1;
+  step->time_ratio = follows ? dt / self->latest_dt : 1;
+  if (!motion_step_start (step, self->latest, &pair, dt, &self->params,
+          &window->observer, error) ||
+      (window->count == 0 && !start_background (self, step, error)))
+    return false;
+
+  window->steps[window->count++] = step;
+  for (int i = 0; i < self->params.iterations && moved; i++) {
+    if (!motion_window_improve (window, &moved, error)) {
+      window->count--;
+      return false;
+    }
+  }
+  self->latest = step;
+  self->latest_dt = dt;
+  return true;
+}
+
+static bool
+make_guess (
+    MotionAssimilation *self, MotionFrame *from, int level, GError **error)
+{
+  MotionDenseFlowParams params = motion_dense_flow_params_default ();
+
+  if (!motion_frame_extend (from, level, self->params.threads, error))
+    return false;
+  if (self->params.method == MOTION_METHOD_HORN_SCHUNCK)
+    return motion_horn_schunck (&self->solver, from, &self->frames[LATER],
+        level, self->params.threads, error);
+
+  /* Time is less short here than on a live camera. */
+  params.patch_step = 3;
+  params.refinement = 3;
+  params.threads = self->params.threads;
+  return motion_dense_solve (
+      &self->solver, from, &self->frames[LATER], level, &params, error);
+}
+
+/* `field` becomes the solver's flow from `from` to the latest frame; all 0 at a
+ * cut. */
+static bool
+check_for_cut (MotionAssimilation *self, const MotionFrame *from, int level,
+    MotionField **field, bool *is_cut, GError **error)
+{
+
+  const MotionPlane *guess = self->solver.levels[level];
+
+  *field = make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error);
+  *is_cut =
+      *field && motion_field_blank_if_cut (*field, from, &self->frames[LATER]);
+  return *field != NULL;
+}
+
+/* What the last picture lacks, the ones on either side of it may both show. If
+ * they are unrelated, `cut` gets the field of a cut. */
+static bool
+bridge_holes (MotionAssimilation *self, int level, double dt, MotionField **cut,
+    GError **error)
+{
+  MotionFrame *from = &self->frames[OLDEST];
+  MotionField *field;
+  bool is_cut;
+
+  if (self->window.count == 0 ||
+      self->frames[EARLIER].known_share > MAX_SHARE_FOR_BRIDGE)
+    return true;
+  if (!make_guess (self, from, level, error) ||
+      !check_for_cut (self, from, level, &field, &is_cut, error))
+    return false;
+
+  MotionPair pair = motion_frame_pair (from, &self->frames[LATER], level);
+  if (is_cut) {
+    *cut = field;
+    return true;
+  }
+  motion_field_unref (field);
+  return motion_step_bridge (self->latest, self->solver.levels[level], &pair,
+      self->latest_dt / (self->latest_dt + dt), &self->window.observer,
+      self->params.threads, error);
+}
+
+static bool
+add_pair (MotionAssimilation *self, int level, double dt, Result *result,
+    GError **error)
+{
+  MotionFrame *from = &self->frames[EARLIER];
+  bool is_cut;
+
+  if (!bridge_holes (self, level, dt, &result->field, error))
+    return false;
+  if (result->field)
+    return end_window (self, error);
+  if (!make_guess (self, from, level, error) ||
+      !check_for_cut (self, from, level, &result->field, &is_cut, error))
+    return false;
+  if (is_cut || self->params.method == MOTION_METHOD_HORN_SCHUNCK)
+    return end_window (self, error);
+
+  g_clear_pointer (&result->field, motion_field_unref);
+  result->in_window = true;
+  return assimilate (self, level, dt, error);
+}
+
+static bool
+add_repeat (MotionAssimilation *self, double dt, Result *result, GError **error)
+{
+  MotionFieldLayout layout = motion_field_layout (self->frames[LATER].width,
+      self->frames[LATER].height, self->params.downscale);
+
+  self->repeated_time += dt;
+  result->field = motion_field_pool_acquire (self->pool, &layout, error);
+  for (int i = 0; result->field && i < MOTION_FIELD_PLANES; i++)
+    motion_plane_fill (&result->field->planes[i], i == MOTION_FIELD_CONFIDENCE);
+  return result->field != NULL;
+}
+
+static bool
+add_frame (MotionAssimilation *self, const MotionImage *image, bool is_corrupt,
+    double dt, int level, Result *result, GError **error)
+{
+  if (!motion_frame_load_damaged (&self->frames[OLDEST], image,
+          self->params.missing_value, is_corrupt, level, self->params.threads,
+          error))
+    return false;
+
+  MotionFrame loaded = self->frames[OLDEST];
+  self->frames[OLDEST] = self->frames[EARLIER];
+  self->frames[EARLIER] = self->frames[LATER];
+  self->frames[LATER] = loaded;
+  dt += self->repeated_time;
+  self->repeated_time = 0;
+  return !motion_frames_match (&self->frames[EARLIER], &self->frames[LATER]) ||
+      add_pair (self, level, fmax (dt, 1e-6), result, error);
+}
+
+bool
+motion_assimilation_push (MotionAssimilation *assimilation,
+    const MotionImage *image, MotionFrameCondition condition, double dt,
+    const MotionAssimilationParams *params, GError **error)
+{
+  g_return_val_if_fail (assimilation != NULL && image != NULL, false);
+
+  MotionAssimilationParams settings =
+      params ? *params : motion_assimilation_params_default ();
+  const MotionFrame *last = &assimilation->frames[LATER];
+  bool same_size = last->pyramid.count > 0 && last->width == image->width &&
+      last->height == image->height;
+  Result result = { 0 };
+  int level;
+
+  if (!check_params (&settings, image, &level, error) ||
+      (!(same_size && same_problem (&settings, &assimilation->params)) &&
+          !end_window (assimilation, error)))
+    return false;
+  assimilation->params = settings;
+  assimilation->window.threads = settings.threads;
+
+  bool added = same_size && condition == MOTION_FRAME_REPEATED
+      ? add_repeat (assimilation, dt, &result, error)
+      : add_frame (assimilation, image, condition == MOTION_FRAME_CORRUPT, dt,
+            level, &result, error);
+  if (added)
+    g_queue_push_tail (
+        &assimilation->results, g_memdup2 (&result, sizeof result));
+  else
+    motion_field_unref (result.field);
+  return added;
+}
+
+bool
+motion_assimilation_pop (
+    MotionAssimilation *assimilation, MotionField **field, GError **error)
+{
+  g_return_val_if_fail (
+      assimilation != NULL && field != NULL && assimilation->results.length > 0,
+      false);
+
+  Result *result = g_queue_peek_head (&assimilation->results);
+
+  bool done = !result->in_window ||
+      shrink_window (assimilation, assimilation->window.count - 1, error);
+
+  *field = done ? g_steal_pointer (&result->field) : NULL;
+  free_result (g_queue_pop_head (&assimilation->results));
+  return done;
+}

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "flow/assimilation/horn_schunck.h"
+
+#include "image/blur.h"
+#include "image/resample.h"
+
+#define PASSES 4
+#define SWEEPS 12
+
+/* The refinement's penalties are quadratic well inside their softness. */
+static MotionRefineWeights
+quadratic_weights (const MotionPair *pair)
+{
+  const float wide = 1e3f;
+  float scale =
+            motion_square (pair->contrast) + 8 * motion_square (pair->noise),
+        floor = scale * wide * wide;
+
+  return (MotionRefineWeights){ .brightness = floor / scale,
+    .brightness_floor = floor,
+    .gradient_floor = 1,
+    .data_softness = 1,
+    .smoothness = wide,
+    .smoothness_softness = wide * wide,
+    .damping = 0.001f };
+}
+
+/* Without a robust penalty, ripples in the field grow from one warp to the
+ * next. */
+static bool
+calm (MotionDenseSolver *solver, MotionPlane flow[2], GError **error)
+{
+  MotionBlur blur = motion_blur_gaussian (2.0f, 0);
+
+  if (!motion_scratch_reserve (
+          &solver->scratch, 1, motion_blur_scratch_size (flow->width), error))
+    return false;
+  for (int i = 0; i < 2; i++) {
+    motion_plane_blur (
+        &solver->refiner.spare[i], &flow[i], &blur, 1, solver->scratch.data);
+    motion_plane_extend (&solver->refiner.spare[i]);
+  }
+  motion_planes_swap (flow, solver->refiner.spare, 2);
+  return true;
+}
+
+/* From the residual, in pixels, that is left after warping. */
+static void
+rate_vectors (MotionPlane field[MOTION_FIELD_PLANES], const MotionPair *pair)
+{
+  float scale =
+      1 / (motion_square (pair->contrast) + 4 * motion_square (pair->noise));
+
+  for (int y = 0; y < field->height; y++) {
+    MotionWarpRow warp = motion_warp_row (field, 1, y);
+    float *row = motion_plane_row (&field[MOTION_FIELD_CONFIDENCE], y);
+    const float *first = motion_plane_row (pair->first, y),
+                *second = pair->second->data;
+
+    motion_image_kernels (motion_cpu ())
+        ->warp (&row, NULL, &second, 1, &warp, field->width);
+    for (int x = 0; x < field->width; x++)
+      row[x] = motion_max (1 / (1 + scale * motion_square (row[x] - first[x])),
+          MOTION_MIN_CONFIDENCE);
+  }
+}
+
+bool
+motion_horn_schunck (MotionDenseSolver *solver, const MotionFrame *first,
+    const MotionFrame *second, int finest, int threads, GError **error)
+{
+  int top = motion_dense_top_level (first, 0, finest);
+
+  for (int level = top; level >= finest; level--) {
+    MotionPair pair = motion_frame_pair (first, second, level);
+    MotionRefineWeights weights = quadratic_weights (&pair);
+
+    if (!motion_dense_start_level (
+            solver, &pair, level, level == top, threads, error))
+      return false;
+    for (int pass = 0; pass < PASSES; pass++) {
+      if (!motion_refine (&solver->refiner, &pair, &weights, 1, SWEEPS,
+              solver->levels[level], threads, error) ||
+          !calm (solver, solver->levels[level], error))
+        return false;
+    }
+    if (level == finest)
+      rate_vectors (solver->levels[level], &pair);
+  }
+  return true;
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <motion/dense_flow.h>
+
+#include "image/frame.h"
+#include "flow/inverse_search/patches.h"
+#include "field/field.h"
+
+/* Working memory for dense Lucas-Kanade. It starts zeroed. */
+typedef struct {
+  MotionPlane levels[MOTION_MAX_LEVELS][MOTION_FIELD_PLANES];
+  MotionPatches patches;
+  MotionRefiner refiner;
+  MotionScratch scratch;
+} MotionDenseSolver;
+
+/* `levels` counts from full size; 0 chooses from the frame's size. */
+int motion_dense_top_level (const MotionFrame *frame, int levels, int finest);
+
+/* Gives `solver->levels[level]` its first guess: 0, or the level above's flow.
+ */
+bool motion_dense_start_level (MotionDenseSolver *solver,
+    const MotionPair *pair, int level, bool is_top, int threads,
+    GError **error);
+
+/* Leaves the flow in `solver->levels[finest]`, in pixels of that level. */
+bool motion_dense_solve (MotionDenseSolver *solver, const MotionFrame *first,
+    const MotionFrame *second, int finest, const MotionDenseFlowParams *params,
+    GError **error);
+
+void motion_dense_solver_clear (MotionDenseSolver *solver);

@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "io/read/read.h"
+#include "core/id_index.h"
+
+#include <math.h>
+
+static bool
+is_repeat (MotionIdIndex *ids, int64_t id)
+{
+  int *seen = motion_id_index_at (ids, id);
+  bool repeat = *seen >= 0;
+
+  *seen = 0;
+  return repeat;
+}
+
+static void
+settle_point_ids (MotionReader *reader, MotionIdIndex *ids)
+{
+  const MotionShelf *shelf = &reader->recording->shelves[MOTION_KIND_POINT];
+  const MotionItemKey *keys = shelf->keys.items;
+  MotionPoint *points = shelf->items.items;
+
+  for (size_t first = 0, count; first < shelf->keys.count; first += count) {
+    count = motion_shelf_run (shelf, first);
+    if (!motion_id_index_reset (ids, count, &reader->error))
+      return;
+    for (size_t i = first; i < first + count; i++) {
+      if (points[i].id == MOTION_NO_ID)
+        points[i].id = (int64_t) (i - first);
+      if (is_repeat (ids, points[i].id)) {
+        reader->line = keys[i].line;
+        motion_read_fail (reader,
+            "point %" G_GINT64_FORMAT " is already on frame %" G_GUINT64_FORMAT,
+            (gint64) points[i].id, (guint64) keys[i].frame);
+        return;
+      }
+    }
+  }
+}
+
+/* Some detectors give every box the same id, or put the class there. */
+static void
+settle_box_ids (MotionReader *reader, MotionIdIndex *ids)
+{
+  const MotionShelf *shelf = &reader->recording->shelves[MOTION_KIND_BOX];
+  const MotionItemKey *keys = shelf->keys.items;
+  MotionBox *boxes = shelf->items.items;
+  g_autoptr (GHashTable) shared = g_hash_table_new (NULL, NULL);
+
+  for (size_t first = 0, count; first < shelf->keys.count; first += count) {
+    count = motion_shelf_run (shelf, first);
+    if (!motion_id_index_reset (ids, count, &reader->error))
+      return;
+    for (size_t i = first; i < first + count; i++) {
+      if (boxes[i].id < 0 || !is_repeat (ids, boxes[i].id))
+        continue;
+      if (g_hash_table_size (shared) == 0)
+        motion_read_warn (reader,
+            "line %u gives id %d to a second box of one frame; boxes with such "
+            "an id are taken as detections without one",
+            keys[i].line, boxes[i].id);
+      g_hash_table_add (shared, GINT_TO_POINTER (boxes[i].id));
+    }
+  }
+  for (size_t i = 0; i < shelf->keys.count; i++)
+    if (boxes[i].id < 0 ||
+        g_hash_table_contains (shared, GINT_TO_POINTER (boxes[i].id)))
+      boxes[i].id = -1;
+}
+
+/* Boxes hold NaN where the file gives no confidence. MOTChallenge has -1 for
+ * none, but also raw scores of any size and sign. */
+static void
+settle_confidences (MotionReader *reader, MotionBox *boxes, size_t count)
+{
+  float least = 0, most = 0;
+
+  for (size_t i = 0; i < count; i++) {
+    if (boxes[i].confidence != -1) {
+      least = fminf (least, boxes[i].confidence);
+      most = fmaxf (most, boxes[i].confidence);
+    }
+  }
+
+  bool fractions = least >= 0 && most <= 1;
+  bool percent = reader->percent_scores && least >= 0 && most <= 100;
+
+  if (!fractions)
+    motion_read_warn (reader, "confidences reach %g, so they are taken as %s",
+        most > 1 ? most : least, percent ? "percentages" : "log odds");
+  for (size_t i = 0; i < count; i++) {
+    float *value = &boxes[i].confidence;
+
+    if (isnan (*value) || (*value == -1 && least >= 0))
+      *value = 1;
+    else if (!fractions)
+      *value = percent ? *value / 100 : 1 / (1 + expf (-*value));
+  }
+}
+
+static void
+check_units (MotionReader *reader, const MotionBox *boxes, size_t count)
+{
+  for (size_t i = 0; i < count; i++)
+    if (boxes[i].rect.x > 1 || boxes[i].rect.y > 1 || boxes[i].rect.width > 1 ||
+        boxes[i].rect.height > 1)
+      return;
+  if (count > 0)
+    motion_read_warn (reader,
+        "every box lies in the first pixel; coordinates must be in pixels, not "
+        "in fractions of the picture");
+}
+
+static void
+intern_labels (MotionReader *reader, MotionBox *boxes, size_t count)
+{
+  GQuark quarks[MOTION_RECORDING_MAX_LABELS + 1] = { 0 };
+  GHashTableIter labels;
+  gpointer label, number;
+
+  g_hash_table_iter_init (&labels, reader->labels);
+  while (g_hash_table_iter_next (&labels, &label, &number))
+    quarks[GPOINTER_TO_UINT (number)] = g_quark_from_string (label);
+  for (size_t i = 0; i < count; i++)
+    boxes[i].label = quarks[boxes[i].label];
+}
+
+void
+motion_read_finish (MotionReader *reader)
+{
+  const MotionArray *boxes = &reader->recording->shelves[MOTION_KIND_BOX].items;
+  MotionIdIndex ids = { 0 };
+
+  settle_point_ids (reader, &ids);
+  if (!reader->error)
+    settle_box_ids (reader, &ids);
+  motion_array_clear (&ids.slots);
+  if (reader->error)
+    return;
+
+  settle_confidences (reader, boxes->items, boxes->count);
+  check_units (reader, boxes->items, boxes->count);
+  intern_labels (reader, boxes->items, boxes->count);
+  if (motion_recording_get_length (reader->recording) == 0)
+    motion_read_warn (reader, "there are no results in it");
+}

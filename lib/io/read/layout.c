@@ -1,0 +1,253 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "io/read/layout.h"
+
+#include <string.h>
+
+#define MAX_NAMES 8
+#define MAX_TITLE_LINES 1000
+
+/* MOTChallenge rows end after the box, or after one of four more cells. */
+#define LEAST_MOT_CELLS 6
+#define MOST_MOT_CELLS 10
+
+/* The better name comes first. Only letters and digits are compared. */
+static const char *const names[N_COLUMNS][MAX_NAMES] = {
+  [COLUMN_FRAME] = { "frame", "frame_number", "frame_index", "frame_id",
+      "frame_num", "frame_idx", "frame_no" },
+  [COLUMN_PTS] = { "pts" },
+  [COLUMN_KIND] = { "kind" },
+  [COLUMN_ID] = { "track_id", "tracker_id", "object_id", "id", "track" },
+  [COLUMN_LABEL] = { "label", "class_name", "name", "class", "category",
+      "class_id" },
+  [COLUMN_STATE] = { "state" },
+  [COLUMN_CONFIDENCE] = { "confidence", "conf", "score" },
+  [COLUMN_X] = { "bb_left", "left", "x_min", "x1", "x" },
+  [COLUMN_Y] = { "bb_top", "top", "y_min", "y1", "y" },
+  [COLUMN_Z] = { "z" },
+  [COLUMN_WIDTH] = { "bb_width", "w", "width" },
+  [COLUMN_HEIGHT] = { "bb_height", "h", "height" },
+  [COLUMN_RIGHT] = { "right", "x_max", "x2" },
+  [COLUMN_BOTTOM] = { "bottom", "y_max", "y2" },
+  [COLUMN_CENTRE_X] = { "cx", "center_x", "centre_x", "x_center", "x_centre" },
+  [COLUMN_CENTRE_Y] = { "cy", "center_y", "centre_y", "y_center", "y_centre" },
+  [COLUMN_DX] = { "dx" },
+  [COLUMN_DY] = { "dy" },
+  [COLUMN_AGE] = { "age" },
+  [COLUMN_QX] = { "qx" },
+  [COLUMN_QY] = { "qy" },
+  [COLUMN_QZ] = { "qz" },
+  [COLUMN_QW] = { "qw" },
+  [COLUMN_VX] = { "vx" },
+  [COLUMN_VY] = { "vy" },
+  [COLUMN_VZ] = { "vz" },
+  [COLUMN_SIGMA_X] = { "sigma_x" },
+  [COLUMN_SIGMA_Y] = { "sigma_y" },
+  [COLUMN_SIGMA_Z] = { "sigma_z" },
+  [COLUMN_MEASURED_X] = { "measured_x" },
+  [COLUMN_MEASURED_Y] = { "measured_y" },
+  [COLUMN_MEASURED_Z] = { "measured_z" },
+  [COLUMN_MEASURED_WIDTH] = { "measured_width" },
+  [COLUMN_MEASURED_HEIGHT] = { "measured_height" },
+};
+
+const char *
+motion_column_name (MotionColumn column)
+{
+  static const char *const plainest[N_COLUMNS] = { [COLUMN_ID] = "id",
+    [COLUMN_X] = "x",
+    [COLUMN_Y] = "y",
+    [COLUMN_WIDTH] = "width",
+    [COLUMN_HEIGHT] = "height" };
+
+  return plainest[column] ? plainest[column] : names[column][0];
+}
+
+/* A unit in brackets may follow the name. */
+static bool
+is_named (MotionSpan heading, const char *name)
+{
+  for (size_t i = 0; i < heading.length; i++) {
+    char c = heading.start[i];
+
+    if (c == '(' || c == '[')
+      break;
+    if (!g_ascii_isalnum (c))
+      continue;
+    name += *name == '_';
+    if (g_ascii_tolower (c) != *name++)
+      return false;
+  }
+  return !*name;
+}
+
+/* The first cell from `first` on with that heading, or -1. */
+static int
+find_heading (const MotionRow *row, const char *name, int first)
+{
+  for (int i = first; i < row->count; i++)
+    if (is_named (row->cells[i].text, name))
+      return i;
+  return -1;
+}
+
+/* The best of the column's names that the row has, or NULL. */
+static const char *
+find_name (const MotionRow *row, MotionColumn column)
+{
+  for (const char *const *name = names[column]; *name; name++)
+    if (find_heading (row, *name, 0) >= 0)
+      return *name;
+  return NULL;
+}
+
+static bool
+is_header (const MotionRow *row)
+{
+  return find_name (row, COLUMN_FRAME) &&
+      (find_name (row, COLUMN_X) || find_name (row, COLUMN_CENTRE_X));
+}
+
+/* Half of a pair would turn boxes into points, or shift them. */
+static void
+check_pairs (MotionReader *reader, const MotionLayout *layout)
+{
+  static const MotionColumn pairs[] = { COLUMN_X, COLUMN_WIDTH, COLUMN_RIGHT,
+    COLUMN_CENTRE_X };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (pairs); i++) {
+    bool first = layout->cell_of[pairs[i]] >= 0;
+
+    if (first != (layout->cell_of[pairs[i] + 1] >= 0))
+      motion_read_fail (reader, "there is a column for %s but none for %s",
+          motion_column_name (pairs[i] + !first),
+          motion_column_name (pairs[i] + first));
+  }
+}
+
+static void
+read_header (MotionReader *reader, const MotionRow *row, MotionLayout *layout)
+{
+  for (int column = 0; column < N_COLUMNS; column++) {
+    const char *name = find_name (row, column);
+    int cell = name ? find_heading (row, name, 0) : -1;
+
+    if (name && find_heading (row, name, cell + 1) >= 0)
+      motion_read_fail (reader, "two columns are named %s", name);
+    layout->cell_of[column] = cell;
+  }
+  layout->mot = find_heading (row, "bb_left", 0) >= 0;
+  check_pairs (reader, layout);
+}
+
+static void
+assume_mot (MotionReader *reader, const MotionRow *row, MotionLayout *layout)
+{
+  static const MotionColumn order[] = { COLUMN_FRAME, COLUMN_ID, COLUMN_X,
+    COLUMN_Y, COLUMN_WIDTH, COLUMN_HEIGHT, COLUMN_CONFIDENCE };
+
+  for (int column = 0; column < N_COLUMNS; column++)
+    layout->cell_of[column] = -1;
+  for (int cell = 0; cell < (int) G_N_ELEMENTS (order); cell++)
+    layout->cell_of[order[cell]] = cell;
+  layout->mot = true;
+  if (row->count < LEAST_MOT_CELLS || row->count > MOST_MOT_CELLS)
+    motion_read_fail (reader,
+        "with no header that names frame and x, this must be MOTChallenge "
+        "text, which has %d to %d values in a row, not %d",
+        LEAST_MOT_CELLS, MOST_MOT_CELLS, row->count);
+}
+
+static int
+count_numbers (const MotionRow *row)
+{
+  MotionNumber number;
+  int count = 0;
+
+  for (int i = 0; i < row->count; i++)
+    count += motion_number_parse (&number, row->cells[i].text);
+  return count;
+}
+
+static int
+count_headings (const MotionRow *row)
+{
+  int count = 0;
+
+  for (int column = 0; column < N_COLUMNS; column++)
+    count += find_name (row, column) != NULL;
+  return count;
+}
+
+typedef enum {
+  LINE_TITLE,
+  LINE_DATA,
+  LINE_HEADER,
+} LineKind;
+
+/* A damaged row must count as data, or it would be skipped as a title. A header
+ * that cannot be used is kept in `near_miss`. */
+static LineKind
+classify (const char *line, MotionRow *row, char *delimiter, bool *near_miss)
+{
+  /* Commas and spaces come last because numbers may hold them. */
+  for (const char *c = "\t;|, "; *c; c++) {
+    *delimiter = *c;
+    motion_row_split (row, line + (*line == '#'), *c, false);
+    if (row->count < 3)
+      continue;
+
+    int numbers = count_numbers (row);
+    if (*line != '#' && numbers >= 3 && 2 * numbers > row->count)
+      return LINE_DATA;
+
+    /* A sentence may mention a frame and an x. */
+    int headings = count_headings (row);
+    if (headings >= 3 && (*c != ' ' || 2 * headings > row->count)) {
+      if (is_header (row))
+        return LINE_HEADER;
+      *near_miss = true;
+    }
+  }
+  return LINE_TITLE;
+}
+
+MotionLayout
+motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
+{
+  MotionLayout layout = { 0 };
+  bool blank = text[strspn (text, " \t\n")] == '\0';
+
+  for (; *text && reader->line <= MAX_TITLE_LINES + 1; reader->line++) {
+    bool near_miss = false;
+    LineKind kind = classify (text, row, &layout.delimiter, &near_miss);
+    MotionSpan line = { text, strcspn (text, "\n") };
+
+    text += line.length + (text[line.length] == '\n');
+    if (kind == LINE_TITLE && near_miss && *line.start != '#') {
+      motion_read_fail (
+          reader, "the header needs columns named frame, x and y");
+      return layout;
+    }
+    if (kind == LINE_TITLE)
+      continue;
+
+    layout.n_cells = row->count;
+    layout.rows = kind == LINE_HEADER ? text : line.start;
+    layout.line = reader->line + (kind == LINE_HEADER);
+    if (kind == LINE_HEADER) {
+      layout.header = line;
+      read_header (reader, row, &layout);
+    } else {
+      assume_mot (reader, row, &layout);
+    }
+    return layout;
+  }
+
+  reader->line = 1;
+  if (!blank)
+    motion_read_fail (reader,
+        "this is not JSON lines, MOTChallenge text, or CSV with columns named "
+        "frame, x and y");
+  return layout;
+}

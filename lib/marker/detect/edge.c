@@ -1,0 +1,242 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "marker/detect/edge.h"
+
+#include "core/scalar.h"
+#include "image/image.h"
+
+#define MAX_TAPS_A_SIDE 14
+#define MAX_TAPS (2 * MAX_TAPS_A_SIDE + 1)
+#define MIN_TAP_SPACING 0.75f
+#define SAMPLE_SPACING 1.3f
+#define MIN_REACH 2.0f
+#define MIN_CONTRAST 3.0f
+
+/* Brightness across the edge, averaged along it. Positions count taps. */
+typedef struct {
+  float values[MAX_TAPS];
+  float sums[MAX_TAPS]; /* The integral up to each tap. */
+  int last;
+} Profile;
+
+static inline float
+read_pixel (const MotionImage *image, int x, int y)
+{
+  const MotionChannel *channels = image->channels;
+  float value = motion_image_sample (image, &channels[0], x, y);
+
+  if (image->model != MOTION_COLOR_RGB)
+    return value;
+  return MOTION_LUMA_RED * value +
+      MOTION_LUMA_GREEN * motion_image_sample (image, &channels[1], x, y) +
+      MOTION_LUMA_BLUE * motion_image_sample (image, &channels[2], x, y);
+}
+
+float
+motion_edge_brightness (const MotionImage *image, float x, float y)
+{
+  x = motion_clamp (x, 0, image->width - 1.001f);
+  y = motion_clamp (y, 0, image->height - 1.001f);
+  int left = (int) x, top = (int) y;
+  float above = motion_lerp (read_pixel (image, left, top),
+      read_pixel (image, left + 1, top), x - left);
+  float below = motion_lerp (read_pixel (image, left, top + 1),
+      read_pixel (image, left + 1, top + 1), x - left);
+
+  return motion_lerp (above, below, y - top) / (1 << (image->depth - 8));
+}
+
+/* The distance to the picture's edge, less a margin for rounding. */
+static float
+room_around (const MotionImage *image, MotionVec2 point)
+{
+  return motion_min (motion_min (point.x, image->width - 1 - point.x),
+             motion_min (point.y, image->height - 1 - point.y)) -
+      0.1f;
+}
+
+/* The usual case, in 16.16 fixed point: bytes of luma, all inside the picture.
+ */
+static void
+add_byte_taps (const MotionChannel *luma, MotionVec2 first, MotionVec2 step,
+    int count, float *values)
+{
+  const float unit = 1 << 16;
+  const uint8_t *data = luma->data;
+  ptrdiff_t stride = luma->stride, next = luma->step;
+  int x = (int) (first.x * unit) + 128, y = (int) (first.y * unit) + 128;
+  int dx = (int) (step.x * unit), dy = (int) (step.y * unit);
+
+  for (int i = 0; i < count; i++, x += dx, y += dy) {
+    const uint8_t *at = data + (y >> 16) * stride + (x >> 16) * next;
+    int right = x >> 8 & 255, down = y >> 8 & 255;
+    int above = 256 * at[0] + right * (at[next] - at[0]);
+    int below = 256 * at[stride] + right * (at[stride + next] - at[stride]);
+
+    values[i] += (256 * above + down * (below - above)) / unit;
+  }
+}
+
+static void
+read_profile (const MotionImage *image, const MotionEdgeProbe *probe,
+    int samples, float spacing, Profile *profile)
+{
+  MotionVec2 step = { spacing * probe->normal.x, spacing * probe->normal.y };
+  float share = 1.0f / samples, half = profile->last / 2.0f;
+
+  for (int sample = 0; sample < samples; sample++) {
+    MotionVec2 middle = motion_parabola (
+        probe->start, probe->middle, probe->end, (2 * sample + 1) * share - 1);
+    MotionVec2 first = { middle.x - half * step.x, middle.y - half * step.y };
+
+    if (image->depth == 8 && image->model != MOTION_COLOR_RGB &&
+        room_around (image, middle) >= half * spacing) {
+      add_byte_taps (
+          image->channels, first, step, profile->last + 1, profile->values);
+      continue;
+    }
+    for (int i = 0; i <= profile->last; i++)
+      profile->values[i] += motion_edge_brightness (
+          image, first.x + i * step.x, first.y + i * step.y);
+  }
+  for (int i = 0; i <= profile->last; i++)
+    profile->values[i] *= share;
+  for (int i = 1; i <= profile->last; i++)
+    profile->sums[i] = profile->sums[i - 1] +
+        (profile->values[i - 1] + profile->values[i]) / 2;
+}
+
+static inline float
+value_at (const Profile *profile, float at)
+{
+  at = motion_clamp (at, 0, profile->last - 1e-4f);
+  int tap = (int) at;
+
+  return motion_lerp (profile->values[tap], profile->values[tap + 1], at - tap);
+}
+
+static inline float
+sum_to (const Profile *profile, float at)
+{
+  at = motion_clamp (at, 0, profile->last - 1e-4f);
+  int tap = (int) at;
+
+  return profile->sums[tap] +
+      (at - tap) * (profile->values[tap] + value_at (profile, at)) / 2;
+}
+
+static float
+sum_around (const Profile *profile, float at, float radius)
+{
+  return sum_to (profile, at + radius) - sum_to (profile, at - radius);
+}
+
+static float
+rise_around (const Profile *profile, float at, float radius)
+{
+  return value_at (profile, at + radius) - value_at (profile, at - radius);
+}
+
+/* The steepest rise, with some preference for one near the middle. */
+static int
+find_steepest (const Profile *profile)
+{
+  int steepest = 0;
+  float best = 0;
+
+  for (int i = 1; i < profile->last; i++) {
+    float score = (profile->values[i + 1] - profile->values[i - 1]) *
+        (1 - 2 * motion_square ((float) i / profile->last - 0.5f));
+
+    if (score > best) {
+      best = score;
+      steepest = i;
+    }
+  }
+  return steepest;
+}
+
+/* How many taps from `edge` the level holds before something else, such as a
+ * close neighbour, turns it back. */
+static float
+clear_run (const Profile *profile, int edge, int direction)
+{
+  float furthest = 0;
+  int run = 1;
+
+  for (int i = edge + direction; i >= 0 && i <= profile->last;
+       i += direction, run++) {
+    float change = direction * (profile->values[i] - profile->values[edge]);
+
+    if (run > 2 && change < 0.75f * furthest)
+      return run - 1.5f;
+    furthest = motion_max (furthest, change);
+  }
+  return run - 1;
+}
+
+/* The edge is where a window on the slope is as bright, on average, as the two
+ * flanks beside it. That holds for any symmetric blur. */
+static bool
+locate (const Profile *profile, float cell, MotionEdge *edge)
+{
+  int steepest = find_steepest (profile);
+  if (steepest == 0)
+    return false;
+
+  float at = steepest;
+  float outer = motion_min (motion_max (0.55f * cell, 2),
+      motion_min (
+          clear_run (profile, steepest, 1), clear_run (profile, steepest, -1)));
+  float contrast = rise_around (profile, at, outer);
+  if (contrast < MIN_CONTRAST)
+    return false;
+
+  edge->width = 2 * contrast / rise_around (profile, at, 1);
+  float inner = motion_min (0.55f * edge->width, outer / 2);
+  for (int step = 0; step < 3; step++) {
+    float centre = sum_around (profile, at, inner);
+    float rise = rise_around (profile, at, inner);
+    float flank_rise = rise_around (profile, at, outer) - rise;
+    float slope =
+        motion_max (rise / (2 * inner) - flank_rise / (2 * (outer - inner)),
+            0.3f * contrast / (2 * outer));
+
+    edge->level =
+        (sum_around (profile, at, outer) - centre) / (2 * (outer - inner));
+    at += motion_clamp (
+        (edge->level - centre / (2 * inner)) / slope, -inner, inner);
+  }
+
+  edge->offset = at - profile->last / 2.0f;
+  edge->weight = contrast * contrast;
+  return fabsf (at - steepest) < 1 + inner;
+}
+
+MotionEdgeResult
+motion_edge_find (
+    const MotionImage *image, const MotionEdgeProbe *probe, MotionEdge *edge)
+{
+  float reach = motion_min (motion_max (probe->reach, MIN_REACH + 1),
+      motion_min (
+          room_around (image, probe->start), room_around (image, probe->end)));
+  if (!(reach >= MIN_REACH))
+    return MOTION_EDGE_OUT_OF_VIEW;
+
+  float spacing = motion_max (reach / MAX_TAPS_A_SIDE, MIN_TAP_SPACING);
+  float length = sqrtf (motion_square (probe->end.x - probe->start.x) +
+      motion_square (probe->end.y - probe->start.y));
+  int samples =
+      (int) motion_clamp (length / SAMPLE_SPACING + 1, 1, probe->max_samples);
+  Profile profile = { .last = 2 * (int) (reach / spacing + 0.01f) };
+
+  read_profile (image, probe, samples, spacing, &profile);
+  if (!locate (&profile, probe->cell / spacing, edge))
+    return MOTION_EDGE_MISSING;
+
+  edge->offset *= spacing;
+  edge->width *= spacing;
+  edge->weight *= motion_min (length + 1, SAMPLE_SPACING * samples) /
+      motion_max (edge->width, 2);
+  return MOTION_EDGE_FOUND;
+}

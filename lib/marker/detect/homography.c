@@ -1,0 +1,136 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "marker/detect/homography.h"
+
+#include "linalg/matrix.h"
+#include "linalg/rotation.h"
+
+#include <math.h>
+
+const double motion_marker_corners[4][2] = { { -1, 1 }, { 1, 1 }, { 1, -1 },
+  { -1, -1 } };
+
+bool
+motion_homography_from_corners (MotionHomography *homography,
+    const MotionCamera *camera, const MotionVec2 corners[4])
+{
+  double rays[4][3], depths[4], normal[3];
+
+  for (int i = 0; i < 4; i++) {
+    if (!motion_camera_unproject (
+            camera, (double[]){ corners[i].x, corners[i].y }, rays[i]))
+      return false;
+  }
+
+  /* The depths at which the corners form a parallelogram. */
+  for (int i = 0; i < 4; i++) {
+    motion_cross (normal, rays[(i + 1) % 4], rays[(i + 2) % 4]);
+    depths[i] = motion_dot (normal, rays[(i + 3) % 4], 3);
+    if (!(depths[i] > 0))
+      return false;
+  }
+
+  *homography = (MotionHomography){ 0 };
+  for (int i = 0; i < 4; i++) {
+    for (int row = 0; row < 3; row++) {
+      double *out = homography->matrix + 3 * row;
+      double coordinate = rays[i][row] * depths[i] / depths[0];
+
+      out[0] += coordinate * motion_marker_corners[i][0];
+      out[1] += coordinate * motion_marker_corners[i][1];
+      out[2] += coordinate;
+    }
+  }
+  return true;
+}
+
+MotionHomography
+motion_homography_from_pose (const MotionTransform *pose)
+{
+  MotionHomography homography;
+
+  motion_quaternion_to_matrix (homography.matrix, pose->quaternion);
+  for (int row = 0; row < 3; row++)
+    homography.matrix[3 * row + 2] = pose->position[row];
+  return homography;
+}
+
+bool
+motion_homography_project (const MotionHomography *homography,
+    const MotionCamera *camera, double u, double v, double pixel[2])
+{
+  const double *m = homography->matrix;
+  const double ray[3] = { m[0] * u + m[1] * v + m[2],
+    m[3] * u + m[4] * v + m[5], m[6] * u + m[7] * v + m[8] };
+
+  return motion_camera_project (camera, ray, pixel);
+}
+
+bool
+motion_homography_get_corners (const MotionHomography *homography,
+    const MotionCamera *camera, MotionVec2 corners[4])
+{
+  for (int i = 0; i < 4; i++) {
+    double pixel[2];
+
+    if (!motion_homography_project (homography, camera,
+            motion_marker_corners[i][0], motion_marker_corners[i][1], pixel))
+      return false;
+    corners[i] = (MotionVec2){ (float) pixel[0], (float) pixel[1] };
+  }
+  return true;
+}
+
+double
+motion_homography_adjugate (
+    const MotionHomography *homography, double adjugate[9])
+{
+  double columns[9];
+
+  motion_matrix_transpose (columns, homography->matrix, 3, 3);
+  motion_cross (adjugate, columns + 3, columns + 6);
+  motion_cross (adjugate + 3, columns + 6, columns);
+  motion_cross (adjugate + 6, columns, columns + 3);
+  return motion_dot (adjugate, columns, 3);
+}
+
+void
+motion_homography_warp (
+    MotionHomography *homography, const double warp[MOTION_WARP_SIZE])
+{
+  MotionHomography before = *homography;
+  double step[9];
+
+  motion_matrix_identity (step, 3);
+  for (int i = 0; i < MOTION_WARP_SIZE; i++)
+    step[i] += warp[i];
+  motion_matrix_multiply (homography->matrix, before.matrix, step, 3, 3, 3);
+}
+
+/* Of a half side, in radians, from a homography's three columns. */
+static double
+apparent_size (const double columns[9])
+{
+  double across[6];
+
+  motion_cross (across, columns, columns + 6);
+  motion_cross (across + 3, columns + 3, columns + 6);
+  return sqrt (motion_dot (across, across, 6) / 2) /
+      motion_dot (columns + 6, columns + 6, 3);
+}
+
+double
+motion_homography_distance (
+    const MotionHomography *a, const MotionHomography *b)
+{
+  double first[9], second[9], normal[3];
+
+  motion_matrix_transpose (first, a->matrix, 3, 3);
+  motion_matrix_transpose (second, b->matrix, 3, 3);
+  motion_cross (normal, first + 6, second + 6);
+
+  double angle = atan2 (sqrt (motion_dot (normal, normal, 3)),
+      motion_dot (first + 6, second + 6, 3));
+  return angle / apparent_size (first) +
+      fabs (log (apparent_size (first) / apparent_size (second)));
+}

@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "marker/track.h"
+
+#include "linalg/matrix.h"
+#include "linalg/rotation.h"
+
+#include <math.h>
+
+/* A quaternion and its negative are one rotation. */
+static void
+align_sign (double quaternion[4], const double like[4])
+{
+  double agreement = motion_dot (quaternion, like, 4);
+
+  /* With nothing to go by, the largest part is positive. */
+  if (agreement == 0) {
+    for (int i = 0; i < 4; i++) {
+      if (fabs (quaternion[i]) > fabs (agreement))
+        agreement = quaternion[i];
+    }
+  }
+  for (int i = 0; agreement < 0 && i < 4; i++)
+    quaternion[i] = -quaternion[i];
+}
+
+static float
+reprojection_error (const MotionMarkerTrack *track, const MotionCamera *camera)
+{
+  MotionHomography posed = motion_homography_from_pose (&track->measured);
+  const MotionVec2 *seen = track->outline.corners;
+  MotionVec2 corners[4];
+  double squares = 0;
+
+  if (!motion_homography_get_corners (&posed, camera, corners))
+    return MOTION_MAX_FRAME_SIDE;
+  for (int i = 0; i < 4; i++)
+    squares +=
+        pow (corners[i].x - seen[i].x, 2) + pow (corners[i].y - seen[i].y, 2);
+  return (float) sqrt (squares / 4);
+}
+
+/* Changes of the inverse pose are linear in those of the pose, so one matrix
+ * carries both the velocities and the covariance over. */
+static void
+refer_to_marker (MotionPose *pose)
+{
+  double rotation[9], cross[9], lever[9], slope[36] = { 0 };
+  double rates[6], covariance[36] = { 0 }, product[36];
+
+  motion_cross_matrix (cross, pose->filtered.position);
+  pose->filtered = motion_transform_invert (&pose->filtered);
+  if (pose->state == MOTION_STATE_TRACKED)
+    pose->measured = motion_transform_invert (&pose->measured);
+
+  motion_quaternion_to_matrix (rotation, pose->filtered.quaternion);
+  motion_matrix_multiply (lever, rotation, cross, 3, 3, 3);
+  for (int i = 0; i < 9; i++) {
+    double *entry = slope + 6 * (i / 3) + i % 3;
+
+    entry[0] = entry[21] = -rotation[i];
+    entry[3] = -lever[i];
+  }
+
+  memcpy (rates, pose->velocity, sizeof pose->velocity);
+  memcpy (rates + 3, pose->angular_velocity, sizeof pose->angular_velocity);
+  motion_matrix_multiply (pose->velocity, slope, rates, 3, 6, 1);
+  motion_matrix_multiply (pose->angular_velocity, slope + 18, rates, 3, 6, 1);
+  motion_matrix_add_sandwich (
+      covariance, slope, pose->covariance, 6, 6, product);
+  memcpy (pose->covariance, covariance, sizeof covariance);
+}
+
+MotionPose
+motion_marker_track_report (MotionMarkerTrack *track,
+    const MotionCamera *camera, const MotionMarkerTrackerParams *params)
+{
+  MotionPoseEstimate estimate = motion_pose_filter_get (&track->filter);
+  double metres = params->marker_size / 2;
+  MotionPose pose = { .id = track->outline.code.id,
+    .state = track->state,
+    .reference = params->reference,
+    .marker_size = (float) params->marker_size,
+    .filtered = estimate.pose };
+
+  align_sign (pose.filtered.quaternion, track->quaternion);
+  memcpy (
+      track->quaternion, pose.filtered.quaternion, sizeof track->quaternion);
+  if (track->state == MOTION_STATE_TRACKED) {
+    pose.measured = track->measured;
+    align_sign (pose.measured.quaternion, track->quaternion);
+    memcpy (pose.corners, track->outline.corners, sizeof pose.corners);
+    pose.reprojection_error = reprojection_error (track, camera);
+  }
+
+  for (int i = 0; i < 3; i++) {
+    pose.filtered.position[i] *= metres;
+    pose.measured.position[i] *= metres;
+    pose.velocity[i] = metres * estimate.velocity[i];
+    pose.angular_velocity[i] = estimate.angular_velocity[i];
+    for (int j = 0; j < 3; j++) {
+      pose.covariance[6 * i + j] =
+          metres * metres * estimate.covariance[0][3 * i + j];
+      pose.covariance[6 * i + j + 21] = estimate.covariance[1][3 * i + j];
+    }
+  }
+  if (params->reference == MOTION_REFERENCE_MARKER)
+    refer_to_marker (&pose);
+  return pose;
+}

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "points/point.h"
+
+#include "core/scalar.h"
+
+bool
+motion_check_new_point (
+    MotionVec2 position, int width, int height, size_t n_points, GError **error)
+{
+  char x[G_ASCII_DTOSTR_BUF_SIZE], y[G_ASCII_DTOSTR_BUF_SIZE];
+
+  if (!(position.x >= 0 && position.y >= 0 && position.x <= width - 1 &&
+          position.y <= height - 1)) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+        "The point %s,%s is outside the picture, which runs from 0,0 to %d,%d",
+        g_ascii_formatd (x, sizeof x, "%g", position.x),
+        g_ascii_formatd (y, sizeof y, "%g", position.y), width - 1, height - 1);
+    return false;
+  }
+  if (n_points >= MOTION_MAX_POINTS) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_LIMIT,
+        "There are more points than the limit of %d", MOTION_MAX_POINTS);
+    return false;
+  }
+  return true;
+}
+
+bool
+motion_point_keep_inside (MotionVec2 *position, int width, int height)
+{
+  MotionVec2 inside = { motion_clamp (position->x, 0, width - 1),
+    motion_clamp (position->y, 0, height - 1) };
+  bool is_on_picture = fabsf (inside.x - position->x) < 0.5f &&
+      fabsf (inside.y - position->y) < 0.5f;
+
+  *position = inside;
+  return is_on_picture;
+}
+
+MotionPoint
+motion_point_moved (const MotionPoint *point, MotionVec2 to)
+{
+  return (MotionPoint){ .id = point->id,
+    .x = to.x,
+    .y = to.y,
+    .dx = to.x - point->x,
+    .dy = to.y - point->y,
+    .age = point->age + (point->age < UINT32_MAX) };
+}

@@ -1,0 +1,425 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "smooth/boxes/trust.h"
+#include "core/id_index.h"
+#include "smooth/steady.h"
+
+#include <math.h>
+
+/* Standard deviations, in box scales: of measurements until there is an
+ * estimate, then of velocities, per second. */
+#define FIRST_NOISE 0.05
+#define LEAST_NOISE 0.002
+#define CALM_NOISE 0.25
+#define CALM_SIZE_NOISE 0.15
+#define FIRST_SPEED 2.0
+#define FIRST_GROWTH 0.4
+
+/* Errors of size last several frames, so jitter shows only part of them. */
+#define SIZE_NOISE_MARGIN 1.5
+
+/* The faster a box goes, the faster its velocity can change. Per second. */
+#define TURN_RATE 0.2
+
+/* Variances against that of a sure detection: of one with no confidence, and of
+ * another tracker's prediction. */
+#define DOUBT_VARIANCE 6.0
+#define HINT_VARIANCE 25.0
+
+/* Of the squared error in a box's sides, the share that its centre has. */
+#define MISFIT_SHARE 0.08
+
+/* Pixels. */
+#define LEAST_SIDE 0.01
+#define LEAST_TOLERANCE 1.0
+
+typedef MotionBoxTrack Track;
+
+struct MotionBoxFilter {
+  MotionHistory history;
+  MotionMatcher matcher;
+  MotionDetectorCadence
+      detectors[2]; /* Of boxes without an id, and with one. */
+  MotionJitter jitter;
+  MotionJitter size_jitter;
+  MotionIdIndex ids;
+  MotionArray detections;
+  MotionArray results;
+  MotionArray sources;
+  int32_t last_id;
+};
+
+MotionBoxFilter *
+motion_box_filter_new (void)
+{
+  MotionBoxFilter *filter = g_new0 (MotionBoxFilter, 1);
+
+  motion_history_init (&filter->history, sizeof (Track));
+  return filter;
+}
+
+void
+motion_box_filter_free (MotionBoxFilter *filter)
+{
+  if (!filter)
+    return;
+  motion_history_clear (&filter->history);
+  motion_matcher_clear (&filter->matcher);
+  motion_array_clear (&filter->ids.slots);
+  motion_array_clear (&filter->detections);
+  motion_array_clear (&filter->results);
+  motion_array_clear (&filter->sources);
+  g_free (filter);
+}
+
+static double
+side_of (double logarithm)
+{
+  return CLAMP (exp (logarithm), LEAST_SIDE, MOTION_MAX_COORDINATE);
+}
+
+static void
+predict_tracks (MotionBoxFilter *filter)
+{
+  MotionHistory *history = &filter->history;
+  const MotionArray *last = &motion_history_newest (history)->tracks;
+  const MotionTransition *step = &history->next->step;
+
+  for (size_t i = 0; i < last->count; i++) {
+    const Track *before = (Track *) last->items + i;
+    const double *velocity =
+        before->base.position.filtered.mean[MOTION_VELOCITY];
+
+    if (before->base.ended)
+      continue;
+    if (before->base.id >= 0)
+      *motion_id_index_at (&filter->ids, before->base.id) =
+          (int) history->next->tracks.count;
+
+    Track *track = motion_history_add (history, (int) i);
+
+    track->size_trail = before->size_trail;
+    track->input = before->input;
+    track->scale = before->scale;
+    track->named = before->named;
+    track->hits = before->hits;
+    track->misses = before->misses;
+    track->evidence = before->evidence;
+    motion_path_predict (&track->base.position, &before->base.position, step,
+        CALM_NOISE * track->scale +
+            TURN_RATE * hypot (velocity[0], velocity[1]),
+        1);
+    motion_path_predict (
+        &track->size, &before->size, step, CALM_SIZE_NOISE, 1 / track->scale);
+  }
+}
+
+/* False for a box that says nothing. An earlier filter's work is set aside, and
+ * its input filtered afresh. */
+static bool
+read_box (MotionDetection *detection, const MotionBox *box, int source)
+{
+  bool redo = box->filtered && box->state != MOTION_STATE_LOST;
+  MotionRect rect = redo ? box->measured : box->rect;
+
+  if ((redo && box->state != MOTION_STATE_TRACKED) ||
+      !motion_is_coordinate (rect.x) || !motion_is_coordinate (rect.y) ||
+      !motion_is_coordinate (rect.width) ||
+      !motion_is_coordinate (rect.height) || rect.width < 0 || rect.height < 0)
+    return false;
+
+  double width = fmax (rect.width, LEAST_SIDE);
+  double height = fmax (rect.height, LEAST_SIDE);
+
+  *detection = (MotionDetection){ *box, source, -1,
+    .centre = { rect.x + width / 2, rect.y + height / 2 },
+    .size = { log (width), log (height) },
+    .scale = fmax (sqrt (width * height), 1) };
+  detection->box.rect = rect;
+  detection->box.confidence =
+      isnan (box->confidence) ? 1 : CLAMP (box->confidence, 0, 1);
+  return true;
+}
+
+static int
+add_track (MotionBoxFilter *filter, int32_t id)
+{
+  Track *track = motion_history_add (&filter->history, -1);
+
+  track->base.id = id;
+  track->size_trail = (MotionTrail){ 0 };
+  track->named = id >= 0;
+  track->hits = track->misses = 0;
+  track->evidence = 0;
+  return (int) filter->history.next->tracks.count - 1;
+}
+
+/* A second box with the same id is left to be matched like a detection. */
+static void
+find_by_id (MotionBoxFilter *filter, MotionDetection *detection)
+{
+  Track *tracks = filter->history.next->tracks.items;
+  int32_t id = detection->box.id;
+  int *index = motion_id_index_at (&filter->ids, id);
+
+  /* The id is its owner's, so a track of ours that has it gets another. */
+  if (*index >= 0 && !tracks[*index].named)
+    tracks[*index].base.id = -1;
+  if (*index < 0 || !tracks[*index].named)
+    *index = add_track (filter, id);
+  if (tracks[*index].base.source >= 0)
+    return;
+
+  detection->track = *index;
+  tracks[*index].base.source = detection->source;
+  if (id > filter->last_id && id < G_MAXINT32 / 2)
+    filter->last_id = id;
+}
+
+static int32_t
+unused_id (MotionBoxFilter *filter, int index)
+{
+  int *slot;
+
+  do {
+    filter->last_id = filter->last_id < G_MAXINT32 ? filter->last_id + 1 : 1;
+    slot = motion_id_index_at (&filter->ids, filter->last_id);
+  } while (*slot >= 0);
+  *slot = index;
+  return filter->last_id;
+}
+
+/* A box of the wrong size has some edge astray, and so its centre too. */
+static double
+misfit_variance (const Track *track, const MotionDetection *detection)
+{
+  const double *size = track->size.predicted.mean[MOTION_POSITION];
+  double across = detection->box.rect.width - side_of (size[0]);
+  double down = detection->box.rect.height - side_of (size[1]);
+
+  return MISFIT_SHARE * (across * across + down * down);
+}
+
+static void
+measure (
+    MotionBoxFilter *filter, Track *track, const MotionDetection *detection)
+{
+  const MotionTransition *step = &filter->history.next->step;
+  bool tracked = track->base.state == MOTION_STATE_TRACKED;
+  double scale = track->base.previous < 0 ? detection->scale : track->scale;
+  double given = step->params.measurement_noise;
+  double doubt = (tracked ? 1 : HINT_VARIANCE) *
+      (1 + (DOUBT_VARIANCE - 1) * (1 - detection->box.confidence));
+  double variance =
+      doubt * pow (motion_noise_or (given, filter->jitter.sigma * scale), 2);
+  /* A side is the difference of two edges, and a centre is their mean. */
+  double size_variance = doubt *
+      pow (motion_noise_or (2 * given / scale,
+               SIZE_NOISE_MARGIN * filter->size_jitter.sigma),
+          2);
+  bool adapts = step->params.process_noise == 0 || track->hits == 1;
+
+  if (track->base.previous < 0) {
+    motion_path_start (&track->base.position, step, detection->centre, variance,
+        FIRST_SPEED * scale);
+    motion_path_start (
+        &track->size, step, detection->size, size_variance, FIRST_GROWTH);
+  } else {
+    variance += misfit_variance (track, detection);
+    motion_history_measure (&filter->history, &track->base, detection->centre,
+        variance,
+        adapts ? fmax (variance, pow (MOTION_CENTRE_TOLERANCE * scale, 2))
+               : INFINITY);
+    motion_path_measure (&track->size, step, detection->size, size_variance);
+  }
+  if (tracked) {
+    motion_jitter_add (&filter->jitter, &track->base.trail, detection->centre,
+        track->base.unseen, scale);
+    motion_jitter_add (&filter->size_jitter, &track->size_trail,
+        detection->size, track->base.unseen, 1);
+  }
+
+  const double *size = track->size.filtered.mean[MOTION_POSITION];
+  track->scale = fmax (side_of ((size[0] + size[1]) / 2), 1);
+}
+
+static void
+take_detection (MotionBoxFilter *filter, MotionDetection *detection)
+{
+  MotionMoment *moment = filter->history.next;
+  const MotionSteadyParams *params = &moment->step.params;
+
+  if (detection->track < 0) {
+    if (detection->box.confidence < (float) params->min_confidence)
+      return;
+    detection->track = add_track (filter, -1);
+  }
+
+  Track *track = (Track *) moment->tracks.items + detection->track;
+
+  track->input = detection->box;
+  track->base.source = detection->source;
+  track->base.state = detection->box.state;
+  track->base.ended = track->base.state == MOTION_STATE_LOST;
+  if (track->base.ended || (track->base.previous >= 0 && moment->step.dt == 0))
+    return;
+
+  measure (filter, track, detection);
+  if (motion_trust_hit (track, params, &filter->detectors[track->named]) &&
+      track->base.id < 0)
+    track->base.id = unused_id (filter, detection->track);
+}
+
+static bool
+reserve (MotionBoxFilter *filter, size_t n_boxes, GError **error)
+{
+  size_t most =
+      motion_history_newest (&filter->history)->tracks.count + n_boxes;
+
+  return motion_id_index_reset (&filter->ids, 2 * most, error) &&
+      motion_array_reserve (
+          &filter->detections, n_boxes, sizeof (MotionDetection), error) &&
+      motion_array_reserve (
+          &filter->results, most, sizeof (MotionBox), error) &&
+      motion_array_reserve (&filter->sources, most, sizeof (int), error);
+}
+
+bool
+motion_box_filter_push (MotionBoxFilter *filter,
+    const MotionSteadyParams *params, const MotionRecord *frame, double dt,
+    GError **error)
+{
+  g_return_val_if_fail (filter && params && frame, false);
+
+  MotionHistory *history = &filter->history;
+
+  if (!motion_steady_check (params, frame, frame->n_boxes, dt, error) ||
+      !motion_history_begin (
+          history, params, frame, frame->n_boxes, dt, error) ||
+      !reserve (filter, frame->n_boxes, error))
+    return false;
+
+  MotionMoment *moment = history->next;
+  MotionDetection *detections = filter->detections.items;
+  Track *tracks = moment->tracks.items;
+  size_t count = 0, n_unnamed = 0;
+
+  predict_tracks (filter);
+  for (size_t i = 0; i < frame->n_boxes; i++) {
+    MotionDetection *detection = &detections[count];
+
+    if (!read_box (detection, &frame->boxes[i], (int) i))
+      continue;
+    if (detection->box.id >= 0)
+      find_by_id (filter, detection);
+    if (detection->track < 0 && detection->box.state != MOTION_STATE_TRACKED)
+      continue;
+    n_unnamed += detection->track < 0;
+    count++;
+  }
+  if (!motion_match_boxes (&filter->matcher, moment, detections, count,
+          fmax (params->measurement_noise, LEAST_TOLERANCE), error))
+    return false;
+
+  motion_jitter_advance (&filter->jitter, dt, FIRST_NOISE, LEAST_NOISE);
+  motion_jitter_advance (
+      &filter->size_jitter, dt, 2 * FIRST_NOISE, LEAST_NOISE);
+  motion_detector_cadence_advance (
+      &filter->detectors[false], dt, n_unnamed > 0);
+  motion_detector_cadence_advance (
+      &filter->detectors[true], dt, n_unnamed < count);
+  for (size_t i = 0; i < count; i++)
+    take_detection (filter, &detections[i]);
+  for (size_t i = 0; i < moment->tracks.count; i++)
+    if (tracks[i].base.source < 0)
+      motion_trust_miss (
+          &tracks[i], moment, &filter->detectors[tracks[i].named]);
+
+  moment->has_items = frame->has_boxes || frame->n_boxes > 0 ||
+      motion_history_newest (history)->has_items;
+  motion_history_commit (history);
+  return true;
+}
+
+static void
+revise (MotionTrack *base, const MotionTrack *next_base,
+    const MotionTransition *step)
+{
+  Track *track = (Track *) base;
+  const Track *next = (const Track *) next_base;
+
+  if (base->id < 0)
+    base->id = next_base->id;
+  if (base->found_later)
+    motion_path_smooth (&track->size, &next->size,
+        motion_track_best (next_base, &next->size), step);
+}
+
+static MotionRect
+to_rect (const double values[4])
+{
+  return (MotionRect){ motion_to_float (values[0]), motion_to_float (values[1]),
+    motion_to_float (values[2]), motion_to_float (values[3]) };
+}
+
+static MotionBox
+describe (const Track *track)
+{
+  const MotionKinematic *centre =
+      motion_track_best (&track->base, &track->base.position);
+  const MotionKinematic *size = motion_track_best (&track->base, &track->size);
+  double rect[4], velocity[4], sigma[4];
+
+  for (int axis = 0; axis < 2; axis++) {
+    double side = side_of (size->mean[MOTION_POSITION][axis]);
+
+    rect[axis] = centre->mean[MOTION_POSITION][axis] - side / 2;
+    rect[axis + 2] = side;
+    velocity[axis + 2] = side * size->mean[MOTION_VELOCITY][axis];
+    velocity[axis] =
+        centre->mean[MOTION_VELOCITY][axis] - velocity[axis + 2] / 2;
+    sigma[axis + 2] = side * sqrt (size->P[0][0]);
+    sigma[axis] = sqrt (centre->P[0][0] + pow (sigma[axis + 2] / 2, 2));
+  }
+
+  bool tracked = track->base.state == MOTION_STATE_TRACKED;
+
+  return (MotionBox){
+    .id = (int32_t) track->base.id,
+    .label = track->input.label,
+    .state = track->base.state,
+    .confidence = track->input.confidence,
+    .rect = to_rect (rect),
+    .filtered = TRUE,
+    .velocity = to_rect (velocity),
+    .sigma = to_rect (sigma),
+    .measured = tracked ? track->input.rect : (MotionRect){ 0 },
+  };
+}
+
+const int *
+motion_box_filter_pop (MotionBoxFilter *filter, MotionRecord *result)
+{
+  g_return_val_if_fail (
+      filter && result && filter->history.moments.length > 1, NULL);
+
+  const MotionMoment *moment = motion_history_pop (&filter->history, revise);
+  const Track *tracks = moment->tracks.items;
+  MotionBox *boxes = filter->results.items;
+  int *sources = filter->sources.items;
+  size_t count = 0;
+
+  for (const Track *track = tracks; track < tracks + moment->tracks.count;
+       track++) {
+    if (track->base.id < 0 ||
+        !(track->base.source >= 0 || track->base.found_later || track->coasts))
+      continue;
+    sources[count] = track->base.source;
+    boxes[count++] = track->base.state == MOTION_STATE_LOST ? track->input
+                                                            : describe (track);
+  }
+  result->has_boxes = moment->has_items;
+  result->boxes = boxes;
+  result->n_boxes = count;
+  return sources;
+}

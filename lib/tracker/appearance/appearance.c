@@ -1,0 +1,257 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tracker/appearance/appearance.h"
+
+#include "tracker/appearance/correlation.h"
+#include "tracker/appearance/histogram.h"
+#include "tracker/appearance/scale_filter.h"
+
+/* Staple's and DSST's published settings. */
+#define COLOR_SHARE 0.3f
+#define PALETTE_RATE 0.04f
+#define SCALE_RATE 0.025f
+
+/* Weighs the scale filter's response against that for position. */
+#define SCALE_SHARE 0.5f
+
+/* Lower summits are not worth scoring. */
+#define LEAST_PEAK 0.02f
+
+/* Histograms are compared on a grid of this side, across the view's reach. */
+#define SCAN_SIDE 15
+
+typedef struct {
+  MotionFeatureSpace space;
+  MotionCorrelation correlation;
+  MotionScaleFilter scale;
+} Filters;
+
+struct MotionAppearance {
+  MotionView view;
+  MotionPalette palette;
+  MotionRect around;
+
+  /* One of these is NULL. */
+  Filters *filters;
+  MotionHistogram *histogram;
+};
+
+static void
+read_view (MotionAppearance *self, const MotionImage *image)
+{
+  Filters *filters = self->filters;
+
+  motion_view_read_luma (&self->view, image);
+  motion_palette_apply (&self->palette, &self->view);
+  motion_describe_view (
+      &filters->space, &self->view, &self->palette, filters->correlation.cells);
+  motion_correlation_apply (&filters->correlation);
+}
+
+static bool
+init_filters (MotionAppearance *self, const MotionImage *image,
+    MotionRect target, GError **error)
+{
+  Filters *filters = self->filters = motion_alloc (1, sizeof (Filters), error);
+  MotionVec2 extent = { target.width / self->view.cell.x,
+    target.height / self->view.cell.y };
+
+  if (!filters || !motion_scale_filter_init (&filters->scale, extent, error))
+    return false;
+
+  motion_correlation_init (&filters->correlation, self->view.kernels, extent);
+  read_view (self, image);
+  motion_correlation_learn (&filters->correlation, (MotionVec2){ 0 });
+  motion_appearance_measure_size (self, target);
+  motion_scale_filter_learn (
+      &filters->scale, self->view.kernels, target.width, 1);
+  return true;
+}
+
+static bool
+init_histogram (MotionAppearance *self, MotionRect target, GError **error)
+{
+  self->histogram = motion_alloc (1, sizeof (MotionHistogram), error);
+  if (self->histogram)
+    motion_histogram_init (self->histogram, &self->view, target);
+  return self->histogram != NULL;
+}
+
+MotionAppearance *
+motion_appearance_new (MotionLikelihood likelihood, const MotionImage *image,
+    MotionRect target, GError **error)
+{
+  MotionAppearance *self = motion_alloc (1, sizeof *self, error);
+
+  if (self && motion_view_init (&self->view, error)) {
+    motion_view_read_colors (&self->view, image, target);
+    motion_palette_learn (&self->palette, &self->view, target, 1);
+    if (likelihood == MOTION_LIKELIHOOD_FUSED
+            ? init_filters (self, image, target, error)
+            : init_histogram (self, target, error))
+      return self;
+  }
+  motion_appearance_free (self);
+  return NULL;
+}
+
+void
+motion_appearance_free (MotionAppearance *self)
+{
+  if (!self)
+    return;
+
+  if (self->filters)
+    motion_scale_filter_clear (&self->filters->scale);
+  motion_view_clear (&self->view);
+  motion_free (self->filters);
+  motion_free (self->histogram);
+  motion_free (self);
+}
+
+/* The colours are read at the size looked for: they would favour a box that
+ * shrinks on to the target's most telling part. */
+static float
+score_position (const MotionAppearance *self, MotionVec2 centre)
+{
+  float response = motion_correlation_read (
+      &self->filters->correlation, motion_view_locate (&self->view, centre));
+  float contrast = motion_palette_contrast (
+      &self->palette, &self->view, motion_rect_moved_to (self->around, centre));
+
+  return motion_lerp (response, contrast, COLOR_SHARE);
+}
+
+float
+motion_appearance_score (const MotionAppearance *self, MotionRect rect)
+{
+  if (self->histogram)
+    return motion_histogram_match (self->histogram, &self->view, rect);
+
+  return score_position (self, motion_rect_centre (rect)) +
+      SCALE_SHARE *
+      motion_scale_filter_read (&self->filters->scale, rect.width);
+}
+
+static bool
+is_summit (const float *value, int side)
+{
+  for (int dx = -1; dx <= 1; dx++)
+    if (value[dx - side] >= *value || value[dx + side] > *value)
+      return false;
+  return value[-1] < *value && value[1] <= *value;
+}
+
+/* Where the parabola through a summit and its neighbours is highest. */
+static float
+summit_offset (const float *value, int step)
+{
+  float rise = *value - value[-step], fall = *value - value[step];
+
+  return 0.5f * (rise - fall) / (rise + fall);
+}
+
+static int
+insert_peak (MotionPeak *peaks, int count, MotionPeak peak)
+{
+  int place = count;
+
+  for (; place > 0 && peaks[place - 1].score < peak.score; place--)
+    if (place < MOTION_MAX_PEAKS)
+      peaks[place] = peaks[place - 1];
+  if (place < MOTION_MAX_PEAKS)
+    peaks[place] = peak;
+  return MIN (count + 1, MOTION_MAX_PEAKS);
+}
+
+/* The box at a place in a square map, of `spacing` cells a sample, which is
+ * centred on the view. */
+static MotionRect
+rect_in_map (
+    const MotionAppearance *self, float x, float y, int side, float spacing)
+{
+  MotionRect rect = self->around;
+
+  rect.x += (x - (side - 1) / 2.0f) * spacing * self->view.cell.x;
+  rect.y += (y - (side - 1) / 2.0f) * spacing * self->view.cell.y;
+  return rect;
+}
+
+static int
+find_peaks (const MotionAppearance *self, const float *map, int side,
+    float spacing, MotionPeak *peaks)
+{
+  int count = 0;
+
+  for (int y = 1; y < side - 1; y++) {
+    for (int x = 1; x < side - 1; x++) {
+      const float *value = map + y * side + x;
+
+      if (*value <= LEAST_PEAK || !is_summit (value, side))
+        continue;
+
+      MotionRect rect = rect_in_map (self, x + summit_offset (value, 1),
+          y + summit_offset (value, side), side, spacing);
+      float score = self->histogram
+          ? motion_appearance_score (self, rect)
+          : score_position (self, motion_rect_centre (rect));
+      count = insert_peak (peaks, count, (MotionPeak){ rect, score });
+    }
+  }
+  return count;
+}
+
+static int
+scan_histograms (const MotionAppearance *self, MotionPeak *peaks)
+{
+  const float spacing = 2 * MOTION_LOOK_REACH / (SCAN_SIDE - 3);
+  float map[SCAN_SIDE * SCAN_SIDE];
+
+  for (int y = 0; y < SCAN_SIDE; y++)
+    for (int x = 0; x < SCAN_SIDE; x++)
+      map[y * SCAN_SIDE + x] = motion_appearance_score (
+          self, rect_in_map (self, x, y, SCAN_SIDE, spacing));
+  return find_peaks (self, map, SCAN_SIDE, spacing, peaks);
+}
+
+int
+motion_appearance_look (MotionAppearance *self, const MotionImage *image,
+    MotionRect around, MotionPeak peaks[MOTION_MAX_PEAKS])
+{
+  self->around = around;
+  motion_view_read_colors (&self->view, image, around);
+  if (self->histogram)
+    return scan_histograms (self, peaks);
+
+  read_view (self, image);
+  return find_peaks (self, &self->filters->correlation.response[0][0],
+      MOTION_RESPONSE_SIDE, 0.5f, peaks);
+}
+
+void
+motion_appearance_measure_size (MotionAppearance *self, MotionRect rect)
+{
+  if (self->filters)
+    motion_scale_filter_apply (
+        &self->filters->scale, &self->view, &self->filters->space, rect);
+}
+
+void
+motion_appearance_learn (MotionAppearance *self, MotionRect rect)
+{
+  /* The histogram stays the first frame's. */
+  if (self->histogram)
+    return;
+
+  motion_palette_learn (&self->palette, &self->view, rect, PALETTE_RATE);
+  motion_correlation_learn (&self->filters->correlation,
+      motion_view_locate (&self->view, motion_rect_centre (rect)));
+  motion_scale_filter_learn (
+      &self->filters->scale, self->view.kernels, rect.width, SCALE_RATE);
+}
+
+const MotionPalette *
+motion_appearance_get_palette (const MotionAppearance *self)
+{
+  return &self->palette;
+}

@@ -1,0 +1,271 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Every seed of the fuzzer describes one camera, as some tool would save it. */
+
+#include "support/suite.h"
+
+#include <motion/camera.h>
+#include <motion/random.h>
+
+#define MATRIX "K: [500, 0, 320, 0, 500, 240, 0, 0, 1]\n"
+
+static const char *const samples[] = { "opencv.yml", "opencv.xml",
+  "opencv.json", "python.json", "pyyaml.yaml", "ros.yaml", "ros_topic.yaml",
+  "ros.ini", "kalibr_fisheye.yaml", "orb_slam.yaml", "columns.json",
+  "numpy.npz", "numpy_fisheye.npz" };
+#define N_TEXT_SAMPLES 11
+
+static char *
+read_sample (int index, gsize *size)
+{
+  g_autofree char *path = g_build_filename (SAMPLES, samples[index], NULL);
+  char *data = NULL;
+
+  ck_assert (g_file_get_contents (path, &data, size, NULL));
+  return data;
+}
+
+static void
+assert_is_sample (int index, const void *data, size_t size)
+{
+  const double distortion[MOTION_MAX_DISTORTION] = { -0.25, 0.125, 1 / 512.0,
+    -1 / 1024.0 };
+  g_autoptr (GError) error = NULL;
+  g_autofree char *warning = NULL;
+  MotionCamera camera;
+
+  motion_camera_parse (&camera, data, size, samples[index],
+      MOTION_LENS_CHOICE_AUTO, &warning, &error);
+  ck_assert_msg (!error, "%s", error ? error->message : "");
+  ck_assert_pstr_eq (warning, NULL);
+  ck_assert (camera.fx == 510.5 && camera.fy == 520.5);
+  ck_assert (camera.cx == 315.25 && camera.cy == 245.75);
+  ck_assert (camera.width == 640 && camera.height == 480);
+  ck_assert_int_eq (camera.model == MOTION_LENS_FISHEYE,
+      strstr (samples[index], "fisheye") != NULL);
+  for (int i = 0; i < MOTION_MAX_DISTORTION; i++)
+    ck_assert_double_eq (camera.distortion[i], distortion[i]);
+}
+
+START_TEST (each_tool_s_file_is_read)
+{
+  gsize size;
+  g_autofree char *data = read_sample (_i, &size);
+
+  assert_is_sample (_i, data, size);
+}
+END_TEST
+
+START_TEST (encodings_and_line_ends_do_not_matter)
+{
+  static const char *const encodings[] = { "UTF-8", "UTF-16LE", "UTF-16BE",
+    "UTF-32LE" };
+  g_autofree char *data = read_sample (_i, NULL);
+
+  for (size_t i = 0; i < G_N_ELEMENTS (encodings); i++) {
+    g_autoptr (GString) text = g_string_new (data);
+    gsize size;
+
+    g_string_prepend (text, "\xef\xbb\xbf");
+    g_string_replace (text, "\n", i % 2 ? "\r" : "\r\n", 0);
+    g_autofree char *encoded =
+        g_convert (text->str, -1, encodings[i], "UTF-8", NULL, &size, NULL);
+    assert_is_sample (_i, encoded, size);
+  }
+}
+END_TEST
+
+START_TEST (damage_gives_a_camera_or_an_error_that_names_the_file)
+{
+  gsize size;
+  g_autofree char *data = read_sample (_i, &size);
+  MotionRandom random;
+  int refused = 0;
+
+  motion_random_init (&random, _i);
+  for (int trial = 0; trial < 300; trial++) {
+    size_t length = trial % 3 ? size : 1 + motion_random_bits (&random) % size;
+    g_autofree char *copy = g_memdup2 (data, length);
+    g_autoptr (GError) error = NULL;
+    MotionCamera camera = { 0 };
+
+    for (int i = 0; i < trial % 4; i++)
+      copy[motion_random_bits (&random) % length] =
+          (char) motion_random_bits (&random);
+    if (motion_camera_parse (&camera, copy, length, "damaged",
+            MOTION_LENS_CHOICE_AUTO, NULL, &error)) {
+      ck_assert (camera.fx > 0 && isfinite (camera.fy + camera.cx + camera.cy));
+      /* An archive has checksums. */
+      ck_assert (_i < N_TEXT_SAMPLES || camera.fx == 510.5);
+    } else {
+      ck_assert (
+          g_str_has_prefix (error->message, "damaged") && camera.fx == 0);
+      refused++;
+    }
+  }
+  ck_assert_int_gt (refused, 50);
+}
+END_TEST
+
+static MotionCamera
+parse (const char *text, MotionLensChoice lens, char **warning, GError **error)
+{
+  MotionCamera camera = { 0 };
+
+  motion_camera_parse (
+      &camera, text, strlen (text), "file", lens, warning, error);
+  return camera;
+}
+
+START_TEST (any_camera_survives_being_written_down)
+{
+  static const int counts[] = { 5, 8, 12, 14 };
+  static const char *const layouts[][4] = {
+    { "cameraMatrix: [", ", ", "]\ndistCoeffs: [", "]" },
+    { "{\"Camera Matrix\":[[", ",", "]],\"dist-coefs\":[", "]} // Saved." },
+    { "<s><M1><data>", "\n", "</data></M1><D1>", "</D1></s>" },
+    { "rig:\n  camera:\n    k:\n    - ", "\n    - ", "\n    d:\n    - ", "" },
+  };
+  MotionRandom random;
+
+  motion_random_init (&random, 3);
+  for (int trial = 0; trial < 200; trial++) {
+    const char *const *layout = layouts[trial % 4];
+    g_autoptr (GString) text = g_string_new (layout[0]);
+    int count = counts[trial / 4 % 4];
+    double values[9 + MOTION_MAX_DISTORTION] = { [8] = 1 };
+    char number[G_ASCII_DTOSTR_BUF_SIZE];
+
+    for (int i = 0; i < 9 + count; i++) {
+      if (i >= 9)
+        values[i] = motion_random_normal (&random) * pow (10, 10 - i);
+      else if (i == 0 || i == 2 || i == 4 || i == 5)
+        values[i] = 1 + 5000 * motion_random_uniform (&random);
+      g_string_append (text, g_ascii_dtostr (number, sizeof number, values[i]));
+      g_string_append (text, layout[i == 8 ? 2 : i == 8 + count ? 3 : 1]);
+    }
+
+    MotionCamera camera =
+        parse (text->str, MOTION_LENS_CHOICE_AUTO, NULL, NULL);
+    ck_assert (camera.fx == values[0] && camera.cx == values[2]);
+    ck_assert (camera.fy == values[4] && camera.cy == values[5]);
+    ck_assert_int_eq (camera.n_distortion, count);
+    ck_assert_mem_eq (camera.distortion, values + 9, sizeof camera.distortion);
+  }
+}
+END_TEST
+
+static const char *const faults[][2] = {
+  { "", "no camera matrix" },
+  { "dist: [0, 0, 0, 0, 0]", "no camera matrix" },
+  { "\x80\x04\x95", "pickle" },
+  { "(dp0\nS'mtx'", "pickle" },
+  { "\x93NUMPY", "numpy.savez" },
+  { "PK\x03\x04", "damaged" },
+  { "mtx: !!python/object/apply:numpy.core.multiarray._reconstruct\n  args: []",
+      "tolist" },
+  { "a: 1\nK: [1, 2, 3]", "line 2: K has 3 numbers" },
+  { "K: [500, 0, 320, 0, .nan, 240, 0, 0, 1]", "\".nan\"" },
+  { "K: [500, 0, 320, 0, 500, 240, 0, 0, 7]", "not of the form" },
+  { "K: [0, 0, 320, 0, 500, 240, 0, 0, 1]", "focal length" },
+  { "K: {rows: 3, cols: 4, data: [1, 0, 0, 0, 1, 0, 0, 0, 1]}",
+      "rows and cols" },
+  { "K: &loop [*loop]", "too many entries" },
+  { "K: [1, 2", "YAML" },
+  { "<a><K>500,5 0 320 0 500 240 0 0 1</K></a>", "\"500,5\"" },
+  { "<a><K></a>", "XML" },
+  { "fx: 500\nfy: 500\ncx: 320", "no cy" },
+  { MATRIX "D: [0.1, 0.2, 0.3]", "D has 3 numbers" },
+  { MATRIX "D: [1, 0, 0, 0, 1]\nfisheye: true",
+      "4 distortion coefficients, not 5" },
+  { MATRIX "distortion_model: something", "\"something\" is not supported" },
+  { "camera_model: omni\nintrinsics: [1, 2, 3, 4, 5]", "\"omni\"" },
+  { MATRIX "width: 640.5\nheight: 480", "size" },
+  { "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]",
+      "32 levels" },
+};
+
+START_TEST (an_error_names_its_cause)
+{
+  GError *error = NULL;
+
+  parse (faults[_i][0], MOTION_LENS_CHOICE_AUTO, NULL, &error);
+  assert_error_mentions (&error, faults[_i][1]);
+}
+END_TEST
+
+START_TEST (limits_and_missing_files_are_errors)
+{
+  g_autofree char *huge = g_strnfill (MOTION_CALIBRATION_MAX_SIZE + 1, ' ');
+  g_autoptr (GString) deep = g_string_new (NULL);
+  GError *error = NULL;
+  MotionCamera camera;
+
+  parse (huge, MOTION_LENS_CHOICE_AUTO, NULL, &error);
+  assert_error_mentions (&error, "limit of 8388608 bytes");
+  for (int i = 0; i < 100000; i++)
+    g_string_append (deep, "<a>");
+  parse (deep->str, MOTION_LENS_CHOICE_AUTO, NULL, &error);
+  assert_error_mentions (&error, "32 levels");
+  motion_camera_load (
+      &camera, SAMPLES "/absent.yml", MOTION_LENS_CHOICE_AUTO, NULL, &error);
+  assert_error_mentions (&error, "absent.yml");
+}
+END_TEST
+
+static const char *const assumptions[][2] = {
+  { MATRIX, "no distortion" },
+  { MATRIX "D: [-0.04, 0.02, -0.03, 0.008]", "taken as fisheye" },
+  { MATRIX "D: [-0.3, 0.1, 0.001, 0.0002]", "taken as pinhole" },
+  { "K: [500, 3, 320, 0, 500, 240, 0, 0, 1]\nD: []", "skew" },
+  { "cam0: {intrinsics: [500, 500, 1, 1]}\ncam1: {intrinsics: [9, 9, 1, 1]}",
+      "several cameras" },
+  { "K1: [500, 500, 1, 1]\nD1: []\nK2: [9, 9, 1, 1]", "several cameras" },
+};
+
+START_TEST (an_assumption_is_a_warning)
+{
+  g_autofree char *warning = NULL;
+
+  ck_assert_double_eq (
+      parse (assumptions[_i][0], MOTION_LENS_CHOICE_AUTO, &warning, NULL).fx,
+      500);
+  ck_assert (warning && strstr (warning, assumptions[_i][1]));
+}
+END_TEST
+
+START_TEST (the_caller_can_settle_the_lens)
+{
+  char *warning;
+
+  ck_assert_int_eq (
+      parse (assumptions[1][0], MOTION_LENS_CHOICE_PINHOLE, &warning, NULL)
+          .model,
+      MOTION_LENS_PINHOLE);
+  ck_assert_ptr_null (warning);
+  ck_assert_int_eq (
+      parse (assumptions[2][0], MOTION_LENS_CHOICE_FISHEYE, &warning, NULL)
+          .model,
+      MOTION_LENS_FISHEYE);
+  ck_assert_ptr_null (warning);
+}
+END_TEST
+
+void
+add_tests (TCase *tests)
+{
+  tcase_add_loop_test (
+      tests, each_tool_s_file_is_read, 0, G_N_ELEMENTS (samples));
+  tcase_add_loop_test (
+      tests, encodings_and_line_ends_do_not_matter, 0, N_TEXT_SAMPLES);
+  tcase_add_loop_test (tests,
+      damage_gives_a_camera_or_an_error_that_names_the_file, 0,
+      G_N_ELEMENTS (samples));
+  tcase_add_test (tests, any_camera_survives_being_written_down);
+  tcase_add_loop_test (
+      tests, an_error_names_its_cause, 0, G_N_ELEMENTS (faults));
+  tcase_add_test (tests, limits_and_missing_files_are_errors);
+  tcase_add_loop_test (
+      tests, an_assumption_is_a_warning, 0, G_N_ELEMENTS (assumptions));
+  tcase_add_test (tests, the_caller_can_settle_the_lens);
+}

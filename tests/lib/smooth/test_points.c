@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "support/suite.h"
+
+#include "support/clip.h"
+
+typedef MotionVec2 (*Course) (double t);
+
+static MotionVec2
+sway (double t)
+{
+  return (MotionVec2){ 320 + 120 * sin (0.6 * t), 240 + 40 * cos (0.4 * t) };
+}
+
+static MotionVec2
+whirl (double t)
+{
+  return (MotionVec2){ 320 + 150 * sin (5 * t), 240 + 150 * cos (5 * t) };
+}
+
+static MotionVec2
+line (double t)
+{
+  return (MotionVec2){ 50 + 60 * t, 400 - 30 * t };
+}
+
+static MotionVec2
+fall (double t)
+{
+  return (MotionVec2){ 50 + 60 * t, 20 + 25 * t * t };
+}
+
+/* Displacements are as noisy as a difference of two positions. */
+static void
+film (Clip *clip, Course course, double noise)
+{
+  for (int i = 0; i < clip->length; i++) {
+    MotionVec2 at = course (clip->frames[i].time);
+    MotionVec2 was = course (clip->frames[MAX (i - 1, 0)].time);
+    MotionPoint *point = clip_add_point (clip, i, 7, at.x, at.y);
+
+    point->x += clip_noise (clip, noise);
+    point->y += clip_noise (clip, noise);
+    point->dx = at.x - was.x + clip_noise (clip, noise * G_SQRT2);
+    point->dy = at.y - was.y + clip_noise (clip, noise * G_SQRT2);
+  }
+}
+
+/* Of each coordinate, after the first tenth. */
+static double
+rms_error (Clip *clip, Course course, int lag)
+{
+  int first = clip->length / 10;
+  double sum = 0;
+
+  clip_run (clip, lag);
+  for (int i = first; i < clip->length; i++) {
+    MotionVec2 truth = course (clip->frames[i].time);
+    const MotionPoint *point = clip_point (clip, i);
+
+    sum += pow (point->x - truth.x, 2) + pow (point->y - truth.y, 2);
+  }
+  return sqrt (sum / (2 * (clip->length - first)));
+}
+
+static void
+hide (Clip *clip, int first, int end)
+{
+  for (int i = first; i < end; i++)
+    g_array_set_size (clip->frames[i].points, 0);
+}
+
+START_TEST (the_defaults_serve_any_rate_and_noise)
+{
+  const struct {
+    Course course;
+    double fps, noise, most, most_with_lag;
+  } cases[] = {
+    { sway, 5, 3, 0.9, 0.6 },
+    { sway, 30, 3, 0.6, 0.3 },
+    { sway, 120, 3, 0.45, 0.27 },
+    { sway, 30, 0.2, 0.9, 0.55 },
+    { whirl, 30, 1, 1, 0.8 },
+  };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (Clip) clip = clip_new (600, cases[i].fps);
+
+    film (clip, cases[i].course, cases[i].noise);
+    ck_assert_double_lt (
+        rms_error (clip, cases[i].course, 0) / cases[i].noise, cases[i].most);
+    ck_assert_double_lt (rms_error (clip, cases[i].course, 15) / cases[i].noise,
+        cases[i].most_with_lag);
+  }
+}
+END_TEST
+
+START_TEST (clean_points_stay_where_they_are)
+{
+  g_autoptr (Clip) slow = clip_new (300, 30);
+  g_autoptr (Clip) fast = clip_new (300, 30);
+
+  film (slow, sway, 0);
+  film (fast, whirl, 0);
+  ck_assert_double_lt (rms_error (slow, sway, 0), 0.03);
+  ck_assert_double_lt (rms_error (fast, whirl, 0), 0.2);
+}
+END_TEST
+
+START_TEST (uneven_times_give_the_true_velocity)
+{
+  g_autoptr (Clip) clip = clip_new (100, 30);
+
+  for (int i = 1; i < clip->length; i++)
+    clip->frames[i].time =
+        clip->frames[i - 1].time + (i % 7 ? 0.01 * (1 + i % 5) : 0.3);
+  film (clip, line, 0.1);
+  ck_assert_double_lt (rms_error (clip, line, 0), 0.1);
+
+  const MotionPoint *before = clip_point (clip, 97),
+                    *last = clip_point (clip, 98);
+  ck_assert_double_eq_tol (last->velocity.x, 60, 2);
+  ck_assert_double_eq_tol (last->velocity.y, -30, 2);
+  ck_assert_float_eq (last->dx, last->x - before->x);
+  ck_assert_float_eq (last->measured.x,
+      g_array_index (clip->frames[98].points, MotionPoint, 0).x);
+}
+END_TEST
+
+START_TEST (each_model_and_measurement_pays_where_it_should)
+{
+  g_autoptr (Clip) clip = clip_new (120, 30);
+
+  film (clip, fall, 1);
+  CLIP_SET (clip, process_noise, 2);
+  CLIP_SET (clip, measurement_noise, 1);
+  ck_assert_double_gt (rms_error (clip, fall, 0), 2);
+  CLIP_SET (clip, model, MOTION_MODEL_CONSTANT_ACCELERATION);
+  ck_assert_double_lt (rms_error (clip, fall, 0), 0.6);
+
+  g_autoptr (Clip) agile = clip_new (2000, 30);
+
+  film (agile, whirl, 3);
+  CLIP_SET (agile, process_noise, 1000);
+  CLIP_SET (agile, measurement_noise, 3);
+  double position_alone = rms_error (agile, whirl, 0);
+  CLIP_SET (agile, measure, MOTION_MEASURE_POSITION_VELOCITY);
+  ck_assert_double_lt (rms_error (agile, whirl, 0), 0.97 * position_alone);
+}
+END_TEST
+
+START_TEST (a_missing_point_coasts_and_look_ahead_fills_the_gap)
+{
+  g_autoptr (Clip) clip = clip_new (90, 30);
+
+  film (clip, line, 0.1);
+  hide (clip, 40, 55);
+  CLIP_SET (clip, coast, 0.2);
+  clip_run (clip, 0);
+  for (int i = 40; i < 55; i++)
+    ck_assert ((clip_point (clip, i) != NULL) == (i < 46));
+  ck_assert_int_eq (clip_point (clip, 45)->state, MOTION_STATE_PREDICTED);
+  ck_assert_uint_eq (clip_point (clip, 45)->age, 45);
+  ck_assert_double_eq_tol (clip_point (clip, 45)->x, line (1.5).x, 1);
+  ck_assert_double_gt (
+      clip_point (clip, 45)->sigma.x, 2 * clip_point (clip, 39)->sigma.x);
+
+  ck_assert_double_lt (rms_error (clip, line, 15), 0.1);
+  CLIP_SET (clip, max_age, 0.3);
+  clip_run (clip, 15);
+  ck_assert_ptr_null (clip_point (clip, 47));
+}
+END_TEST
+
+START_TEST (no_point_is_predicted_outside_the_picture)
+{
+  g_autoptr (Clip) clip = clip_new (30, 30);
+
+  for (int i = 0; i < 20; i++)
+    clip_add_point (clip, i, 1, 215 - 10 * i, 9);
+  clip_run (clip, 0);
+  ck_assert_double_eq_tol (clip_point (clip, 21)->x, 5, 0.1);
+  ck_assert_ptr_null (clip_point (clip, 22));
+}
+END_TEST
+
+START_TEST (a_jump_is_followed_at_once)
+{
+  g_autoptr (Clip) clip = clip_new (60, 30);
+
+  for (int i = 0; i < 60; i++)
+    clip_add_point (clip, i, 1, (i < 30 ? 100 : 300) + clip_noise (clip, 1), 9);
+  for (int lag = 0; lag <= 5; lag += 5) {
+    clip_run (clip, lag);
+    for (int i = 0; i < 60; i++)
+      ck_assert_double_eq_tol (clip_point (clip, i)->x, i < 30 ? 100 : 300, 4);
+  }
+}
+END_TEST
+
+START_TEST (filtering_again_starts_from_the_measurements)
+{
+  g_autoptr (Clip) first = clip_new (60, 30);
+  g_autoptr (Clip) second = clip_new (60, 30);
+
+  film (first, sway, 2);
+  hide (first, 20, 24);
+  clip_run (first, 0);
+  for (int i = 0; i < 60; i++)
+    g_array_append_vals (second->frames[i].points, clip_point (first, i), 1);
+  ck_assert_double_eq (rms_error (second, sway, 8), rms_error (first, sway, 8));
+}
+END_TEST
+
+void
+add_tests (TCase *tests)
+{
+  tcase_add_test (tests, the_defaults_serve_any_rate_and_noise);
+  tcase_add_test (tests, clean_points_stay_where_they_are);
+  tcase_add_test (tests, uneven_times_give_the_true_velocity);
+  tcase_add_test (tests, each_model_and_measurement_pays_where_it_should);
+  tcase_add_test (tests, a_missing_point_coasts_and_look_ahead_fills_the_gap);
+  tcase_add_test (tests, no_point_is_predicted_outside_the_picture);
+  tcase_add_test (tests, a_jump_is_followed_at_once);
+  tcase_add_test (tests, filtering_again_starts_from_the_measurements);
+}
