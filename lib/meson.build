@@ -10,6 +10,7 @@ lib_sources = files(
   'core/cpu.c',
   'core/error.c',
   'core/id_index.c',
+  'core/log.c',
   'core/memory.c',
   'core/parallel.c',
   'core/params.c',

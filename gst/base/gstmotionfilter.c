@@ -4,8 +4,9 @@
 
 #include "interop/gstmotionmessage.h"
 
-GST_DEBUG_CATEGORY_STATIC (gst_motion_filter_debug);
-#define GST_CAT_DEFAULT gst_motion_filter_debug
+#include <motion/log.h>
+
+#define GST_CAT_DEFAULT (GST_MOTION_FILTER_GET_CLASS (self)->category)
 
 #define MAX_THREADS 1024
 
@@ -303,6 +304,14 @@ take_frame (GstMotionFilter *self, GstBuffer *buffer)
   return GST_FLOW_OK;
 }
 
+static void
+log_decision (const gchar *file, const gchar *function, gint line,
+    const gchar *message, gpointer self)
+{
+  gst_debug_log (GST_CAT_DEFAULT, GST_LEVEL_DEBUG, file, function, line, self,
+      "%s", message);
+}
+
 static GstFlowReturn
 gst_motion_filter_generate_output (GstBaseTransform *trans, GstBuffer **outbuf)
 {
@@ -317,10 +326,13 @@ gst_motion_filter_generate_output (GstBaseTransform *trans, GstBuffer **outbuf)
     return GST_FLOW_NOT_NEGOTIATED;
   }
 
+  if (gst_debug_category_get_threshold (GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG)
+    motion_log_listen (log_decision, self);
   if (input)
     result = take_frame (self, input);
   if (result == GST_FLOW_OK)
     result = release_frame (self, self->delay, outbuf);
+  motion_log_listen (NULL, NULL);
   if (result == GST_FLOW_OK && !*outbuf) {
     result = self->drain_result;
     self->drain_result = GST_FLOW_OK;
@@ -491,8 +503,6 @@ gst_motion_filter_class_init (GstMotionFilterClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseTransformClass *trans_class = GST_BASE_TRANSFORM_CLASS (klass);
 
-  GST_DEBUG_CATEGORY_INIT (gst_motion_filter_debug, "motionfilter", 0,
-      "Base of the motion elements");
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
   gst_type_mark_as_plugin_api (GST_TYPE_MOTION_FILTER, 0);

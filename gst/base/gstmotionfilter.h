@@ -64,6 +64,10 @@ typedef struct {
 typedef struct {
   GstBaseTransformClass parent_class;
 
+  /* The element's own. It gets the library's decisions at DEBUG, and a line for
+   * each frame at LOG. */
+  GstDebugCategory *category;
+
   /* GST_MAP_READ unless set; GST_MAP_READWRITE to draw; 0 to leave the pixels.
    */
   GstMapFlags map_flags;
@@ -93,6 +97,11 @@ typedef struct {
 
 GType gst_motion_filter_get_type (void);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstMotionFilter, gst_object_unref)
+
+/* Says what an element decided, in its own category. */
+#define GST_MOTION_DEBUG(filter, ...) \
+  GST_CAT_DEBUG_OBJECT (              \
+      GST_MOTION_FILTER_GET_CLASS (filter)->category, filter, __VA_ARGS__)
 
 /* Installs `threads` and `post-messages`. */
 void gst_motion_filter_class_add_analysis_properties (

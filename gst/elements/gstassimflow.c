@@ -108,6 +108,8 @@ gst_assim_flow_class_init (GstAssimFlowClass *klass)
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
   MotionAssimilationParams defaults = motion_assimilation_params_default ();
 
+  GST_DEBUG_CATEGORY_INIT (filter_class->category, "assimflow", 0,
+      "Optical flow by data assimilation");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Optical flow by data assimilation", "Filter/Analyzer/Video",
       "Finds dense flow over a window of frames, through noise and missing "

@@ -67,6 +67,8 @@ gst_farneback_flow_class_init (GstFarnebackFlowClass *klass)
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
   MotionFarnebackParams defaults = motion_farneback_params_default ();
 
+  GST_DEBUG_CATEGORY_INIT (
+      filter_class->category, "farnebackflow", 0, "Farneback optical flow");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Farneback optical flow", "Filter/Analyzer/Video",
       "Finds dense flow by polynomial expansion", GST_MOTION_AUTHOR);

@@ -228,6 +228,8 @@ gst_kalman_smooth_class_init (GstKalmanSmoothClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (
+      filter_class->category, "kalmansmooth", 0, "Kalman smoother");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Kalman smoother", "Filter/Analyzer/Video",
       "Steadies motion results, and turns detections into tracks",

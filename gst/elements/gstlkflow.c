@@ -151,6 +151,8 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
   MotionPointTrackerParams sparse = motion_point_tracker_params_default ();
   MotionDenseFlowParams dense = motion_dense_flow_params_default ();
 
+  GST_DEBUG_CATEGORY_INIT (
+      filter_class->category, "lkflow", 0, "Lucas-Kanade optical flow");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Lucas-Kanade optical flow", "Filter/Analyzer/Video",
       "Tracks points, or finds dense flow, by the Lucas-Kanade method",

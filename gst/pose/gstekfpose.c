@@ -253,6 +253,7 @@ gst_ekf_pose_class_init (GstEkfPoseClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (filter_class->category, "ekfpose", 0, "Marker pose");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Marker pose", "Filter/Analyzer/Video",
       "Follows the position and orientation of ArUco and AprilTag markers",

@@ -26,6 +26,16 @@ G_BEGIN_DECLS
 
 #define MOTION_API __attribute__ ((visibility ("default")))
 
+/* Of these headers. A name that is newer than 1.0 says "Since".
+ * Since: 1.1 */
+#define MOTION_VERSION_MAJOR 1
+#define MOTION_VERSION_MINOR 1
+#define MOTION_VERSION_MICRO 0
+#define MOTION_CHECK_VERSION(major, minor, micro)                 \
+  (MOTION_VERSION_MAJOR * 1000000 + MOTION_VERSION_MINOR * 1000 + \
+          MOTION_VERSION_MICRO >=                                 \
+      (major) *1000000 + (minor) *1000 + (micro))
+
 /* The longest side of a frame, in pixels. */
 #define MOTION_MAX_FRAME_SIDE 8192
 

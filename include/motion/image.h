@@ -46,4 +46,10 @@ MOTION_API MotionImage motion_image_gray8 (
 /* Fails, naming the limit, unless each side is 1 to MOTION_MAX_FRAME_SIDE. */
 MOTION_API bool motion_check_frame_size (int width, int height, GError **error);
 
+/* Fails, naming the fault, unless `image` is a view that can be read: of a size
+ * within the limit, with a known model, a depth that fits its words, and data
+ * for each channel. Every function that takes a picture checks it so.
+ * Since: 1.1 */
+MOTION_API bool motion_image_check (const MotionImage *image, GError **error);
+
 G_END_DECLS

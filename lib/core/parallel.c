@@ -4,6 +4,8 @@
 
 #include "core/parallel.h"
 
+#include "core/log.h"
+
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
@@ -15,6 +17,7 @@
 typedef struct Job {
   MotionTask task;
   void *data;
+  MotionListener listener;
   int count;
   int grain;
   int width;
@@ -120,6 +123,7 @@ help (gpointer unused)
     job->helpers++;
     pthread_mutex_unlock (&pool.lock);
     leave_cpu (job->caller_cpu);
+    motion_listener = job->listener;
     work (job, worker);
     pthread_mutex_lock (&pool.lock);
     if (--job->helpers == 0)
@@ -174,6 +178,7 @@ motion_parallel_for (
   int width = motion_parallel_width (threads);
   Job job = { .task = task,
     .data = data,
+    .listener = motion_listener,
     .count = count,
     .grain = grain,
     .width = MIN (width, runs),

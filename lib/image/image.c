@@ -2,6 +2,12 @@
 
 #include "image/image.h"
 
+#include "core/params.h"
+
+/* Both keep the offset of any pixel in its row within an int. */
+#define MAX_STEP 131072
+#define MAX_SUBSAMPLING_SHIFT 13
+
 MotionImage
 motion_image_gray8 (
     const uint8_t *data, int width, int height, ptrdiff_t stride)
@@ -23,6 +29,59 @@ motion_check_frame_size (int width, int height, GError **error)
       "A frame of %dx%d is outside the limit: each side must be 1 to %d pixels",
       width, height, MOTION_MAX_FRAME_SIDE);
   return false;
+}
+
+static const char *
+find_channel_fault (
+    const MotionImage *image, const MotionChannel *channel, bool is_chroma)
+{
+  int bytes = image->depth > 8 ? 2 : 1;
+  int max_shift = is_chroma ? MAX_SUBSAMPLING_SHIFT : 0;
+
+  if (!channel->data)
+    return "has no data";
+  if (channel->step < bytes || channel->step > MAX_STEP)
+    return "has a step below the size of a sample, or above " G_STRINGIFY (
+        MAX_STEP) " bytes";
+  if (MIN (channel->x_shift, channel->y_shift) < 0 ||
+      MAX (channel->x_shift, channel->y_shift) > max_shift)
+    return is_chroma
+        ? "has a shift outside 0 to " G_STRINGIFY (MAX_SUBSAMPLING_SHIFT)
+        : "is subsampled, which only U and V may be";
+  return NULL;
+}
+
+bool
+motion_image_check (const MotionImage *image, GError **error)
+{
+  g_return_val_if_fail (image, false);
+
+  if (!motion_check_frame_size (image->width, image->height, error) ||
+      !motion_check_range ("The picture's model", image->model,
+          MOTION_COLOR_GRAY, MOTION_COLOR_RGB, error) ||
+      !motion_check_range ("The picture's depth", image->depth, 8, 16, error) ||
+      !motion_check_range ("The picture's shift", image->shift, 0,
+          image->depth > 8 ? 16 - image->depth : 0, error))
+    return false;
+
+  int n_colors = image->model == MOTION_COLOR_GRAY ? 1 : 3;
+
+  for (int i = 0; i < n_colors + (image->alpha.data != NULL); i++) {
+    bool is_alpha = i == n_colors;
+    const char *fault = find_channel_fault (image,
+        is_alpha ? &image->alpha : &image->channels[i],
+        image->model == MOTION_COLOR_YUV && i > 0 && !is_alpha);
+
+    if (fault) {
+      g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+          "The picture's %s channel %s",
+          (const char *[]){
+              "first", "second", "third", "alpha" }[is_alpha ? 3 : i],
+          fault);
+      return false;
+    }
+  }
+  return true;
 }
 
 static const uint8_t *

@@ -115,7 +115,7 @@ motion_pyramid_build (MotionPyramid *pyramid, const MotionImage *image,
     .target = &pyramid->levels[start] };
 
   pyramid->count = 0;
-  if (!motion_check_frame_size (image->width, image->height, error))
+  if (!motion_image_check (image, error))
     return false;
 
   if (first > 0) {

@@ -422,7 +422,7 @@ check_frame (const MotionImage *image, const MotionCamera *camera, double dt,
         camera->height, image->width, image->height);
     return false;
   }
-  return !image || motion_check_frame_size (image->width, image->height, error);
+  return !image || motion_image_check (image, error);
 }
 
 bool

@@ -189,7 +189,7 @@ static MotionTarget *
 make_target (MotionParticleTracker *tracker, const MotionImage *image,
     const MotionBox *box, GError **error)
 {
-  if (!motion_check_frame_size (image->width, image->height, error) ||
+  if (!motion_image_check (image, error) ||
       !check_rect (box->rect, image, error) ||
       !reserve_particles (
           tracker, tracker->n_particles + tracker->params.particles, error))
@@ -321,8 +321,7 @@ motion_particle_tracker_update (MotionParticleTracker *tracker,
   g_return_val_if_fail (tracker != NULL, false);
 
   if (!check_range ("dt", dt, G_MINDOUBLE, G_MAXDOUBLE, error) ||
-      (image &&
-          !motion_check_frame_size (image->width, image->height, error)) ||
+      (image && !motion_image_check (image, error)) ||
       !configure_targets (tracker, error))
     return false;
 

@@ -8,7 +8,7 @@
 #include <gst/video/video.h>
 #include <math.h>
 
-/* Each test program defines this; support.c has the main function. */
+/* Each test program defines this; pipelines.c has the main function. */
 void add_tests (TCase *tests);
 
 #define assert_near(found, wanted, tolerance)                                \

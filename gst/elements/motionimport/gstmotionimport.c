@@ -196,6 +196,8 @@ gst_motion_import_class_init (GstMotionImportClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (
+      filter_class->category, "motionimport", 0, "Motion importer");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Motion importer", "Filter/Analyzer/Video",
       "Attaches points, boxes and poses from a file", GST_MOTION_AUTHOR);

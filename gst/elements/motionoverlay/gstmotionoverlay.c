@@ -138,6 +138,8 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (
+      filter_class->category, "motionoverlay", 0, "Motion overlay");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Motion overlay", "Filter/Editor/Video",
       "Draws points, flow, boxes and poses", GST_MOTION_AUTHOR);

@@ -306,6 +306,8 @@ gst_particle_track_class_init (GstParticleTrackClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (
+      filter_class->category, "particletrack", 0, "Particle tracker");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Particle tracker", "Filter/Analyzer/Video",
       "Follows objects by their appearance, with particle filters",

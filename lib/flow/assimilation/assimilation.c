@@ -68,7 +68,7 @@ check_params (const MotionAssimilationParams *params, const MotionImage *image,
           MOTION_CHECK_PARAM (params, background_width, 1,
               MOTION_ASSIMILATION_MAX_WIDTH, error) &&
           motion_downscale_level (params->downscale, level, error) &&
-          motion_check_frame_size (image->width, image->height, error)))
+          motion_image_check (image, error)))
     return false;
 
   double cells = (double) motion_level_side (image->width, *level) *
