@@ -63,12 +63,16 @@ typedef enum {
   MOTION_FRAME_REPEATED, /* A copy of the last picture: its flow is 0. */
 } MotionFrameCondition;
 
+/* One caller at a time. */
 typedef struct MotionAssimilation MotionAssimilation;
 
 MOTION_API MotionAssimilationParams motion_assimilation_params_default (void);
 
 MOTION_API MotionAssimilation *motion_assimilation_new (void);
 MOTION_API void motion_assimilation_free (MotionAssimilation *assimilation);
+
+/* Forgets every frame, and drops the results not yet popped. Since: 1.1 */
+MOTION_API void motion_assimilation_reset (MotionAssimilation *assimilation);
 
 /* `dt` is the seconds since the previous frame, and is ignored for the first.
  * Transparent pixels are missing too. `params` may be NULL for the defaults. A
@@ -83,5 +87,7 @@ MOTION_API bool motion_assimilation_push (MotionAssimilation *assimilation,
  * cut. */
 MOTION_API bool motion_assimilation_pop (
     MotionAssimilation *assimilation, MotionField **field, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionAssimilation, motion_assimilation_free)
 
 G_END_DECLS

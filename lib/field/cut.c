@@ -33,9 +33,10 @@ known_at (const MotionPlane *known, MotionVec2 position)
   return known ? motion_plane_sample (known, position.x, position.y) : 1;
 }
 
-static bool
-are_unrelated (const MotionField *field, const MotionFrame *first,
-    const MotionFrame *second)
+bool
+motion_frames_are_unrelated (const MotionFrame *first,
+    const MotionFrame *second, const MotionPlane flow[2], float step,
+    float unit)
 {
   int level =
       MAX (motion_pyramid_depth (first->width, first->height, TEST_SIDE) - 1,
@@ -49,11 +50,14 @@ are_unrelated (const MotionField *field, const MotionFrame *first,
     for (int column = 0; column < SAMPLES_ALONG; column++) {
       float x = (column + 0.5f) * first->width / SAMPLES_ALONG,
             y = (row + 0.5f) * first->height / SAMPLES_ALONG;
-      MotionVec2 step = motion_field_sample (field, x, y, NULL);
+      MotionVec2 cell = { (x + 0.5f) / step - 0.5f, (y + 0.5f) / step - 0.5f };
+      MotionVec2 shift = { unit *
+            motion_plane_sample (&flow[0], cell.x, cell.y),
+        unit * motion_plane_sample (&flow[1], cell.x, cell.y) };
       MotionVec2 from = { motion_to_level (x, level),
         motion_to_level (y, level) },
-                 to = { motion_to_level (x + step.x, level),
-                   motion_to_level (y + step.y, level) };
+                 to = { motion_to_level (x + shift.x, level),
+                   motion_to_level (y + shift.y, level) };
       MotionVec2 a = slope_at (pair.first, from.x, from.y),
                  b = slope_at (pair.second, to.x, to.y);
       float known =
@@ -76,7 +80,8 @@ bool
 motion_field_blank_if_cut (
     MotionField *field, const MotionFrame *first, const MotionFrame *second)
 {
-  bool is_cut = are_unrelated (field, first, second);
+  bool is_cut = motion_frames_are_unrelated (
+      first, second, field->planes, field->layout.step_x, 1);
 
   for (int i = 0; is_cut && i < MOTION_FIELD_PLANES; i++)
     motion_plane_fill (&field->planes[i], 0);

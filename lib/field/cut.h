@@ -5,6 +5,12 @@
 #include "image/frame.h"
 #include "field/field.h"
 
+/* Whether the two frames are unrelated, even allowing for `flow`: u and v on a
+ * grid of `step` pixels, in units of `unit` pixels. */
+bool motion_frames_are_unrelated (const MotionFrame *first,
+    const MotionFrame *second, const MotionPlane flow[2], float step,
+    float unit);
+
 /* If the two frames are unrelated, even allowing for `field`, sets the field
  * and its confidence to 0 and returns true. */
 bool motion_field_blank_if_cut (

@@ -15,6 +15,39 @@ typedef struct {
   const MotionScratch *scratch;
 } Job;
 
+typedef struct {
+  MotionPlane *target;
+  MotionPlane *inside;
+  const float *source;
+  const MotionPlane *flow;
+  float gain;
+} WarpJob;
+
+static void
+warp_rows (void *data, int begin, int end, int worker)
+{
+  const WarpJob *job = data;
+  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
+
+  for (int y = begin; y < end; y++) {
+    MotionWarpRow row = motion_warp_row (job->flow, job->gain, y);
+    float *out = motion_plane_row (job->target, y);
+
+    kernels->warp (&out, job->inside ? motion_plane_row (job->inside, y) : NULL,
+        &job->source, 1, &row, row.width);
+    motion_plane_extend_row (job->target, y);
+  }
+}
+
+void
+motion_plane_warp (MotionPlane *target, MotionPlane *inside,
+    const MotionPlane *source, const MotionPlane flow[2], float gain,
+    int threads)
+{
+  motion_parallel_for (threads, target->height, BAND_ROWS, warp_rows,
+      &(WarpJob){ target, inside, source->data, flow, gain });
+}
+
 static void
 resample_rows (void *data, int begin, int end, int worker)
 {

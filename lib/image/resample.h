@@ -14,6 +14,13 @@ motion_warp_row (const MotionPlane flow[2], float gain, int y)
     flow->stride };
 }
 
+/* target (x) = source (x + gain flow (x)), bilinearly, on planes of one size.
+ * `inside`, which may be NULL, falls from 1 to 0 over the pixel past the edge.
+ * The target gets an extended border. */
+void motion_plane_warp (MotionPlane *target, MotionPlane *inside,
+    const MotionPlane *source, const MotionPlane flow[2], float gain,
+    int threads);
+
 /* Fills `n_planes` targets, at the size they have, with `gain` times their
  * sources, interpolated. A target pixel is `step` source pixels wide. Sources
  * need extended borders, and targets get them. */

@@ -5,6 +5,7 @@
 
 #include "flow/assimilation/assimilation.h"
 
+#include "core/log.h"
 #include "core/params.h"
 #include "flow/assimilation/step.h"
 #include "field/cut.h"
@@ -137,6 +138,19 @@ motion_assimilation_free (MotionAssimilation *assimilation)
   g_free (assimilation);
 }
 
+void
+motion_assimilation_reset (MotionAssimilation *assimilation)
+{
+  g_return_if_fail (assimilation != NULL);
+
+  g_queue_clear_full (&assimilation->results, free_result);
+  assimilation->window.count = 0;
+  assimilation->latest = NULL;
+  assimilation->repeated_time = 0;
+  for (int i = OLDEST; i <= LATER; i++)
+    assimilation->frames[i].pyramid.count = 0;
+}
+
 static MotionAssimStep *
 unused_step (MotionAssimilation *self)
 {
@@ -224,6 +238,9 @@ assimilate (MotionAssimilation *self, int level, double dt, GError **error)
       MAX (dt / self->latest_dt, self->latest_dt / dt) < MAX_TIME_RATIO,
        moved = true;
 
+  if (self->latest && !follows)
+    MOTION_LOG ("a new window: a step of %g s follows one of %g s", dt,
+        self->latest_dt);
   if (follows ? !shrink_window (self, self->params.window - 1, error)
               : !end_window (self, error))
     return false;
@@ -273,67 +290,69 @@ make_guess (
       &self->solver, from, &self->frames[LATER], level, &params, error);
 }
 
-/* `field` becomes the solver's flow from `from` to the latest frame; all 0 at a
- * cut. */
+/* Whether the solver's flow fails to relate `from` to the latest frame. */
 static bool
-check_for_cut (MotionAssimilation *self, const MotionFrame *from, int level,
-    MotionField **field, bool *is_cut, GError **error)
+is_cut (const MotionAssimilation *self, const MotionFrame *from, int level)
 {
-
-  const MotionPlane *guess = self->solver.levels[level];
-
-  *field = make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error);
-  *is_cut =
-      *field && motion_field_blank_if_cut (*field, from, &self->frames[LATER]);
-  return *field != NULL;
+  return motion_frames_are_unrelated (from, &self->frames[LATER],
+      self->solver.levels[level], self->params.downscale,
+      self->params.downscale);
 }
 
-/* What the last picture lacks, the ones on either side of it may both show. If
- * they are unrelated, `cut` gets the field of a cut. */
+/* A field of no motion. */
 static bool
-bridge_holes (MotionAssimilation *self, int level, double dt, MotionField **cut,
-    GError **error)
+add_still (
+    MotionAssimilation *self, float confidence, Result *result, GError **error)
 {
-  MotionFrame *from = &self->frames[OLDEST];
-  MotionField *field;
-  bool is_cut;
+  MotionFieldLayout layout = motion_field_layout (self->frames[LATER].width,
+      self->frames[LATER].height, self->params.downscale);
 
-  if (self->window.count == 0 ||
-      self->frames[EARLIER].known_share > MAX_SHARE_FOR_BRIDGE)
-    return true;
-  if (!make_guess (self, from, level, error) ||
-      !check_for_cut (self, from, level, &field, &is_cut, error))
-    return false;
+  result->field = motion_field_pool_acquire (self->pool, &layout, error);
+  for (int i = 0; result->field && i < MOTION_FIELD_PLANES; i++)
+    motion_plane_fill (&result->field->planes[i],
+        i == MOTION_FIELD_CONFIDENCE ? confidence : 0);
+  return result->field != NULL;
+}
 
-  MotionPair pair = motion_frame_pair (from, &self->frames[LATER], level);
-  if (is_cut) {
-    *cut = field;
-    return true;
-  }
-  motion_field_unref (field);
-  return motion_step_bridge (self->latest, self->solver.levels[level], &pair,
-      self->latest_dt / (self->latest_dt + dt), &self->window.observer,
-      self->params.threads, error);
+static bool
+add_cut (MotionAssimilation *self, Result *result, GError **error)
+{
+  MOTION_LOG ("a cut ends the window of %d steps", self->window.count);
+  return add_still (self, 0, result, error) && end_window (self, error);
 }
 
 static bool
 add_pair (MotionAssimilation *self, int level, double dt, Result *result,
     GError **error)
 {
-  MotionFrame *from = &self->frames[EARLIER];
-  bool is_cut;
+  MotionFrame *oldest = &self->frames[OLDEST], *from = &self->frames[EARLIER];
+  const MotionPlane *guess = self->solver.levels[level];
 
-  if (!bridge_holes (self, level, dt, &result->field, error))
-    return false;
-  if (result->field)
-    return end_window (self, error);
-  if (!make_guess (self, from, level, error) ||
-      !check_for_cut (self, from, level, &result->field, &is_cut, error))
-    return false;
-  if (is_cut || self->params.method == MOTION_METHOD_HORN_SCHUNCK)
-    return end_window (self, error);
+  /* What the last picture lacks, the ones on either side of it may both show.
+   */
+  if (self->window.count > 0 && from->known_share <= MAX_SHARE_FOR_BRIDGE) {
+    if (!make_guess (self, oldest, level, error))
+      return false;
+    if (is_cut (self, oldest, level))
+      return add_cut (self, result, error);
 
-  g_clear_pointer (&result->field, motion_field_unref);
+    MotionPair pair = motion_frame_pair (oldest, &self->frames[LATER], level);
+    MOTION_LOG ("measuring the flow across the last frame's holes");
+    if (!motion_step_bridge (self->latest, guess, &pair,
+            self->latest_dt / (self->latest_dt + dt), &self->window.observer,
+            self->params.threads, error))
+      return false;
+  }
+
+  if (!make_guess (self, from, level, error))
+    return false;
+  if (is_cut (self, from, level))
+    return add_cut (self, result, error);
+  if (self->params.method == MOTION_METHOD_HORN_SCHUNCK) {
+    result->field =
+        make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error);
+    return result->field && end_window (self, error);
+  }
   result->in_window = true;
   return assimilate (self, level, dt, error);
 }
@@ -341,14 +360,8 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
 static bool
 add_repeat (MotionAssimilation *self, double dt, Result *result, GError **error)
 {
-  MotionFieldLayout layout = motion_field_layout (self->frames[LATER].width,
-      self->frames[LATER].height, self->params.downscale);
-
   self->repeated_time += dt;
-  result->field = motion_field_pool_acquire (self->pool, &layout, error);
-  for (int i = 0; result->field && i < MOTION_FIELD_PLANES; i++)
-    motion_plane_fill (&result->field->planes[i], i == MOTION_FIELD_CONFIDENCE);
-  return result->field != NULL;
+  return add_still (self, 1, result, error);
 }
 
 static bool
@@ -364,6 +377,9 @@ add_frame (MotionAssimilation *self, const MotionImage *image, bool is_corrupt,
   self->frames[OLDEST] = self->frames[EARLIER];
   self->frames[EARLIER] = self->frames[LATER];
   self->frames[LATER] = loaded;
+  if (loaded.known_share < 1)
+    MOTION_LOG (
+        "%.1f%% of the frame is missing", 100 * (1 - loaded.known_share));
   dt += self->repeated_time;
   self->repeated_time = 0;
   return !motion_frames_match (&self->frames[EARLIER], &self->frames[LATER]) ||
@@ -385,10 +401,15 @@ motion_assimilation_push (MotionAssimilation *assimilation,
   Result result = { 0 };
   int level;
 
-  if (!check_params (&settings, image, &level, error) ||
-      (!(same_size && same_problem (&settings, &assimilation->params)) &&
-          !end_window (assimilation, error)))
+  if (!check_params (&settings, image, &level, error))
     return false;
+  if (assimilation->latest &&
+      !(same_size && same_problem (&settings, &assimilation->params))) {
+    MOTION_LOG (
+        "a new window: the %s changed", same_size ? "settings" : "size");
+    if (!end_window (assimilation, error))
+      return false;
+  }
   assimilation->params = settings;
   assimilation->window.threads = settings.threads;
 

@@ -47,19 +47,18 @@ calm (MotionDenseSolver *solver, MotionPlane flow[2], GError **error)
 
 /* From the residual, in pixels, that is left after warping. */
 static void
-rate_vectors (MotionPlane field[MOTION_FIELD_PLANES], const MotionPair *pair)
+rate_vectors (
+    MotionPlane field[MOTION_FIELD_PLANES], const MotionPair *pair, int threads)
 {
   float scale =
       1 / (motion_square (pair->contrast) + 4 * motion_square (pair->noise));
 
+  motion_plane_warp (
+      &field[MOTION_FIELD_CONFIDENCE], NULL, pair->second, field, 1, threads);
   for (int y = 0; y < field->height; y++) {
-    MotionWarpRow warp = motion_warp_row (field, 1, y);
     float *row = motion_plane_row (&field[MOTION_FIELD_CONFIDENCE], y);
-    const float *first = motion_plane_row (pair->first, y),
-                *second = pair->second->data;
+    const float *first = motion_plane_row (pair->first, y);
 
-    motion_image_kernels (motion_cpu ())
-        ->warp (&row, NULL, &second, 1, &warp, field->width);
     for (int x = 0; x < field->width; x++)
       row[x] = motion_max (1 / (1 + scale * motion_square (row[x] - first[x])),
           MOTION_MIN_CONFIDENCE);
@@ -86,7 +85,7 @@ motion_horn_schunck (MotionDenseSolver *solver, const MotionFrame *first,
         return false;
     }
     if (level == finest)
-      rate_vectors (solver->levels[level], &pair);
+      rate_vectors (solver->levels[level], &pair, threads);
   }
   return true;
 }

@@ -41,22 +41,6 @@ motion_step_get_flow (const MotionAssimStep *step, MotionObserver *observer,
 }
 
 static void
-warp_rows (void *data, int begin, int end, int worker)
-{
-  const Job *job = data;
-  const float *second = job->step->second.data;
-
-  for (int y = begin; y < end; y++) {
-    MotionWarpRow row = motion_warp_row (job->observer->flow, 1, y);
-    float *out = motion_plane_row (&job->observer->warped, y);
-
-    motion_image_kernels (motion_cpu ())
-        ->warp (&out, NULL, &second, 1, &row, row.width);
-    motion_plane_extend_row (&job->observer->warped, y);
-  }
-}
-
-static void
 observe_rows (void *data, int begin, int end, int worker)
 {
   const MotionAssimStep *step = ((const Job *) data)->step;
@@ -133,7 +117,8 @@ motion_step_observe (MotionAssimStep *step, MotionObserver *observer,
     return false;
 
   if (!step->is_linear)
-    motion_parallel_for (threads, height, BAND_ROWS, warp_rows, &job);
+    motion_plane_warp (
+        &observer->warped, NULL, &step->second, observer->flow, 1, threads);
   motion_parallel_for (threads, height, BAND_ROWS, observe_rows, &job);
   for (int i = 0; i < MOTION_FIT_TERMS; i++) {
     if (!motion_plane_halve (&step->fit[i], &observer->fit[i],

@@ -27,22 +27,6 @@ enum {
   PREDICTED
 };
 
-static void
-warp_plane (MotionPlane *target, MotionPlane *inside, const MotionPlane *source,
-    const MotionPlane flow[2], float gain)
-{
-  const float *origin = source->data;
-
-  for (int y = 0; y < target->height; y++) {
-    MotionWarpRow row = motion_warp_row (flow, gain, y);
-    float *out = motion_plane_row (target, y);
-
-    motion_image_kernels (motion_cpu ())
-        ->warp (&out, inside ? motion_plane_row (inside, y) : NULL, &origin, 1,
-            &row, target->width);
-  }
-}
-
 /* Runs `statement` with `i` as the offset of each pixel of planes like `shape`.
  */
 #define FOR_EACH_PIXEL(shape, statement)                                      \
@@ -64,8 +48,8 @@ find_known (MotionPlane *work, const MotionPlane flow[2],
   if (!pair->first_known && !pair->second_known)
     return;
 
-  warp_plane (&work[SPARE], NULL,
-      pair->second_known ? pair->second_known : &work[KNOWN], flow, 1);
+  motion_plane_warp (&work[SPARE], NULL,
+      pair->second_known ? pair->second_known : &work[KNOWN], flow, 1, 1);
   if (pair->first_known)
     FOR_EACH_PIXEL (work, both[i] *= pair->first_known->data[i]);
   motion_plane_blur (&work[KNOWN], &work[SPARE], &margin, 1, scratch);
@@ -85,9 +69,9 @@ predict (MotionPlane *predicted, const MotionAssimStep *step,
 
   /* What arrives at a cell left from where the flow there points back to. */
   for (int i = 0; i < 2; i++)
-    warp_plane (&path[i], NULL, &flow[i], flow, reach);
+    motion_plane_warp (&path[i], NULL, &flow[i], flow, reach, 1);
   for (int i = 0; i < MOTION_FIELD_PLANES; i++)
-    warp_plane (&predicted[i], NULL, sources[i], path, reach);
+    motion_plane_warp (&predicted[i], NULL, sources[i], path, reach, 1);
 }
 
 static void
@@ -154,7 +138,8 @@ weigh_pictures (MotionAssimStep *step, MotionPlane *work, void *scratch)
   float *weight = step->weight.data, *residual = work[SPARE].data,
         *offset = step->offset.data;
 
-  warp_plane (&work[SPARE], &step->weight, &step->second, step->guess, 1);
+  motion_plane_warp (
+      &work[SPARE], &step->weight, &step->second, step->guess, 1, 1);
   FOR_EACH_PIXEL (work, {
     weight[i] *= PICTURE_WEIGHT * work[KNOWN].data[i] *
         step->guess[MOTION_FIELD_CONFIDENCE].data[i];

@@ -13,8 +13,6 @@
 #define DAMAGED 4
 #define STEP 0.1 /* Seconds. */
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionAssimilation, motion_assimilation_free)
-
 typedef enum {
   INTACT,
   HOLE,
@@ -251,6 +249,28 @@ START_TEST (a_cut_starts_a_new_window)
 }
 END_TEST
 
+START_TEST (a_reset_leaves_nothing_behind)
+{
+  g_autoptr (MotionScene) scene = footage_scene (2);
+  g_autoptr (MotionAssimilation) used = start_window (
+      MOTION_EVOLUTION_TRANSPORT, MOTION_OBSERVATION_NONLINEAR, HOLE);
+  g_autoptr (MotionAssimilation) fresh = motion_assimilation_new ();
+
+  motion_assimilation_reset (used);
+  for (int frame = 0; frame < 3; frame++) {
+    push (used, scene, frame, 1, INTACT, NULL);
+    push (fresh, scene, frame, 1, INTACT, NULL);
+  }
+  for (int frame = 0; frame < 3; frame++) {
+    g_autoptr (MotionField) a = NULL, b = NULL;
+
+    ck_assert (motion_assimilation_pop (used, &a, NULL) &&
+        motion_assimilation_pop (fresh, &b, NULL));
+    ck_assert (frame == 0 ? !a : fields_are_identical (a, b));
+  }
+}
+END_TEST
+
 /* The mean confidence of the last field, and its vector in the middle of the
  * hole. */
 static float
@@ -325,6 +345,7 @@ add_tests (TCase *tests)
   tcase_add_test (
       tests, a_lasting_hole_follows_its_surroundings_and_hides_no_cut);
   tcase_add_test (tests, a_cut_starts_a_new_window);
+  tcase_add_test (tests, a_reset_leaves_nothing_behind);
   tcase_add_test (
       tests, too_large_a_window_is_refused_before_any_pixel_is_read);
 }
