@@ -320,7 +320,8 @@ START_TEST (too_large_a_window_is_refused_before_any_pixel_is_read)
 {
   g_autoptr (MotionAssimilation) assimilation = motion_assimilation_new ();
   MotionAssimilationParams params = motion_assimilation_params_default ();
-  MotionImage image = motion_image_gray8 (NULL, 3840, 2160, 3840);
+  const uint8_t lone_pixel = 0;
+  MotionImage image = motion_image_gray8 (&lone_pixel, 3840, 2160, 3840);
   GError *error = NULL;
 
   params.window = MOTION_ASSIMILATION_MAX_WINDOW;
