@@ -80,6 +80,28 @@ start_new_points (
   return TRUE;
 }
 
+void
+gst_motion_flow_filter_restart_points (GstMotionFlowFilter *self)
+{
+  motion_point_carrier_reset (self->carrier);
+  self->carries_points = self->has_list = FALSE;
+  self->first_id = self->next_id;
+  gst_motion_text_touch (&self->points, self);
+}
+
+void
+gst_motion_flow_filter_attach_points (GstMotionFlowFilter *self,
+    GstMotionFrame *frame, const MotionPoint *points, gsize n_points)
+{
+  GstMotionPointsMeta *meta = gst_buffer_add_motion_points_meta (
+      frame->buffer, frame->image.width, frame->image.height, points, n_points);
+
+  for (guint i = 0; i < meta->n_points; i++) {
+    meta->points[i].id += self->first_id;
+    self->next_id = MAX (self->next_id, meta->points[i].id + 1);
+  }
+}
+
 gboolean
 gst_motion_flow_filter_attach_field (GstMotionFlowFilter *self,
     GstMotionFrame *frame, MotionField *field, GError **error)
@@ -96,8 +118,7 @@ gst_motion_flow_filter_attach_field (GstMotionFlowFilter *self,
     gsize n_points;
     const MotionPoint *points =
         motion_point_carrier_get_points (self->carrier, &n_points);
-    gst_buffer_add_motion_points_meta (frame->buffer, frame->image.width,
-        frame->image.height, points, n_points);
+    gst_motion_flow_filter_attach_points (self, frame, points, n_points);
   }
   return TRUE;
 }
@@ -118,10 +139,8 @@ gst_motion_flow_filter_reset (GstMotionFilter *filter)
 {
   GstMotionFlowFilter *self = GST_MOTION_FLOW_FILTER (filter);
 
-  motion_point_carrier_free (self->carrier);
-  self->carrier = motion_point_carrier_new ();
-  self->carries_points = self->has_list = FALSE;
-  gst_motion_text_touch (&self->points, self);
+  self->next_id = 0;
+  gst_motion_flow_filter_restart_points (self);
 }
 
 static void
@@ -167,5 +186,6 @@ gst_motion_flow_filter_class_init (GstMotionFlowFilterClass *klass)
 static void
 gst_motion_flow_filter_init (GstMotionFlowFilter *self)
 {
+  self->carrier = motion_point_carrier_new ();
   self->added = g_array_new (FALSE, FALSE, sizeof (MotionVec2));
 }

@@ -25,6 +25,8 @@ typedef struct {
   /*< private >*/
   MotionPointCarrier *carrier;
   gboolean carries_points;
+  gint64 first_id; /* Is added to the ids of the present source of points. */
+  gint64 next_id; /* One more than any that has been attached. */
 
   /* Under the object lock. */
   GstMotionText points;
@@ -47,6 +49,13 @@ typedef struct {
 
 gboolean gst_motion_flow_filter_take_points (
     GstMotionFlowFilter *self, GstMotionNewPoints *points, GError **error);
+
+/* For a change of method within a stream. Drops the carried points and starts
+ * the user's list again. Ids from a new tracker then follow the old ones. */
+void gst_motion_flow_filter_restart_points (GstMotionFlowFilter *self);
+
+void gst_motion_flow_filter_attach_points (GstMotionFlowFilter *self,
+    GstMotionFrame *frame, const MotionPoint *points, gsize n_points);
 
 /* Takes `field`, which is NULL for a frame without flow. */
 gboolean gst_motion_flow_filter_attach_field (GstMotionFlowFilter *self,

@@ -86,8 +86,7 @@ track_points (GstLkFlow *self, GstMotionFrame *frame,
 
   const MotionPoint *points =
       motion_point_tracker_get_points (self->tracker, &n_points);
-  gst_buffer_add_motion_points_meta (
-      frame->buffer, frame->image.width, frame->image.height, points, n_points);
+  gst_motion_flow_filter_attach_points (&self->parent, frame, points, n_points);
   return TRUE;
 }
 
@@ -133,8 +132,10 @@ gst_lk_flow_process (
   MotionDenseFlowParams dense_params = self->dense_params;
   GST_OBJECT_UNLOCK (self);
 
-  if (mode != self->running_mode)
-    gst_lk_flow_reset (filter);
+  if (mode != self->running_mode) {
+    gst_lk_flow_release (filter);
+    gst_motion_flow_filter_restart_points (&self->parent);
+  }
   self->running_mode = mode;
   if (mode != MODE_DENSE)
     return track_points (self, frame, sparse_params, error);
@@ -163,7 +164,7 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
 
   GST_MOTION_BIND (klass, GstLkFlow, mode,
       g_param_spec_enum ("mode", "Mode",
-          "What to measure; a change starts afresh",
+          "What to measure; a change starts afresh, with new ids",
           gst_lk_flow_mode_get_type (), MODE_FEATURES,
           GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstLkFlow, sparse_params.max_points,

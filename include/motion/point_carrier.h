@@ -13,6 +13,10 @@ typedef struct MotionPointCarrier MotionPointCarrier;
 MOTION_API MotionPointCarrier *motion_point_carrier_new (void);
 MOTION_API void motion_point_carrier_free (MotionPointCarrier *carrier);
 
+/* Drops every point. Ids start from 0 again.
+ * Since: 1.1 */
+MOTION_API void motion_point_carrier_reset (MotionPointCarrier *carrier);
+
 /* Drops every point. Later ones get new ids. */
 MOTION_API void motion_point_carrier_clear (MotionPointCarrier *carrier);
 
@@ -29,5 +33,8 @@ MOTION_API void motion_point_carrier_advance (
 /* By rising id. The array lasts until the carrier is next changed. */
 MOTION_API const MotionPoint *motion_point_carrier_get_points (
     const MotionPointCarrier *carrier, size_t *n_points);
+
+/* Since: 1.1 */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionPointCarrier, motion_point_carrier_free)
 
 G_END_DECLS

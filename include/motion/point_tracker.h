@@ -62,4 +62,7 @@ MOTION_API bool motion_point_tracker_add (
 MOTION_API const MotionPoint *motion_point_tracker_get_points (
     const MotionPointTracker *tracker, size_t *n_points);
 
+/* Since: 1.1 */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionPointTracker, motion_point_tracker_free)
+
 G_END_DECLS

@@ -34,6 +34,15 @@ motion_point_carrier_clear (MotionPointCarrier *carrier)
   g_array_set_size (carrier->points, 0);
 }
 
+void
+motion_point_carrier_reset (MotionPointCarrier *carrier)
+{
+  g_return_if_fail (carrier != NULL);
+
+  motion_point_carrier_clear (carrier);
+  carrier->next_id = 0;
+}
+
 bool
 motion_point_carrier_add (MotionPointCarrier *carrier, MotionVec2 position,
     int width, int height, GError **error)
@@ -67,9 +76,12 @@ motion_point_carrier_advance (
         motion_field_sample (field, points[i].x, points[i].y, &confidence);
     MotionVec2 to = { points[i].x + step.x, points[i].y + step.y };
 
-    if (confidence > 0 &&
-        motion_point_keep_inside (
-            &to, layout->frame_width, layout->frame_height))
+    if (!(confidence > 0))
+      motion_point_log_end (&points[i], "the flow there has no confidence");
+    else if (!motion_point_keep_inside (
+                 &to, layout->frame_width, layout->frame_height))
+      motion_point_log_end (&points[i], "it left the picture");
+    else
       points[kept++] = motion_point_moved (&points[i], to);
   }
   g_array_set_size (carrier->points, kept);

@@ -4,6 +4,7 @@
 
 #include "points/tracker.h"
 
+#include "core/log.h"
 #include "core/parallel.h"
 #include "points/point.h"
 
@@ -37,8 +38,8 @@ position_of (const MotionPointTracker *tracker, int index)
   return (MotionVec2){ point->x, point->y };
 }
 
-/* Tracks there and back, expecting `shift`. */
-static bool
+/* Tracks there and back, expecting `shift`. Returns the fault, or NULL. */
+static const char *
 try_shift (const MotionPointTracker *tracker, MotionVec2 from, MotionVec2 shift,
     int top, float min_likeness, MotionMatch *match)
 {
@@ -46,18 +47,21 @@ try_shift (const MotionPointTracker *tracker, MotionVec2 from, MotionVec2 shift,
       &tracker->current, top, from,
       (MotionVec2){ from.x + shift.x, from.y + shift.y });
 
-  if (match->likeness < min_likeness ||
-      !motion_point_keep_inside (&match->position,
+  if (match->likeness < min_likeness)
+    return "nothing in the new frame looks like it";
+  if (!motion_point_keep_inside (&match->position,
           tracker->current.levels->width, tracker->current.levels->height))
-    return false;
+    return "it left the picture";
   if (tracker->params.back_check == 0)
-    return true;
+    return NULL;
 
   MotionVec2 to = match->position;
   MotionMatch back = motion_lucas_kanade_track (&tracker->method,
       &tracker->current, &tracker->previous, top, to,
       (MotionVec2){ to.x - shift.x, to.y - shift.y });
-  return distance (back.position, from) <= tracker->params.back_check;
+  return distance (back.position, from) <= tracker->params.back_check
+      ? NULL
+      : "the back check missed";
 }
 
 static void
@@ -89,13 +93,13 @@ follow_points (void *data, int begin, int end, int worker)
 
     /* Most points keep their speed, and need no coarse levels, which a fine
      * repeating pattern would mislead. */
-    track->followed =
-        try_shift (tracker, from, (MotionVec2){ point->dx, point->dy },
-            point->age > 0 ? near_level : 0, MIN_EXPECTED_LIKENESS,
-            &track->match) ||
-        try_shift (tracker, from, (MotionVec2){ 0 }, tracker->top_level,
-            MIN_LIKENESS, &track->match);
-    if (track->followed)
+    track->fault = try_shift (tracker, from,
+        (MotionVec2){ point->dx, point->dy }, point->age > 0 ? near_level : 0,
+        MIN_EXPECTED_LIKENESS, &track->match);
+    if (track->fault)
+      track->fault = try_shift (tracker, from, (MotionVec2){ 0 },
+          tracker->top_level, MIN_LIKENESS, &track->match);
+    if (!track->fault)
       remove_drift (tracker, from, track);
   }
 }
@@ -127,17 +131,17 @@ rescue (const MotionPointTracker *tracker, int index, MotionPointTrack *track)
       continue;
 
     tried[n_tried++] = shift;
-    if (try_shift (tracker, from, shift, MIN (GUESS_LEVEL, tracker->top_level),
+    if (!try_shift (tracker, from, shift, MIN (GUESS_LEVEL, tracker->top_level),
             bar, &match) &&
         distance (match.position,
             (MotionVec2){ from.x + shift.x, from.y + shift.y }) <
             RESCUE_STRAY) {
       track->match = match;
-      track->followed = true;
+      track->fault = NULL;
       bar = match.likeness;
     }
   }
-  if (track->followed)
+  if (!track->fault)
     remove_drift (tracker, from, track);
 }
 
@@ -149,7 +153,7 @@ rescue_points (void *data, int begin, int end, int worker)
   for (int i = begin; i < end; i++) {
     MotionPointTrack *track =
         &g_array_index (tracker->tracks, MotionPointTrack, i);
-    if (!track->followed)
+    if (track->fault)
       rescue (tracker, i, track);
   }
 }
@@ -185,7 +189,7 @@ motion_point_tracker_follow (MotionPointTracker *tracker)
   motion_neighbours_start (&tracker->neighbours, tracker->current.levels->width,
       tracker->current.levels->height, count);
   for (int i = 0; i < count; i++) {
-    if (tracks[i].followed) {
+    if (!tracks[i].fault) {
       motion_neighbours_add (&tracker->neighbours, position_of (tracker, i), i);
       n_followed++;
     }
@@ -193,8 +197,10 @@ motion_point_tracker_follow (MotionPointTracker *tracker)
 
   if (count - (int) tracker->n_given >= CUT_MIN_TRACKS &&
       n_followed < CUT_SHARE * count) {
+    MOTION_LOG (
+        "a scene cut: only %d of %d points were found", n_followed, count);
     for (int i = 0; i < count; i++)
-      tracks[i].followed = false;
+      tracks[i].fault = "the scene was cut";
     return;
   }
   motion_parallel_for (threads, count, POINTS_A_TASK, rescue_points, tracker);

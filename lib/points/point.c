@@ -2,6 +2,7 @@
 
 #include "points/point.h"
 
+#include "core/log.h"
 #include "core/scalar.h"
 
 bool
@@ -47,4 +48,11 @@ motion_point_moved (const MotionPoint *point, MotionVec2 to)
     .dx = to.x - point->x,
     .dy = to.y - point->y,
     .age = point->age + (point->age < UINT32_MAX) };
+}
+
+void
+motion_point_log_end (const MotionPoint *point, const char *reason)
+{
+  MOTION_LOG ("point %" G_GINT64_FORMAT " ended at %.1f,%.1f, aged %u: %s",
+      point->id, point->x, point->y, point->age, reason);
 }

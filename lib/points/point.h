@@ -16,3 +16,5 @@ bool motion_point_keep_inside (MotionVec2 *position, int width, int height);
 
 /* The point a frame later. */
 MotionPoint motion_point_moved (const MotionPoint *point, MotionVec2 to);
+
+void motion_point_log_end (const MotionPoint *point, const char *reason);

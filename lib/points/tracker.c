@@ -2,6 +2,7 @@
 
 #include "points/tracker.h"
 
+#include "core/log.h"
 #include "core/params.h"
 #include "points/point.h"
 #include "image/noise.h"
@@ -130,12 +131,17 @@ advance_tracks (MotionPointTracker *tracker, const MotionImage *image)
       params->max_points + tracker->n_given);
   for (guint i = 0; i < tracker->tracks->len; i++) {
     MotionVec2 to = tracks[i].match.position;
+    const char *fault = tracks[i].fault;
 
-    if (!tracks[i].followed ||
-        (!tracks[i].is_given &&
-            (kept - n_given >= (size_t) params->max_points ||
-                motion_neighbours_any (
-                    &tracker->neighbours, to, params->min_distance / 3)))) {
+    if (!fault && !tracks[i].is_given) {
+      if (kept - n_given >= (size_t) params->max_points)
+        fault = "there are more points than the maximum";
+      else if (motion_neighbours_any (
+                   &tracker->neighbours, to, params->min_distance / 3))
+        fault = "it ran into an older point";
+    }
+    if (fault) {
+      motion_point_log_end (&points[i], fault);
       motion_free (tracks[i].anchor);
       continue;
     }
@@ -158,7 +164,7 @@ motion_point_tracker_process (MotionPointTracker *tracker,
 
   tracker->params = params ? *params : motion_point_tracker_params_default ();
   params = &tracker->params;
-  if (!check_params (params, error))
+  if (!check_params (params, error) || !motion_image_check (image, error))
     return false;
 
   MotionPyramid spare = tracker->previous;
@@ -173,8 +179,11 @@ motion_point_tracker_process (MotionPointTracker *tracker,
       &tracker->current, image, 0, count, params->threads, error);
   if (!built || tracker->previous.count == 0 ||
       tracker->previous.levels->width != image->width ||
-      tracker->previous.levels->height != image->height)
+      tracker->previous.levels->height != image->height) {
+    if (built && tracker->points->len > 0)
+      MOTION_LOG ("every point ended: the picture's size changed");
     motion_point_tracker_clear (tracker);
+  }
   if (!built)
     return false;
 

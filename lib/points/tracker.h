@@ -13,7 +13,7 @@
 typedef struct {
   MotionAnchor *anchor;
   MotionMatch match; /* In the frame being processed. */
-  bool followed;
+  const char *fault; /* Why it was not followed there, or NULL. */
   bool is_given; /* By the caller, so never thinned out. */
 } MotionPointTrack;
 
@@ -39,7 +39,7 @@ struct MotionPointTracker {
 bool motion_point_tracker_start_track (MotionPointTracker *tracker,
     MotionVec2 position, bool is_given, GError **error);
 
-/* Sets every track's `match` and `followed`. */
+/* Sets every track's `match` and `fault`. */
 void motion_point_tracker_follow (MotionPointTracker *tracker);
 
 /* Starts new tracks if they are due. `neighbours` holds the live ones. */

@@ -131,6 +131,34 @@ GST_START_TEST (points_may_change_while_playing)
 }
 GST_END_TEST;
 
+GST_START_TEST (no_id_is_used_again_after_a_change_of_mode)
+{
+  static const gchar *const modes[] = { "features", "grid", "dense", "features",
+    "dense", "grid" };
+  g_autoptr (Outcome) frames =
+      run_pipeline ("motiontestsrc num-buffers=12 ! " GRAY);
+  GstHarness *harness = harness_new ("lkflow", GRAY);
+  g_autoptr (GstElement) element = gst_harness_find_element (harness, "lkflow");
+  gint64 next_id = 0;
+
+  for (guint i = 0; i < 2 * G_N_ELEMENTS (modes); i++) {
+    harness_set (harness, "lkflow", "mode", modes[i / 2]);
+    g_signal_emit_by_name (element, "add-point", 280.0, 70.0);
+    g_autoptr (GstBuffer) buffer =
+        harness_process (harness, outcome_buffer (frames, i));
+    const GstMotionPointsMeta *meta =
+        gst_buffer_get_motion_points_meta (buffer);
+
+    fail_unless_equals_int (meta->points[0].age, i % 2);
+    for (guint k = 0; k < meta->n_points; k++) {
+      if (meta->points[k].age == 0)
+        fail_unless_equals_int64 (meta->points[k].id, next_id++);
+    }
+  }
+  gst_harness_teardown (harness);
+}
+GST_END_TEST;
+
 GST_START_TEST (changing_downscale_loses_no_field)
 {
   static const gchar *const names[] = { "lkflow", "farnebackflow",
@@ -219,6 +247,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (
       tests, bad_points_stop_the_start, 0, G_N_ELEMENTS (launches));
   tcase_add_loop_test (tests, points_may_change_while_playing, 0, 2);
+  tcase_add_test (tests, no_id_is_used_again_after_a_change_of_mode);
   tcase_add_loop_test (tests, changing_downscale_loses_no_field, 0, 3);
   tcase_add_test (tests, messages_carry_the_results_and_their_time);
   tcase_add_test (tests, lists_are_read_as_typed_or_refused);

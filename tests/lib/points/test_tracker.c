@@ -3,12 +3,12 @@
 #include "support/footage.h"
 #include "support/suite.h"
 
+#include <motion/log.h>
+#include <motion/point_carrier.h>
 #include <motion/point_tracker.h>
 #include <string.h>
 
 #define MAX_POINTS 300
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionPointTracker, motion_point_tracker_free)
 
 static Picture picture;
 static const MotionPoint *points;
@@ -169,17 +169,68 @@ START_TEST (a_blank_picture_gives_no_points)
 }
 END_TEST
 
+static void
+append_line (const char *file, const char *function, int line,
+    const char *message, void *text)
+{
+  g_string_append_printf (text, "%s\n", message);
+}
+
 START_TEST (a_cut_ends_every_track)
 {
   g_autoptr (MotionScene) first = footage_scene (1), second = footage_scene (2);
+  g_autoptr (GString) log = g_string_new (NULL);
   g_autoptr (MotionPointTracker) tracker = motion_point_tracker_new ();
 
   process (
       tracker, footage_render (&picture, first, 0, 1), MOTION_SEEDING_CORNERS);
+  motion_log_listen (append_line, log);
   process (
       tracker, footage_render (&picture, second, 0, 1), MOTION_SEEDING_CORNERS);
+  motion_log_listen (NULL, NULL);
+  ck_assert (strstr (log->str, "a scene cut: only"));
+  ck_assert (strstr (log->str, "point 7 ended"));
   ck_assert_int_eq (n_points, MAX_POINTS);
   ck_assert_int_eq (points[0].id, MAX_POINTS);
+}
+END_TEST
+
+START_TEST (a_reset_tracker_is_as_new)
+{
+  g_autoptr (MotionScene) scene = footage_scene (1);
+  g_autoptr (MotionPointTracker) tracker = motion_point_tracker_new ();
+  g_autoptr (GBytes) first = NULL;
+
+  for (int run = 0; run < 2; run++) {
+    for (int frame = 0; frame < 8; frame++)
+      process (tracker, footage_render (&picture, scene, frame * 0.1, 0),
+          MOTION_SEEDING_CORNERS);
+    if (run == 0)
+      first = g_bytes_new (points, n_points * sizeof *points);
+    else
+      ck_assert_mem_eq (points, g_bytes_get_data (first, NULL),
+          MIN (g_bytes_get_size (first), n_points * sizeof *points));
+    ck_assert_int_eq (n_points * sizeof *points, g_bytes_get_size (first));
+    motion_point_tracker_reset (tracker);
+  }
+}
+END_TEST
+
+START_TEST (a_carrier_counts_from_zero_only_after_a_reset)
+{
+  g_autoptr (MotionPointCarrier) carrier = motion_point_carrier_new ();
+  const int64_t ids[] = { 0, 1, 0 };
+
+  for (int i = 0; i < 3; i++) {
+    ck_assert (
+        motion_point_carrier_add (carrier, (MotionVec2){ 1, 1 }, 4, 4, NULL));
+    points = motion_point_carrier_get_points (carrier, &n_points);
+    ck_assert (n_points == 1 && points->id == ids[i]);
+    if (i == 0)
+      motion_point_carrier_clear (carrier);
+    else
+      motion_point_carrier_reset (carrier);
+  }
 }
 END_TEST
 
@@ -198,6 +249,8 @@ START_TEST (bad_points_and_settings_are_named)
   params.window_size = 33;
   ck_assert (!motion_point_tracker_process (tracker, &image, &params, &error));
   assert_error_mentions (&error, "window_size");
+  image.channels->data = NULL;
+  ck_assert (!motion_point_tracker_process (tracker, &image, NULL, NULL));
 }
 END_TEST
 
@@ -211,5 +264,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, grid_points_start_on_a_grid);
   tcase_add_loop_test (tests, a_blank_picture_gives_no_points, 0, 6);
   tcase_add_test (tests, a_cut_ends_every_track);
+  tcase_add_test (tests, a_reset_tracker_is_as_new);
+  tcase_add_test (tests, a_carrier_counts_from_zero_only_after_a_reset);
   tcase_add_test (tests, bad_points_and_settings_are_named);
 }
