@@ -156,7 +156,9 @@ lib_static = static_library('motion-internal', lib_sources,
   link_whole: simd_libs,
   gnu_symbol_visibility: 'hidden')
 
+# The pool's threads last as long as the process, so dlclose must leave their code.
 libmotion = library('motion-' + api_version,
+  link_args: cc.get_supported_link_arguments('-Wl,-z,nodelete'),
   link_whole: lib_static,
   dependencies: lib_deps,
   version: '0.0.0',

@@ -20,7 +20,7 @@ samples_arg = '-DSAMPLES="@0@"'.format(
   meson.current_source_dir() / 'fuzz/seeds/calibration')
 lib_test_dep = declare_dependency(
   include_directories: tests_inc,
-  compile_args: samples_arg,
+  compile_args: [samples_arg, '-DLIBMOTION="@0@"'.format(libmotion.full_path())],
   link_with: static_library('lib-support',
     'support/clip.c',
     'support/footage.c',
@@ -28,7 +28,8 @@ lib_test_dep = declare_dependency(
     'support/stage.c',
     'support/suite.c',
     dependencies: [check_dep, motion_internal_dep, scene_dep]),
-  dependencies: [check_dep, scene_dep, motion_internal_dep])
+  dependencies: [check_dep, scene_dep, motion_internal_dep,
+    cc.find_library('dl', required: false)])
 
 lib_tests = [
   'lib/camera/test_calibration_files.c',
@@ -60,7 +61,7 @@ foreach source : lib_tests
   name = source.split('/')[1] + '-' + source.split('/test_')[1].split('.')[0]
   if source.endswith('.c')
     test(name, executable(name, source, dependencies: lib_test_dep),
-      suite: 'lib', timeout: 600)
+      depends: libmotion, suite: 'lib', timeout: 600)
   elif have_opencv
     test(name, executable(name, source, dependencies: [lib_test_dep, opencv_dep]),
       suite: 'lib', timeout: 600)

@@ -2,8 +2,6 @@
 
 #include "gstmotionproperties.h"
 
-#include <stdbool.h>
-
 /* A property's id holds its field's offset, and whether that is a one-byte
  * bool. */
 #define PROPERTY_ID(offset, is_bool) ((offset) << 1 | (is_bool))
@@ -84,19 +82,26 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   GST_OBJECT_UNLOCK (object);
 }
 
+static gboolean
+field_holds (GType field_type, GType value_type)
+{
+  switch (G_TYPE_FUNDAMENTAL (value_type)) {
+    case G_TYPE_BOOLEAN:
+      return field_type == G_TYPE_CHAR || field_type == G_TYPE_INT;
+    case G_TYPE_ENUM:
+      return field_type == G_TYPE_INT || field_type == G_TYPE_UINT;
+    default:
+      return field_type == value_type;
+  }
+}
+
 void
 gst_motion_bind_property (
-    GObjectClass *klass, gsize offset, gsize size, GParamSpec *pspec)
+    GObjectClass *klass, gsize offset, GType field_type, GParamSpec *pspec)
 {
-  gboolean is_bool = G_IS_PARAM_SPEC_BOOLEAN (pspec) && size == sizeof (bool);
+  gboolean is_bool = field_type == G_TYPE_CHAR;
 
-  if (G_IS_PARAM_SPEC_STRING (pspec))
-    g_assert (size == sizeof (GstMotionText));
-  else
-    g_assert (is_bool ||
-        size ==
-            (G_IS_PARAM_SPEC_DOUBLE (pspec) ? sizeof (gdouble)
-                                            : sizeof (gint)));
+  g_return_if_fail (field_holds (field_type, pspec->value_type));
 
   klass->set_property = set_property;
   klass->get_property = get_property;

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <gst/gst.h>
+#include <stdbool.h>
 
 #define GST_MOTION_PARAM_READY                                      \
   (G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS | \
@@ -23,15 +24,30 @@ typedef struct {
   gboolean changed;
 } GstMotionText;
 
+/* The GType of a field's C type. An enum is an int or an unsigned int, as the
+ * compiler likes, and a one-byte bool stands as a GLib char. A type that no
+ * property can have does not compile. */
+/* clang-format off */
+#define GST_MOTION_FIELD_TYPE(field) \
+  _Generic ((field), \
+      bool: G_TYPE_CHAR, \
+      gint: G_TYPE_INT, \
+      guint: G_TYPE_UINT, \
+      gfloat: G_TYPE_FLOAT, \
+      gdouble: G_TYPE_DOUBLE, \
+      GstMotionText: G_TYPE_STRING)
+/* clang-format on */
+
 /* `field` has the property's own C type, except that a boolean may also be a
- * bool and a string is a GstMotionText. */
-#define GST_MOTION_BIND(klass, Instance, field, pspec)                        \
-  gst_motion_bind_property (G_OBJECT_CLASS (klass),                           \
-      G_STRUCT_OFFSET (Instance, field), sizeof (((Instance *) NULL)->field), \
-      pspec)
+ * bool and a string is a GstMotionText. Any other is a critical warning, and
+ * the property is left out. */
+#define GST_MOTION_BIND(klass, Instance, field, pspec) \
+  gst_motion_bind_property (G_OBJECT_CLASS (klass),    \
+      G_STRUCT_OFFSET (Instance, field),               \
+      GST_MOTION_FIELD_TYPE (((Instance *) NULL)->field), pspec)
 
 void gst_motion_bind_property (
-    GObjectClass *klass, gsize offset, gsize size, GParamSpec *pspec);
+    GObjectClass *klass, gsize offset, GType field_type, GParamSpec *pspec);
 
 /* A copy of the string, "" for NULL, if it was set or touched since the last
  * call; otherwise NULL. Both functions take the object lock. */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#ifdef __linux__
 #define _GNU_SOURCE
+#endif
 
 #include "core/parallel.h"
 
@@ -9,6 +11,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
 /* A frame's stages follow each other faster than a sleeping thread wakes, so a
  * thread polls for this long first, yielding to anything else that can run. */
@@ -21,7 +24,6 @@ typedef struct Job {
   int count;
   int grain;
   int width;
-  int caller_cpu;
   atomic_int next_item;
   atomic_int helpers; /* Pool threads now inside the job. */
   int workers; /* Worker numbers given out. */
@@ -39,13 +41,60 @@ static struct {
 } pool = { PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER,
   PTHREAD_COND_INITIALIZER };
 
+static int cores;
+
+/* GLib before 2.78 counts the CPUs that taskset or a container forbids too. The
+ * main thread's affinity is taken as the process's, since a streaming thread
+ * may have been pinned. */
+static int
+count_cores (void)
+{
+#ifdef __linux__
+  cpu_set_t allowed;
+
+  if (sched_getaffinity (getpid (), sizeof allowed, &allowed) == 0)
+    return CPU_COUNT (&allowed);
+#endif
+  return (int) g_get_num_processors ();
+}
+
+static void
+lock_pool (void)
+{
+  pthread_mutex_lock (&pool.lock);
+}
+
+static void
+unlock_pool (void)
+{
+  pthread_mutex_unlock (&pool.lock);
+}
+
+/* A child has only the thread that forked: no workers, no other caller's job,
+ * and none of the waiters that the conditions remember. */
+static void
+empty_pool_in_child (void)
+{
+  pool.jobs = NULL;
+  pool.threads = 0;
+  pthread_cond_init (&pool.job_posted, NULL);
+  pthread_cond_init (&pool.helper_left, NULL);
+  unlock_pool ();
+}
+
+static void
+set_up (void)
+{
+  cores = count_cores ();
+  pthread_atfork (lock_pool, unlock_pool, empty_pool_in_child);
+}
+
 int
 motion_parallel_width (int threads)
 {
-  static atomic_int cores;
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-  if (cores == 0)
-    cores = (int) g_get_num_processors ();
+  pthread_once (&once, set_up);
   return threads > 0 && threads < cores ? threads : cores;
 }
 
@@ -90,24 +139,6 @@ wait_for_post (void)
     pthread_cond_wait (&pool.job_posted, &pool.lock);
 }
 
-/* In a virtual machine, Linux often wakes a thread on its waker's CPU and
- * leaves it there, although another is idle. Briefly forbidding that CPU moves
- * the thread. */
-static void
-leave_cpu (int cpu)
-{
-  cpu_set_t allowed, others;
-
-  if (cpu < 0 || cpu != sched_getcpu () ||
-      sched_getaffinity (0, sizeof allowed, &allowed) != 0)
-    return;
-
-  others = allowed;
-  CPU_CLR (cpu, &others);
-  if (sched_setaffinity (0, sizeof others, &others) == 0)
-    sched_setaffinity (0, sizeof allowed, &allowed);
-}
-
 static gpointer
 help (gpointer unused)
 {
@@ -122,7 +153,6 @@ help (gpointer unused)
     int worker = job->workers++;
     job->helpers++;
     pthread_mutex_unlock (&pool.lock);
-    leave_cpu (job->caller_cpu);
     motion_listener = job->listener;
     work (job, worker);
     pthread_mutex_lock (&pool.lock);
@@ -144,7 +174,6 @@ post (Job *job)
     g_thread_unref (thread);
     pool.threads++;
   }
-  job->caller_cpu = sched_getcpu ();
   job->next = pool.jobs;
   pool.jobs = job;
   pool.posts++;

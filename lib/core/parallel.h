@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One pool serves the whole process. It has a thread for every core but one,
- * since a caller works too, and starts them with the first job that can use
- * them. Any number of threads may run jobs at once. */
+/* One pool serves the whole process. It has a thread for every core that the
+ * process may use but one, since a caller works too, and starts them with the
+ * first job that can use them. Any number of threads may run jobs at once. It
+ * never sets an affinity, and a forked child starts a pool of its own. */
 
 #pragma once
 

@@ -4,6 +4,7 @@
 
 #include "core/memory.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,6 +13,13 @@
 #define GUARD_VALUE 0x5a
 #define BENCH_WIDTH 1280
 #define SKIPPED 77
+
+static const int widths[] = { 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 65,
+  127, 322, 641 };
+
+/* The seeds after the clean ones put NaN and infinity among the floats. */
+#define CLEAN_SEEDS (6 * (int) G_N_ELEMENTS (widths))
+#define ALL_SEEDS (8 * (int) G_N_ELEMENTS (widths))
 
 typedef struct {
   const char *name;
@@ -63,6 +71,20 @@ draw (KernelRun *run, float low, float high)
   return CLAMP (value, low, high);
 }
 
+static float
+poison (KernelRun *run, float value)
+{
+  static const float poisons[] = { NAN, INFINITY, -INFINITY, FLT_MAX,
+    -FLT_MAX };
+
+  if (!run->poisoned)
+    return value;
+
+  uint64_t choice =
+      motion_random_bits (&run->random) % (4 * G_N_ELEMENTS (poisons));
+  return choice < G_N_ELEMENTS (poisons) ? poisons[choice] : value;
+}
+
 float *
 kernel_padded (KernelRun *run, int count, int slack, float low, float high)
 {
@@ -70,7 +92,7 @@ kernel_padded (KernelRun *run, int count, int slack, float low, float high)
       run, count * sizeof (float), (count + slack) * sizeof (float), true);
 
   for (int i = 0; i < count + slack; i++)
-    values[i] = draw (run, low, high);
+    values[i] = poison (run, draw (run, low, high));
   return values;
 }
 
@@ -128,6 +150,7 @@ run_check (const Check *check, MotionCpu cpu, int width, int seed, int repeats)
   KernelRun run = { .cpu = cpu,
     .width = width,
     .stride = width + 32 + seed % 7,
+    .poisoned = seed >= CLEAN_SEEDS,
     .repeats = repeats,
     .buffers = g_array_new (FALSE, FALSE, sizeof (Buffer)) };
 
@@ -163,8 +186,6 @@ compare (const Buffer *plain, const Buffer *simd, double tolerance)
   const void *wanted = plain->block + GUARD_BYTES,
              *found = simd->block + GUARD_BYTES;
 
-  if (!guards_hold (plain) || !guards_hold (simd))
-    return g_strdup ("guard bytes overwritten");
   if (!plain->is_float)
     return memcmp (wanted, found, plain->compared) != 0
         ? g_strdup ("bytes differ")
@@ -181,19 +202,22 @@ compare (const Buffer *plain, const Buffer *simd, double tolerance)
 static bool
 verify (const Check *check)
 {
-  static const int widths[] = { 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63,
-    65, 127, 322, 641 };
   bool good = true;
 
-  for (int seed = 0; good && seed < 6 * (int) G_N_ELEMENTS (widths); seed++) {
+  for (int seed = 0; good && seed < ALL_SEEDS; seed++) {
     int width = widths[seed % G_N_ELEMENTS (widths)];
     KernelRun plain = run_check (check, MOTION_CPU_SCALAR, width, seed, 1);
     KernelRun simd = run_check (check, MOTION_CPU_SIMD, width, seed, 1);
 
     for (guint i = 0; good && i < plain.buffers->len; i++) {
-      g_autofree char *fault =
-          compare (&g_array_index (plain.buffers, Buffer, i),
-              &g_array_index (simd.buffers, Buffer, i), check->tolerance);
+      const Buffer *wanted = &g_array_index (plain.buffers, Buffer, i),
+                   *found = &g_array_index (simd.buffers, Buffer, i);
+      g_autofree char *fault = NULL;
+
+      if (!guards_hold (wanted) || !guards_hold (found))
+        fault = g_strdup ("guard bytes overwritten");
+      else if (!plain.poisoned)
+        fault = compare (wanted, found, check->tolerance);
       if (fault)
         printf ("FAIL %s: width %d, seed %d, buffer %u: %s\n", check->name,
             width, seed, i, fault);
@@ -206,17 +230,63 @@ verify (const Check *check)
 }
 
 static double
-nanoseconds_a_call (const Check *check, MotionCpu cpu)
+nanoseconds_a_call (const Check *check, MotionCpu cpu, size_t *bytes)
 {
   const int repeats = 2000;
   gint64 best = G_MAXINT64;
 
   for (int round = 0; round < 5; round++) {
     KernelRun run = run_check (check, cpu, BENCH_WIDTH, 0, repeats);
+
     best = MIN (best, run.elapsed);
+    *bytes = run.bytes_in_call;
     free_buffers (&run);
   }
   return 1e3 * best / repeats;
+}
+
+size_t
+kernel_count_bytes (const KernelRun *run)
+{
+  size_t bytes = 0;
+
+  for (guint i = 0; i < run->buffers->len; i++)
+    bytes += g_array_index (run->buffers, Buffer, i).writable;
+  return bytes;
+}
+
+/* The time that memcpy takes to read half of so many bytes and write the other
+ * half: as fast as a kernel that used them all could be. */
+static double
+nanoseconds_a_copy (size_t bytes)
+{
+  void *(*volatile copy) (void *, const void *, size_t) = memcpy;
+  g_autofree uint8_t *memory = g_malloc0 (bytes);
+  const int repeats = 2000;
+  gint64 best = G_MAXINT64;
+
+  for (int round = 0; round < 5; round++) {
+    gint64 started = g_get_monotonic_time ();
+
+    for (int repeat = 0; repeat < repeats; repeat++)
+      copy (memory, memory + bytes / 2, bytes / 2);
+
+    gint64 elapsed = g_get_monotonic_time () - started;
+    best = MIN (best, elapsed);
+  }
+  return 1e3 * best / repeats;
+}
+
+static void
+time_check (const Check *check)
+{
+  size_t bytes;
+  double plain = nanoseconds_a_call (check, MOTION_CPU_SCALAR, &bytes);
+  double simd = nanoseconds_a_call (check, MOTION_CPU_SIMD, &bytes);
+
+  printf ("%-28s C %8.0f ns  %s %7.0f ns  %5.1fx  %6.1f GB/s, copy %6.1f\n",
+      check->name, plain, motion_cpu_name (), simd, plain / simd, bytes / simd,
+      bytes / nanoseconds_a_copy (bytes));
 }
 
 int
@@ -231,14 +301,10 @@ main (int argc, char **argv)
   }
 
   for (const Check *check = checks; check < checks + n_checks; check++) {
-    if (!verify (check)) {
+    if (!verify (check))
       failed++;
-    } else if (bench) {
-      double plain = nanoseconds_a_call (check, MOTION_CPU_SCALAR);
-      double simd = nanoseconds_a_call (check, MOTION_CPU_SIMD);
-      printf ("%-28s C %9.0f ns   %s %8.0f ns   %5.1fx\n", check->name, plain,
-          motion_cpu_name (), simd, plain / simd);
-    }
+    else if (bench)
+      time_check (check);
   }
   printf ("%zu passed, %zu failed\n", n_checks - failed, failed);
   return failed > 0;

@@ -4,7 +4,9 @@
  *
  * A check asks for buffers and makes one call. The harness runs it for each
  * instruction set with the same random numbers, at many widths, then compares
- * every buffer and the guard bytes around it. */
+ * every buffer and the guard bytes around it. Further runs put NaN and infinity
+ * among the floats: any result will do then, but the kernel must stay in
+ * bounds. */
 
 #pragma once
 
@@ -20,6 +22,8 @@ typedef struct {
 
   /* The harness's own. */
   GArray *buffers;
+  bool poisoned;
+  size_t bytes_in_call;
   int repeats;
   gint64 started;
   gint64 elapsed;
@@ -37,6 +41,7 @@ typedef struct {
 
 #define KERNEL_CALL(call)                                  \
   do {                                                     \
+    run->bytes_in_call = kernel_count_bytes (run);         \
     run->started = g_get_monotonic_time ();                \
     for (int repeat = 0; repeat < run->repeats; repeat++)  \
       (call);                                              \
@@ -45,6 +50,9 @@ typedef struct {
 
 void kernel_register (
     const char *name, double tolerance, void (*check) (KernelRun *run));
+
+/* In the buffers asked for so far. */
+size_t kernel_count_bytes (const KernelRun *run);
 
 float kernel_uniform (KernelRun *run, float low, float high);
 
