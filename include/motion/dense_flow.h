@@ -26,12 +26,18 @@ typedef struct {
   uint32_t reserved[9];
 } MotionDenseFlowParams;
 
+/* One caller at a time. */
 typedef struct MotionDenseFlow MotionDenseFlow;
 
 MOTION_API MotionDenseFlowParams motion_dense_flow_params_default (void);
 
 MOTION_API MotionDenseFlow *motion_dense_flow_new (void);
 MOTION_API void motion_dense_flow_free (MotionDenseFlow *flow);
+
+/* Forgets every image, so that the next is the first. Fields already handed out
+ * stay valid.
+ * Since: 1.1 */
+MOTION_API void motion_dense_flow_reset (MotionDenseFlow *flow);
 
 /* Sets `field` to the flow from the previous image to this one, which the
  * caller unrefs; or to NULL on the first image and when the size changes. At a
@@ -40,5 +46,7 @@ MOTION_API void motion_dense_flow_free (MotionDenseFlow *flow);
 MOTION_API bool motion_dense_flow_process (MotionDenseFlow *flow,
     const MotionImage *image, const MotionDenseFlowParams *params,
     MotionField **field, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionDenseFlow, motion_dense_flow_free)
 
 G_END_DECLS

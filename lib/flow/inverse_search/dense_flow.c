@@ -148,11 +148,19 @@ motion_dense_flow_free (MotionDenseFlow *flow)
   if (!flow)
     return;
 
-  motion_frame_clear (&flow->frames[0]);
-  motion_frame_clear (&flow->frames[1]);
+  motion_dense_flow_reset (flow);
   motion_dense_solver_clear (&flow->solver);
   motion_field_pool_unref (flow->pool);
   g_free (flow);
+}
+
+void
+motion_dense_flow_reset (MotionDenseFlow *flow)
+{
+  g_return_if_fail (flow != NULL);
+
+  motion_frame_clear (&flow->frames[0]);
+  motion_frame_clear (&flow->frames[1]);
 }
 
 bool

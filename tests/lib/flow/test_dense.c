@@ -178,6 +178,30 @@ START_TEST (a_cut_is_marked_and_leaves_no_trace)
 }
 END_TEST
 
+START_TEST (a_reset_makes_the_next_image_the_first)
+{
+  g_autoptr (MotionScene) scene = footage_scene (1);
+  g_autoptr (MotionDenseFlow) dense = motion_dense_flow_new ();
+  MotionImage images[3];
+  MotionField *fields[2][3];
+
+  for (int k = 0; k < 3; k++)
+    images[k] = footage_render (&pictures[k], scene, k * STEP, 1);
+  for (int run = 0; run < 2; run++) {
+    for (int k = 0; k < 3; k++)
+      ck_assert (motion_dense_flow_process (
+          dense, &images[k], NULL, &fields[run][k], NULL));
+    ck_assert_ptr_null (fields[run][0]);
+    motion_dense_flow_reset (dense);
+  }
+  for (int k = 1; k < 3; k++) {
+    ck_assert (fields_are_identical (fields[0][k], fields[1][k]));
+    motion_field_unref (fields[0][k]);
+    motion_field_unref (fields[1][k]);
+  }
+}
+END_TEST
+
 START_TEST (the_expansion_of_a_quadratic_is_its_coefficients)
 {
   MotionPolyFilters filters = motion_poly_filters (1 + _i, 1.3f);
@@ -231,6 +255,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, a_noisy_wall_is_still_and_uncertain, 0, 4);
   tcase_add_loop_test (tests, a_moving_object_leaves_a_blank_wall_still, 0, 4);
   tcase_add_loop_test (tests, a_cut_is_marked_and_leaves_no_trace, 0, 4);
+  tcase_add_test (tests, a_reset_makes_the_next_image_the_first);
   tcase_add_loop_test (
       tests, the_expansion_of_a_quadratic_is_its_coefficients, 0, 4);
   tcase_add_test (tests, carried_points_follow_the_field_until_they_leave);
