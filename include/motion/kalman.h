@@ -93,6 +93,11 @@ MOTION_API MotionKalman *motion_kalman_new (
     int n_states, int max_measurements, GError **error);
 MOTION_API void motion_kalman_free (MotionKalman *kalman);
 
+/* Puts the state back to zero and its covariance to the identity. A smoother
+ * carries nothing back across it.
+ * Since: 1.1 */
+MOTION_API void motion_kalman_reset (MotionKalman *kalman);
+
 /* The filter's own n and n x n numbers, to read or write between steps. The
  * pointers last as long as the filter. Keep the covariance symmetric. */
 MOTION_API double *motion_kalman_get_state (MotionKalman *kalman);

@@ -50,6 +50,10 @@ MOTION_API MotionParticleFilter *motion_particle_filter_new (
     const MotionParticleFilterParams *params, GError **error);
 MOTION_API void motion_particle_filter_free (MotionParticleFilter *filter);
 
+/* Makes it as new, with the random sequence back at its seed.
+ * Since: 1.1 */
+MOTION_API void motion_particle_filter_reset (MotionParticleFilter *filter);
+
 /* Forgets the particles and draws new ones; `draw` is given zeros. The random
  * sequence goes on. */
 MOTION_API void motion_particle_filter_start (

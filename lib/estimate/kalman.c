@@ -48,8 +48,19 @@ motion_kalman_new (int n_states, int max_measurements, GError **error)
     *vectors[i] = next;
   for (size_t i = 0; i < G_N_ELEMENTS (matrices); i++, next += size * size)
     *matrices[i] = next;
-  motion_matrix_identity (kalman.P, n_states);
+  motion_kalman_reset (&kalman);
   return g_memdup2 (&kalman, sizeof kalman);
+}
+
+void
+motion_kalman_reset (MotionKalman *kalman)
+{
+  g_return_if_fail (kalman);
+
+  zeroed (kalman->x, kalman->n);
+  motion_matrix_identity (kalman->P, kalman->n);
+  /* A smoother links two steps only if this rose by exactly 1 between them. */
+  kalman->n_predictions += 2;
 }
 
 void

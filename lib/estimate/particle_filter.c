@@ -80,7 +80,6 @@ motion_particle_filter_new (
   size_t state_bytes = params->state_size * sizeof (double);
 
   filter->params = *params;
-  motion_random_init (&filter->random, params->seed);
   filter->states = motion_alloc (count, state_bytes, error);
   if (!filter->states)
     return NULL;
@@ -92,8 +91,21 @@ motion_particle_filter_new (
     return NULL;
   filter->log_weights = filter->weights + count;
   filter->picks = filter->weights + 2 * count;
-  level_weights (filter);
+  motion_particle_filter_reset (filter);
   return g_steal_pointer (&filter);
+}
+
+void
+motion_particle_filter_reset (MotionParticleFilter *filter)
+{
+  g_return_if_fail (filter != NULL);
+
+  const MotionParticleFilterParams *params = &filter->params;
+
+  motion_random_init (&filter->random, params->seed);
+  memset (filter->states, 0,
+      sizeof (double) * params->particles * params->state_size);
+  level_weights (filter);
 }
 
 void

@@ -305,9 +305,32 @@ START_TEST (the_kinematic_filter_is_the_general_one)
 }
 END_TEST
 
+START_TEST (a_reset_forgets_the_past_and_so_does_the_smoother)
+{
+  const double one = 1, z = 3;
+  const MotionLinearProcess process = { &one, &one };
+  const MotionLinearSensor sensor = { 1, &one, &one };
+  g_autoptr (MotionKalman) kalman = motion_kalman_new (1, 1, NULL);
+  g_autoptr (MotionSmoother) smoother = motion_smoother_new (1, 1, NULL);
+  double first;
+
+  /* P = 1 + 1, so the gain is 2 / 3. */
+  for (int run = 0; run < 2; run++) {
+    motion_kalman_predict (kalman, &process, NULL);
+    motion_kalman_update (kalman, &sensor, &z, NULL);
+    motion_smoother_add (smoother, kalman);
+    ck_assert_double_eq_tol (*motion_kalman_get_state (kalman), 2, 1e-12);
+    motion_kalman_reset (kalman);
+  }
+  ck_assert (motion_smoother_get (smoother, 1, &first, NULL));
+  ck_assert_double_eq_tol (first, 2, 1e-12);
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_test (tests, a_reset_forgets_the_past_and_so_does_the_smoother);
   tcase_add_test (tests, the_linear_filter_and_smoother_know_their_errors);
   tcase_add_test (tests, the_extended_filter_knows_its_errors);
   tcase_add_test (

@@ -280,9 +280,28 @@ START_TEST (bad_params_are_named)
 }
 END_TEST
 
+START_TEST (a_reset_filter_is_as_new)
+{
+  g_autoptr (MotionParticleFilter) filter = make_filter (100, 2, _i, 1, 5);
+  double means[2][2];
+
+  for (int run = 0; run < 2; run++) {
+    for (int step = 0; step < 3; step++) {
+      motion_particle_filter_predict (filter, draw_linear, &(double){ 1 });
+      motion_particle_filter_update (filter, weigh_position, &(double){ 2 });
+    }
+    motion_particle_filter_estimate (filter, means[run], NULL);
+    motion_particle_filter_reset (filter);
+  }
+  ck_assert_double_gt (means[0][0], 1);
+  ck_assert_mem_eq (means[0], means[1], sizeof means[0]);
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_loop_test (tests, a_reset_filter_is_as_new, 0, 2);
   tcase_add_loop_test (
       tests, agrees_with_the_kalman_filter_on_a_linear_model, 0, 4);
   tcase_add_test (tests, has_the_known_error_on_the_growth_model);
