@@ -110,6 +110,7 @@ lib_sources = files(
   'tracker/appearance/scale_filter.c',
   'tracker/appearance/view.c',
   'tracker/cloud.c',
+  'tracker/confirmation.c',
   'tracker/rival.c',
   'tracker/search.c',
   'tracker/target.c',

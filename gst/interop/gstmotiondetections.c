@@ -34,6 +34,31 @@ get_confidence (const Region *region)
   return 1;
 }
 
+static void
+append_region (GArray *boxes, const Region *region)
+{
+  /* cvtracker wraps a negative x or y into the unsigned field. */
+  MotionBox box = { -1, region->roi_type, MOTION_STATE_TRACKED,
+    get_confidence (region),
+    { (gint) region->x, (gint) region->y, region->w, region->h } };
+
+  g_array_append_val (boxes, box);
+}
+
+GArray *
+gst_motion_detections_read_regions (GstBuffer *buffer)
+{
+  GArray *boxes = g_array_new (FALSE, FALSE, sizeof (MotionBox));
+  gpointer state = NULL, region;
+
+  while ((region = gst_buffer_iterate_meta_filtered (
+              buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE)))
+    append_region (boxes, region);
+  gst_motion_analytics_read (
+      buffer, gst_buffer_get_motion_boxes_meta (buffer), boxes);
+  return boxes;
+}
+
 GArray *
 gst_motion_detections_read (GstBuffer *buffer, gint width, gint height)
 {
@@ -44,15 +69,8 @@ gst_motion_detections_read (GstBuffer *buffer, gint width, gint height)
 
   if (meta)
     g_array_append_vals (boxes, meta->boxes, meta->n_boxes);
-  while (boxes->len < regions->len) {
-    const Region *region = regions->pdata[boxes->len];
-    /* cvtracker wraps a negative x or y into the unsigned field. */
-    MotionBox box = { -1, region->roi_type, MOTION_STATE_TRACKED,
-      get_confidence (region),
-      { (gint) region->x, (gint) region->y, region->w, region->h } };
-
-    g_array_append_val (boxes, box);
-  }
+  while (boxes->len < regions->len)
+    append_region (boxes, regions->pdata[boxes->len]);
   gst_motion_analytics_read (buffer, meta, boxes);
   return boxes;
 }

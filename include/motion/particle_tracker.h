@@ -44,6 +44,10 @@ MOTION_API MotionParticleTracker *motion_particle_tracker_new (
     const MotionParticleTrackerParams *params, GError **error);
 MOTION_API void motion_particle_tracker_free (MotionParticleTracker *tracker);
 
+/* Forgets every target, and keeps the params.
+ * Since: 1.1 */
+MOTION_API void motion_particle_tracker_reset (MotionParticleTracker *tracker);
+
 /* Applies from the next frame on; the targets stay. */
 MOTION_API bool motion_particle_tracker_set_params (
     MotionParticleTracker *tracker, const MotionParticleTrackerParams *params,
@@ -55,6 +59,13 @@ MOTION_API bool motion_particle_tracker_set_params (
 MOTION_API bool motion_particle_tracker_add (MotionParticleTracker *tracker,
     const MotionImage *image, const MotionBox *box, GError **error);
 
+/* As _add, for a detection that _confirm matched to no target. Until it has
+ * been detected ten times, _drop_false_alarms may remove it.
+ * Since: 1.1 */
+MOTION_API bool motion_particle_tracker_add_tentative (
+    MotionParticleTracker *tracker, const MotionImage *image,
+    const MotionBox *detection, GError **error);
+
 /* Whether there was such a target. */
 MOTION_API bool motion_particle_tracker_remove (
     MotionParticleTracker *tracker, int32_t id);
@@ -62,10 +73,18 @@ MOTION_API bool motion_particle_tracker_remove (
 /* Offers a detector's box in `image`, the frame last given to _update. Returns
  * the id of the target that it shows, or -1 if it shows a new object. A target
  * that was unseen, or that three detections in a row show to have slipped,
- * starts again from the detection. */
+ * starts again from the detection. An `image` that fails motion_image_check
+ * changes nothing and gives -1; _add then names the fault. */
 MOTION_API int32_t motion_particle_tracker_confirm (
     MotionParticleTracker *tracker, const MotionImage *image,
     const MotionBox *detection);
+
+/* Call it once on each frame with detections, after offering them all. Removes
+ * the tentative targets that the detector has missed on more than five such
+ * frames for each detection, and returns how many.
+ * Since: 1.1 */
+MOTION_API size_t motion_particle_tracker_drop_false_alarms (
+    MotionParticleTracker *tracker);
 
 /* Follows every target into the next frame, `dt` seconds (above 0) later. With
  * a NULL `image`, as for a damaged frame, they are only predicted. */

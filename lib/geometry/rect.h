@@ -50,9 +50,9 @@ motion_rect_common (MotionRect a, MotionRect b)
     motion_max (motion_min (a.y + a.height, b.y + b.height) - y, 0) };
 }
 
-/* Intersection over union; one of them must have an area. */
+/* Intersection over union, from 0 to 1. One of them must have an area. */
 static inline float
-motion_rect_agreement (MotionRect a, MotionRect b)
+motion_rect_iou (MotionRect a, MotionRect b)
 {
   MotionRect common = motion_rect_common (a, b);
   float area = common.width * common.height;

@@ -11,13 +11,17 @@ enum {
   STATE_SIZE
 };
 
-/* A move is mostly as the velocity says, and now and then a jolt. These are the
- * standard deviations after a second, in target sizes. */
+/* A move is mostly as the velocity says, and now and then a jolt:
+ *
+ *   p (x' | x, v) = (1 - JOLT_SHARE) N (x + v dt, DRIFT^2 dt)
+ *                        + JOLT_SHARE N (x + v dt, JOLT^2 dt)
+ *
+ * in target sizes and seconds. This file's values are empirical. */
 #define DRIFT 0.6f
 #define JOLT 3.0f
 #define JOLT_SHARE 0.2f
 
-/* The same for the log of the scale. */
+/* The log of the scale is a random walk, of this deviation after a second. */
 #define SCALE_DRIFT 0.13f
 
 /* Seconds over which the velocity is averaged, and in which it dies away when
@@ -154,7 +158,7 @@ squared_distance (MotionVec2 a, MotionVec2 b)
 
 /* A round Gaussian, less the constant factor. It stops short of underflow. */
 static float
-bell (float squared, float deviation)
+gaussian (float squared, float deviation)
 {
   float precision = 1 / motion_square (deviation);
 
@@ -166,12 +170,12 @@ motion_density (const Step *step, MotionVec2 expected, MotionVec2 point)
 {
   float squared = squared_distance (expected, point);
 
-  return motion_lerp (
-      bell (squared, step->drift), bell (squared, step->jolt), JOLT_SHARE);
+  return motion_lerp (gaussian (squared, step->drift),
+      gaussian (squared, step->jolt), JOLT_SHARE);
 }
 
 float
-motion_cloud_plausibility (const MotionCloud *cloud, MotionRect rect, float dt)
+motion_cloud_log_prior (const MotionCloud *cloud, MotionRect rect, float dt)
 {
   Step step = plan_step (cloud, dt);
 
@@ -189,7 +193,7 @@ draw_near (MotionVec2 centre, float deviation, MotionRandom *random)
 }
 
 static MotionVec2
-carry_on (const Step *step, const double *state)
+extrapolate (const Step *step, const double *state)
 {
   return keep_in_frame (step->cloud, state[X] + state[VELOCITY_X] * step->dt,
       state[Y] + state[VELOCITY_Y] * step->dt);
@@ -217,11 +221,16 @@ propose (const Step *step, MotionVec2 expected, MotionRandom *random)
   return draw_near (expected, jolted ? step->jolt : step->drift, random);
 }
 
+/* Importance sampling: draws from the mixture
+ *
+ *   q = sum_i share_i N (peak_i, spread^2) + (1 - sum_i share_i) p,
+ *
+ * where p is the motion model, and returns the log of the weight p / q. */
 static double
 draw_guided (double *state, MotionRandom *random, void *data)
 {
   const Step *step = data;
-  MotionVec2 expected = carry_on (step, state);
+  MotionVec2 expected = extrapolate (step, state);
   MotionVec2 point = propose (step, expected, random);
   float model = motion_density (step, expected, point), proposal = model;
 
@@ -229,7 +238,7 @@ draw_guided (double *state, MotionRandom *random, void *data)
     float squared = squared_distance (
         point, motion_rect_centre (step->evidence.peaks[i].rect));
     proposal += peak_share (step, i) *
-        (bell (squared, step->evidence.peak_spread * step->size) - model);
+        (gaussian (squared, step->evidence.peak_spread * step->size) - model);
   }
 
   state[VELOCITY_X] = motion_lerp (
@@ -248,7 +257,7 @@ static double
 draw_coasting (double *state, MotionRandom *random, void *data)
 {
   const Step *step = data;
-  MotionVec2 point = draw_near (carry_on (step, state), step->drift, random);
+  MotionVec2 point = draw_near (extrapolate (step, state), step->drift, random);
 
   state[X] = point.x;
   state[Y] = point.y;
@@ -272,7 +281,7 @@ motion_cloud_coast (MotionCloud *cloud, float dt)
 }
 
 static double
-weigh (const double *state, void *data)
+log_likelihood (const double *state, void *data)
 {
   const Step *step = data;
   const MotionEvidence *evidence = &step->evidence;
@@ -322,7 +331,7 @@ motion_cloud_follow (
 
   step.evidence = *evidence;
   motion_particle_filter_predict (cloud->filter, draw_guided, &step);
-  motion_particle_filter_update (cloud->filter, weigh, &step);
+  motion_particle_filter_update (cloud->filter, log_likelihood, &step);
   estimate_mode (cloud, motion_rect_centre (evidence->peaks[0].rect),
       MODE_RADIUS * step.size);
 }

@@ -45,7 +45,7 @@ void motion_cloud_gather (MotionCloud *cloud, MotionRect rect);
 MotionRect motion_cloud_expect (const MotionCloud *cloud, float dt);
 
 /* The log of the density of a move to `rect`, up to a constant. */
-float motion_cloud_plausibility (
+float motion_cloud_log_prior (
     const MotionCloud *cloud, MotionRect rect, float dt);
 
 /* A step with no measurement: the cloud slows and spreads, and keeps its size.

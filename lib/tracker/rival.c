@@ -23,6 +23,7 @@ motion_rival_explains (const MotionRival *rival, MotionPeak peak)
       motion_rect_separation (peak.rect, rival->peak.rect) < REACH;
 }
 
+/* An alpha-beta filter's update, with alpha = 1. */
 static void
 move_to (MotionRival *rival, MotionPeak peak)
 {

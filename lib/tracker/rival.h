@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The strongest look-alike near a target. Appearance cannot tell twins apart,
- * least of all when the twin hides the target, so the look-alike is followed
- * too, and keeps the peak that its own motion explains. */
+/* The strongest look-alike (distractor) near a target. Appearance cannot tell
+ * twins apart, least of all when the twin hides the target, so the look-alike
+ * is followed too, and keeps the peak that its own motion explains. */
 
 #pragma once
 

@@ -2,21 +2,26 @@
 
 #include "tracker/target.h"
 
-/* A peak's confidence is its score over the target's usual one. The less the
- * motion speaks for a place, the more the picture must. Clutter scores much the
- * same whatever the target, so the score has a bar of its own. */
+#include "core/log.h"
+
+/* What a peak of the appearance score needs to be accepted as the target. Its
+ * confidence is its score over the target's usual one. Clutter scores much the
+ * same whatever the target, so the score has a threshold of its own.
+ *
+ * The values of this file's constants are empirical. */
 typedef struct {
   float confidence;
   float score;
-} Bar;
+} Threshold;
 
-static const Bar on_course_bar = { 0.35f, 0 };
-static const Bar off_course_bar = { 0.5f, 0.2f };
-static const Bar lost_bar = { 0.6f, 0.2f };
-static const Bar elsewhere_bar = { 0.7f, 0.25f };
+/* The less the motion speaks for a place, the more the picture must. */
+static const Threshold inside_gate = { 0.35f, 0 };
+static const Threshold outside_gate = { 0.5f, 0.2f };
+static const Threshold when_lost = { 0.6f, 0.2f };
+static const Threshold redetection = { 0.7f, 0.25f };
 
-/* In target sizes: a peak this near to the prediction is on course. */
-#define ON_COURSE 0.4f
+/* The radius of the gate around the prediction, in target sizes. */
+#define GATE 0.4f
 
 /* Below this confidence nothing is learned, and a search goes on for a place
  * that is CLEARLY_BETTER times as good. */
@@ -28,7 +33,8 @@ static const Bar elsewhere_bar = { 0.7f, 0.25f };
 #define USUAL_RATE 0.03f
 #define DOUBTFUL_RATE 0.005f
 
-/* A filter scores the frame that it was trained on higher than any other. */
+/* A correlation filter scores the frame that it was trained on higher than any
+ * other. This share of that score is the first guess at the usual one. */
 #define UNTRAINED_SHARE 0.55f
 
 /* The usual score is taken as at least this, so that a target with nothing to
@@ -39,7 +45,8 @@ static const Bar elsewhere_bar = { 0.7f, 0.25f };
  * more: differences between weak scores mean little. */
 #define LEAST_UNIT_SCORE 0.4f
 
-/* In target sizes: a little wider than each likelihood's peaks. */
+/* The proposal's standard deviation around a peak, in target sizes: a little
+ * wider than each likelihood's peaks. */
 #define FUSED_SPREAD 0.03f
 #define HISTOGRAM_SPREAD 0.1f
 
@@ -53,8 +60,8 @@ static const Bar elsewhere_bar = { 0.7f, 0.25f };
 /* Pixels along the shortest side that is followed. */
 #define THINNEST 8
 
-/* A place is another target's if their boxes agree this well. */
-#define TAKEN 0.5f
+/* A place is another target's if their boxes have this IoU. */
+#define TAKEN_IOU 0.5f
 
 static uint64_t
 seed_for (const MotionParticleTrackerParams *params, int32_t id)
@@ -149,14 +156,15 @@ confidence_of (const MotionTarget *self, float score)
 }
 
 static bool
-clears (const MotionTarget *self, MotionPeak peak, Bar bar)
+passes (const MotionTarget *self, MotionPeak peak, Threshold threshold)
 {
-  return peak.score >= bar.score &&
-      confidence_of (self, peak.score) >= bar.confidence;
+  return peak.score >= threshold.score &&
+      confidence_of (self, peak.score) >= threshold.confidence;
 }
 
+/* The weight exp (-lambda D^2) is exp (lambda_of * score) times a constant. */
 static float
-sharpness_of (const MotionTarget *self, const MotionTargetFrame *frame)
+lambda_of (const MotionTarget *self, const MotionTargetFrame *frame)
 {
   if (self->likelihood == MOTION_LIKELIHOOD_HISTOGRAM)
     return frame->params->lambda;
@@ -172,29 +180,34 @@ is_taken (
     const MotionBox *other = &frame->boxes[i];
 
     if (other->id != self->box.id && other->state == MOTION_STATE_TRACKED &&
-        motion_rect_agreement (other->rect, outline_around (self, part)) >
-            TAKEN)
+        motion_rect_iou (other->rect, outline_around (self, part)) > TAKEN_IOU)
       return true;
   }
   return false;
+}
+
+static Threshold
+threshold_for (const MotionTarget *self, MotionPeak peak, MotionRect expected)
+{
+  if (self->box.state == MOTION_STATE_LOST)
+    return when_lost;
+  return motion_rect_separation (peak.rect, expected) < GATE ? inside_gate
+                                                             : outside_gate;
 }
 
 static bool
 is_credible (const MotionTarget *self, const MotionTargetFrame *frame,
     MotionPeak peak, MotionRect expected)
 {
-  bool on_course = motion_rect_separation (peak.rect, expected) < ON_COURSE;
-
   if (self->box.state != MOTION_STATE_TRACKED &&
       is_taken (self, frame, peak.rect))
     return false;
-  if (self->box.state == MOTION_STATE_LOST)
-    return clears (self, peak, lost_bar);
-  return clears (self, peak, on_course ? on_course_bar : off_course_bar);
+  return passes (self, peak, threshold_for (self, peak, expected));
 }
 
-/* Puts first the credible peak, if there is one, that picture and motion
- * together favour. */
+/* Puts first the credible peak, if there is one, with the highest
+ *
+ *   log p (place | picture) = lambda score + log p (place | motion) + const. */
 static bool
 choose_peak (const MotionTarget *self, const MotionTargetFrame *frame,
     MotionPeak *peaks, int count, MotionRect expected)
@@ -203,12 +216,12 @@ choose_peak (const MotionTarget *self, const MotionTargetFrame *frame,
 
   for (int i = 0; i < count; i++) {
     MotionPeak peak = peaks[i];
-    float merit = sharpness_of (self, frame) * peak.score +
-        motion_cloud_plausibility (
+    float log_posterior = lambda_of (self, frame) * peak.score +
+        motion_cloud_log_prior (
             &self->cloud, peak.rect, frame->dt + self->unseen);
 
-    if (merit > best && is_credible (self, frame, peak, expected)) {
-      best = merit;
+    if (log_posterior > best && is_credible (self, frame, peak, expected)) {
+      best = log_posterior;
       peaks[i] = peaks[0];
       peaks[0] = peak;
     }
@@ -217,7 +230,7 @@ choose_peak (const MotionTarget *self, const MotionTargetFrame *frame,
 }
 
 static void
-note_score (MotionTarget *self, float score, bool sure)
+update_usual_score (MotionTarget *self, float score, bool sure)
 {
   /* The first sightings are averaged evenly. */
   if (sure && self->sightings < 1 / USUAL_RATE)
@@ -228,15 +241,15 @@ note_score (MotionTarget *self, float score, bool sure)
       motion_lerp (self->usual_score, score, rate), LEAST_USUAL_SCORE);
 }
 
-/* The first peak is the target. */
+/* Takes the first peak for the target: any state becomes TRACKED. */
 static void
-follow (MotionTarget *self, const MotionTargetFrame *frame,
+accept_peak (MotionTarget *self, const MotionTargetFrame *frame,
     const MotionPeak *peaks, int count)
 {
   float confidence = confidence_of (self, peaks[0].score);
   bool rival_seen = self->rival.sightings > 0 && self->rival.unseen == 0;
-  MotionEvidence evidence = { self->appearance, sharpness_of (self, frame),
-    peaks, count,
+  MotionEvidence evidence = { self->appearance, lambda_of (self, frame), peaks,
+    count,
     self->likelihood == MOTION_LIKELIHOOD_FUSED ? FUSED_SPREAD
                                                 : HISTOGRAM_SPREAD,
     rival_seen ? &self->rival.peak.rect : NULL };
@@ -246,13 +259,34 @@ follow (MotionTarget *self, const MotionTargetFrame *frame,
   if (confidence >= SURE)
     motion_appearance_learn (self->appearance, self->cloud.rect);
   /* With any doubt, the other peak might be the target itself. */
-  if (clears (self, peaks[0], elsewhere_bar))
+  if (passes (self, peaks[0], redetection))
     motion_rival_notice (&self->rival, peaks, count, RIVAL * self->usual_score);
-  note_score (self, peaks[0].score, confidence >= SURE);
+  update_usual_score (self, peaks[0].score, confidence >= SURE);
 
+  if (self->box.state != MOTION_STATE_TRACKED)
+    MOTION_LOG ("target %d found again after %.3f s, with confidence %.2f",
+        self->box.id, self->unseen, confidence);
   self->unseen = 0;
   self->box.state = MOTION_STATE_TRACKED;
   self->box.confidence = motion_clamp (confidence, 0, 1);
+}
+
+/* Why a target that the last frame showed has none of these peaks. */
+static void
+log_refusal (const MotionTarget *self, const MotionPeak *peaks, int count,
+    MotionRect expected)
+{
+  MotionPeak best = { expected, 0 };
+
+  for (int i = 0; i < count; i++)
+    if (peaks[i].score > best.score)
+      best = peaks[i];
+
+  Threshold needed = threshold_for (self, best, expected);
+  MOTION_LOG ("target %d refused the best of %d peaks nearby: confidence %.2f "
+              "(needs %.2f), score %.2f (needs %.2f)",
+      self->box.id, count, confidence_of (self, best.score), needed.confidence,
+      best.score, needed.score);
 }
 
 static bool
@@ -264,13 +298,16 @@ find_nearby (MotionTarget *self, const MotionTargetFrame *frame)
       motion_cloud_expect (&self->cloud, LEAD * frame->dt), peaks);
 
   count = motion_rival_claim (&self->rival, peaks, count, expected, frame->dt);
-  if (!choose_peak (self, frame, peaks, count, expected))
+  if (!choose_peak (self, frame, peaks, count, expected)) {
+    if (self->box.state == MOTION_STATE_TRACKED)
+      log_refusal (self, peaks, count, expected);
     return false;
+  }
 
   if (self->box.state != MOTION_STATE_TRACKED &&
-      motion_rect_separation (peaks[0].rect, expected) >= ON_COURSE)
+      motion_rect_separation (peaks[0].rect, expected) >= GATE)
     motion_cloud_gather (&self->cloud, peaks[0].rect);
-  follow (self, frame, peaks, count);
+  accept_peak (self, frame, peaks, count);
   return true;
 }
 
@@ -291,15 +328,16 @@ look_for_free_peak (
   return (MotionPeak){ place, 0 };
 }
 
+/* Searches this frame's share of the whole picture. */
 static bool
-find_elsewhere (MotionTarget *self, const MotionTargetFrame *frame)
+redetect (MotionTarget *self, const MotionTargetFrame *frame)
 {
   MotionRect places[MOTION_SEARCH_PLACES];
   MotionPeak best = { self->cloud.rect, 0 };
-  Bar bar = elsewhere_bar;
+  Threshold threshold = redetection;
 
-  bar.confidence =
-      motion_max (bar.confidence, CLEARLY_BETTER * self->box.confidence);
+  threshold.confidence =
+      motion_max (threshold.confidence, CLEARLY_BETTER * self->box.confidence);
   motion_target_search_plan (&self->search, frame->image,
       motion_appearance_get_palette (self->appearance), self->cloud.rect,
       places);
@@ -308,16 +346,20 @@ find_elsewhere (MotionTarget *self, const MotionTargetFrame *frame)
     if (peak.score > best.score)
       best = peak;
   }
-  if (!clears (self, best, off_course_bar))
+  if (!passes (self, best, outside_gate))
     return false;
 
   /* A peak near a view's edge is dimmed, so it is judged from the middle. */
   best = look_for_free_peak (self, frame, best.rect);
-  if (!clears (self, best, bar))
+  if (!passes (self, best, threshold))
     return false;
 
+  MOTION_LOG ("target %d moved by the search to %.1f,%.1f: confidence %.2f, "
+              "against %.2f nearby",
+      self->box.id, best.rect.x, best.rect.y, confidence_of (self, best.score),
+      self->box.confidence);
   motion_cloud_gather (&self->cloud, best.rect);
-  follow (self, frame, &best, 1);
+  accept_peak (self, frame, &best, 1);
   return true;
 }
 
@@ -328,18 +370,25 @@ find (MotionTarget *self, const MotionTargetFrame *frame)
 
   if (nearby && self->box.confidence >= SURE)
     return true;
-  return find_elsewhere (self, frame) || nearby;
+  return redetect (self, frame) || nearby;
 }
 
+/* TRACKED becomes PREDICTED, and that becomes LOST after `coast` seconds. */
 static void
 miss (MotionTarget *self, const MotionTargetFrame *frame)
 {
   self->unseen += frame->dt;
   if (self->box.state != MOTION_STATE_LOST &&
       self->unseen <= frame->params->coast) {
+    if (self->box.state == MOTION_STATE_TRACKED)
+      MOTION_LOG ("target %d unseen, and predicted: %s", self->box.id,
+          frame->image ? "no peak was accepted" : "there is no picture");
     self->box.state = MOTION_STATE_PREDICTED;
     motion_cloud_coast (&self->cloud, frame->dt);
   } else {
+    if (self->box.state != MOTION_STATE_LOST)
+      MOTION_LOG ("target %d lost: unseen for %.3f s, and coast is %g s",
+          self->box.id, self->unseen, frame->params->coast);
     self->box.state = MOTION_STATE_LOST;
     self->cloud.velocity = (MotionVec2){ 0 };
   }

@@ -1,11 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* One followed object: when it counts as seen, when it is learned from, and
- * when it is searched for. */
+ * when it is searched for. Its state after a frame:
+ *
+ *   State       When                        Box            Learns  Searches
+ *   TRACKED     a peak is accepted,         the particles'
+ *     sure        confidence >= SURE          mean         yes     no
+ *     doubtful    confidence < SURE           mean         no      yes
+ *   PREDICTED   none, for up to `coast`     coasts         no      yes
+ *   LOST        none, for longer            stays          no      yes
+ *
+ * It starts as TRACKED, and an accepted peak takes it back there from any
+ * state. Only its owner ends it. */
 
 #pragma once
 
 #include "tracker/cloud.h"
+#include "tracker/confirmation.h"
 #include "tracker/rival.h"
 #include "tracker/search.h"
 
@@ -26,14 +37,14 @@ typedef struct {
   MotionCloud cloud;
   MotionTargetSearch search;
   MotionRival rival;
+  MotionConfirmation confirmation;
 
   /* The cloud follows the part of the first box that was in view, widened if it
    * was very thin. This is the whole box, in units of that part. */
   MotionRect outline;
 
-  float usual_score; /* A running mean over the frames where it was seen. */
-  int sightings;
-  int slips; /* Detections in a row that disagreed with the box. */
+  float usual_score; /* A running mean of the accepted peaks' scores. */
+  int sightings; /* Sure ones, up to the length of that mean. */
   double unseen; /* Seconds. */
 } MotionTarget;
 

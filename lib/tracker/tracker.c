@@ -2,6 +2,7 @@
 
 #include <motion/particle_tracker.h>
 
+#include "core/log.h"
 #include "core/parallel.h"
 #include "tracker/target.h"
 
@@ -16,11 +17,9 @@
 #define SHORTEST_STEP 1e-3
 #define LONGEST_STEP 1
 
-/* A detection shows a target if their boxes agree by SAME, and the target has
- * slipped if by less than ALIGNED, SLIPS times in a row. */
-#define SAME 0.2f
-#define ALIGNED 0.5f
-#define SLIPS 3
+/* The least IoU at which a detection shows a target. It is low, so
+ * that a box that has slipped is mended instead of being doubled. */
+#define MATCH_IOU 0.2f
 
 struct MotionParticleTracker {
   MotionParticleTrackerParams params;
@@ -90,10 +89,19 @@ motion_particle_tracker_free (MotionParticleTracker *tracker)
   if (!tracker)
     return;
 
-  for (size_t i = 0; i < tracker->count; i++)
-    motion_target_free (tracker->targets[i]);
+  motion_particle_tracker_reset (tracker);
   motion_free (tracker->particles);
   g_free (tracker);
+}
+
+void
+motion_particle_tracker_reset (MotionParticleTracker *tracker)
+{
+  g_return_if_fail (tracker != NULL);
+
+  for (size_t i = 0; i < tracker->count; i++)
+    motion_target_free (tracker->targets[i]);
+  tracker->count = tracker->n_particles = 0;
 }
 
 bool
@@ -218,8 +226,22 @@ motion_particle_tracker_add (MotionParticleTracker *tracker,
   if (!target)
     return false;
 
+  MOTION_LOG ("target %d added at %.1f,%.1f,%.1f,%.1f", box->id, box->rect.x,
+      box->rect.y, box->rect.width, box->rect.height);
   tracker->targets[tracker->count++] = target;
   publish (tracker);
+  return true;
+}
+
+bool
+motion_particle_tracker_add_tentative (MotionParticleTracker *tracker,
+    const MotionImage *image, const MotionBox *detection, GError **error)
+{
+  if (!motion_particle_tracker_add (tracker, image, detection, error))
+    return false;
+
+  tracker->targets[tracker->count - 1]->confirmation =
+      MOTION_CONFIRMATION_TENTATIVE;
   return true;
 }
 
@@ -251,6 +273,11 @@ restart_target (MotionParticleTracker *tracker, size_t index,
   if (!target)
     return;
 
+  MOTION_LOG ("target %d restarted from a detection: %s", box.id,
+      box.state == MOTION_STATE_TRACKED ? "its box had slipped"
+                                        : "it was unseen");
+  target->confirmation = tracker->targets[index]->confirmation;
+  target->confirmation.slips = 0;
   motion_target_free (tracker->targets[index]);
   tracker->targets[index] = target;
   publish (tracker);
@@ -266,23 +293,48 @@ motion_particle_tracker_confirm (MotionParticleTracker *tracker,
   g_return_val_if_fail (
       tracker != NULL && image != NULL && detection != NULL, -1);
 
+  if (!motion_image_check (image, NULL))
+    return -1;
+
   for (size_t i = 0; i < tracker->count; i++) {
     const MotionBox *box = &tracker->boxes[i];
-    float agreement = motion_rect_agreement (box->rect, detection->rect);
+    float iou = motion_rect_iou (box->rect, detection->rect);
 
-    if (agreement > best && (!box->label || box->label == detection->label)) {
-      best = agreement;
+    if (iou > best && (!box->label || box->label == detection->label)) {
+      best = iou;
       match = i;
     }
   }
-  if (best < SAME)
+  if (best < MATCH_IOU)
     return -1;
 
   MotionTarget *target = tracker->targets[match];
-  target->slips = best < ALIGNED ? MIN (target->slips + 1, SLIPS) : 0;
-  if (target->slips == SLIPS || target->box.state != MOTION_STATE_TRACKED)
+  motion_confirmation_count_hit (&target->confirmation, best);
+  if (motion_confirmation_has_slipped (&target->confirmation) ||
+      target->box.state != MOTION_STATE_TRACKED)
     restart_target (tracker, match, image, detection->rect);
   return tracker->boxes[match].id;
+}
+
+size_t
+motion_particle_tracker_drop_false_alarms (MotionParticleTracker *tracker)
+{
+  g_return_val_if_fail (tracker != NULL, 0);
+
+  size_t before = tracker->count;
+  for (size_t i = before; i-- > 0;) {
+    MotionConfirmation *confirmation = &tracker->targets[i]->confirmation;
+    int32_t id = tracker->boxes[i].id;
+
+    motion_confirmation_count_scan (confirmation);
+    if (!motion_confirmation_is_false_alarm (confirmation))
+      continue;
+    MOTION_LOG ("target %d dropped as a false alarm: detected %d times in %d "
+                "frames with detections",
+        id, confirmation->hits, confirmation->scans);
+    motion_particle_tracker_remove (tracker, id);
+  }
+  return before - tracker->count;
 }
 
 /* Gives each target the number of particles that the params ask for. */

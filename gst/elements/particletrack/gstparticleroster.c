@@ -2,15 +2,9 @@
 
 #include "gstparticleroster.h"
 
-#include "interop/gstmotionanalytics.h"
 #include "base/gstmotionlist.h"
+#include "interop/gstmotiondetections.h"
 #include "interop/gstmotionmessage.h"
-
-/* A detector's false alarm must not become a target for good. Until a target
- * from a region has had PROVEN detections, each pays for GRACE frames on which
- * the detector reports only other things. */
-#define PROVEN 10
-#define GRACE 5
 
 typedef enum {
   ORIGIN_PROPERTY,
@@ -22,8 +16,6 @@ typedef struct {
   Origin origin;
   gboolean lost;
   gdouble lost_for; /* Seconds. */
-  guint detections;
-  guint chances; /* Frames with regions since it was added. */
 } Entry;
 
 typedef struct {
@@ -122,7 +114,10 @@ gst_particle_roster_request_remove_at (
 static gsize
 count_targets (const GstParticleRoster *roster)
 {
-  return g_hash_table_size (roster->entries);
+  size_t count;
+
+  motion_particle_tracker_get_boxes (roster->tracker, &count);
+  return count;
 }
 
 static MotionBox
@@ -143,8 +138,13 @@ static gboolean
 add_target (GstParticleRoster *roster, const GstMotionFrame *frame,
     MotionBox box, Origin origin, GError **error)
 {
-  if (!motion_particle_tracker_add (
-          roster->tracker, &frame->image, &box, error))
+  gboolean added = origin == ORIGIN_REGION
+      ? motion_particle_tracker_add_tentative (
+            roster->tracker, &frame->image, &box, error)
+      : motion_particle_tracker_add (
+            roster->tracker, &frame->image, &box, error);
+
+  if (!added)
     return FALSE;
 
   g_hash_table_insert (roster->entries, GINT_TO_POINTER (box.id),
@@ -153,9 +153,10 @@ add_target (GstParticleRoster *roster, const GstMotionFrame *frame,
 }
 
 static gboolean
-remove_target (GstParticleRoster *roster, gint32 id)
+remove_target (GstParticleRoster *roster, gint32 id, const gchar *reason)
 {
-  g_hash_table_remove (roster->entries, GINT_TO_POINTER (id));
+  if (g_hash_table_remove (roster->entries, GINT_TO_POINTER (id)))
+    GST_MOTION_DEBUG (roster->element, "target %d removed: %s", id, reason);
   return motion_particle_tracker_remove (roster->tracker, id);
 }
 
@@ -174,7 +175,7 @@ gst_particle_roster_set_boxes (GstParticleRoster *roster,
     gint32 id = box_at (roster, i).id;
 
     if (entry_of (roster, id)->origin == ORIGIN_PROPERTY)
-      remove_target (roster, id);
+      remove_target (roster, id, "boxes was set again");
   }
   for (guint i = 0; i < rects->len; i++) {
     MotionBox box = { .id = take_id (roster),
@@ -199,7 +200,7 @@ remove_at (GstParticleRoster *roster, gfloat x, gfloat y)
 
     if (x >= box.rect.x && x <= box.rect.x + box.rect.width &&
         y >= box.rect.y && y <= box.rect.y + box.rect.height) {
-      remove_target (roster, box.id);
+      remove_target (roster, box.id, "it was clicked");
       return;
     }
   }
@@ -210,8 +211,9 @@ remove_by_id (GstParticleRoster *roster, gint32 id)
 {
   if (id == GST_PARTICLE_ALL_TARGETS)
     while (count_targets (roster) > 0)
-      remove_target (roster, box_at (roster, count_targets (roster) - 1).id);
-  else if (!remove_target (roster, id))
+      remove_target (
+          roster, box_at (roster, count_targets (roster) - 1).id, "by request");
+  else if (!remove_target (roster, id, "by request"))
     GST_ELEMENT_WARNING (roster->element, LIBRARY, SETTINGS,
         ("There is no target %d to remove", id), (NULL));
 }
@@ -241,80 +243,49 @@ gst_particle_roster_serve_requests (
   return TRUE;
 }
 
-/* The id of the region's target, or -1 if it cannot have one. */
-static gint32
-adopt_region (GstParticleRoster *roster, const GstMotionFrame *frame,
-    const MotionBox *region)
+static void
+adopt_region (
+    GstParticleRoster *roster, const GstMotionFrame *frame, MotionBox region)
 {
-  MotionBox box = { .label = region->label, .rect = region->rect };
   g_autoptr (GError) fault = NULL;
 
-  box.id =
-      motion_particle_tracker_confirm (roster->tracker, &frame->image, &box);
-  if (box.id >= 0)
-    return box.id;
+  if (motion_particle_tracker_confirm (
+          roster->tracker, &frame->image, &region) >= 0)
+    return;
 
-  box.id = take_id (roster);
-  if (add_target (roster, frame, box, ORIGIN_REGION, &fault))
-    return box.id;
+  region.id = take_id (roster);
+  if (add_target (roster, frame, region, ORIGIN_REGION, &fault))
+    return;
 
+  GST_MOTION_DEBUG (roster->element, "region not followed: %s", fault->message);
   /* A detector repeats itself on every frame, so one warning will do. */
   if (!roster->warned_of_regions)
     GST_ELEMENT_WARNING (roster->element, LIBRARY, SETTINGS,
         ("A region of interest is not followed: %s", fault->message), (NULL));
   roster->warned_of_regions = TRUE;
-  return -1;
 }
 
-static void
-drop_false_alarms (GstParticleRoster *roster)
+static gboolean
+has_no_target (gpointer id, gpointer entry, gpointer roster)
 {
-  for (gsize i = count_targets (roster); i-- > 0;) {
-    gint32 id = box_at (roster, i).id;
-    Entry *entry = entry_of (roster, id);
-
-    if (entry->origin == ORIGIN_REGION && entry->detections < PROVEN &&
-        ++entry->chances > (1 + GRACE) * entry->detections)
-      remove_target (roster, id);
-  }
-}
-
-static GArray *
-list_regions (GstBuffer *buffer)
-{
-  GArray *boxes = g_array_new (FALSE, FALSE, sizeof (MotionBox));
-  gpointer state = NULL;
-  GstMeta *meta;
-
-  while ((meta = gst_buffer_iterate_meta_filtered (
-              buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))) {
-    const GstVideoRegionOfInterestMeta *region = (gconstpointer) meta;
-    /* cvtracker lets a negative coordinate wrap round. */
-    MotionBox box = { .label = region->roi_type,
-      .rect = { (gint) region->x, (gint) region->y, region->w, region->h } };
-
-    g_array_append_val (boxes, box);
-  }
-  gst_motion_analytics_read (
-      buffer, gst_buffer_get_motion_boxes_meta (buffer), boxes);
-  return boxes;
+  for (gsize i = count_targets (roster); i-- > 0;)
+    if (box_at (roster, i).id == GPOINTER_TO_INT (id))
+      return FALSE;
+  return TRUE;
 }
 
 void
 gst_particle_roster_adopt_regions (
     GstParticleRoster *roster, const GstMotionFrame *frame)
 {
-  g_autoptr (GArray) regions = list_regions (frame->buffer);
+  g_autoptr (GArray) regions =
+      gst_motion_detections_read_regions (frame->buffer);
 
-  for (guint i = 0; i < regions->len; i++) {
-    Entry *entry = entry_of (roster,
-        adopt_region (roster, frame, &g_array_index (regions, MotionBox, i)));
-
-    if (entry && entry->detections < PROVEN)
-      entry->detections++;
-  }
-  if (regions->len > 0)
-    drop_false_alarms (roster);
+  for (guint i = 0; i < regions->len; i++)
+    adopt_region (roster, frame, g_array_index (regions, MotionBox, i));
+  if (regions->len > 0 &&
+      motion_particle_tracker_drop_false_alarms (roster->tracker) > 0)
+    g_hash_table_foreach_remove (roster->entries, has_no_target, roster);
 }
 
 static void
@@ -349,7 +320,7 @@ gst_particle_roster_review (
     entry->lost = lost;
 
     if (entry->origin == ORIGIN_REGION && entry->lost_for > max_age)
-      remove_target (roster, box.id);
+      remove_target (roster, box.id, "lost for longer than max-age");
     else
       i++;
   }

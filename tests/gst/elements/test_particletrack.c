@@ -177,8 +177,7 @@ assert_follows (const Outcome *scene, const gchar *format)
     assert_ids (meta, "1");
     fail_unless_equals_int (meta->boxes[0].state, MOTION_STATE_TRACKED);
     assert_near (
-        motion_rect_agreement (meta->boxes[0].rect, true_rect (scene, k)), 1,
-        0.15);
+        motion_rect_iou (meta->boxes[0].rect, true_rect (scene, k)), 1, 0.15);
     fail_unless_equals_int (meta->n_particles, 300);
     fail_unless (gst_buffer_get_video_region_of_interest_meta_id (buffer, 1));
   }
@@ -189,7 +188,7 @@ GST_START_TEST (follows_an_object_in_every_format)
   g_autoptr (Outcome) scene = make_scene ();
 
   /* A box that stood still would not pass. */
-  fail_unless (motion_rect_agreement (true_rect (scene, 0),
+  fail_unless (motion_rect_iou (true_rect (scene, 0),
                    true_rect (scene, FRAMES / 2 - 1)) < 0.85);
   for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
     assert_follows (scene, formats[i]);
@@ -376,7 +375,7 @@ GST_START_TEST (a_region_becomes_a_target_that_outlasts_the_detector)
     MotionBox box = rig_step (rig)->boxes[0];
 
     fail_unless_equals_string (g_quark_to_string (box.label), "face");
-    assert_near (motion_rect_agreement (box.rect, truth), 1, 0.2);
+    assert_near (motion_rect_iou (box.rect, truth), 1, 0.2);
   }
 
   assert_ids (rig_step_black (rig), "1");
@@ -399,6 +398,39 @@ GST_START_TEST (a_false_alarm_does_not_last)
     assert_ids (rig_step_with_face (rig), k < 5 ? "1 3" : "3");
 }
 GST_END_TEST;
+
+#ifndef GST_DISABLE_GST_DEBUG
+static void
+keep_line (GstDebugCategory *category, GstDebugLevel level, const gchar *file,
+    const gchar *function, gint line, GObject *object, GstDebugMessage *message,
+    gpointer lines)
+{
+  if (g_str_equal (gst_debug_category_get_name (category), "particletrack"))
+    g_string_append (lines, gst_debug_message_get (message));
+}
+
+GST_START_TEST (the_debug_category_says_what_became_of_a_target)
+{
+  g_autoptr (Rig) rig = rig_set_up ();
+  g_autoptr (GString) lines = g_string_new (NULL);
+
+  gst_debug_set_active (TRUE);
+  gst_debug_set_threshold_for_name ("particletrack", GST_LEVEL_DEBUG);
+  gst_debug_add_log_function (keep_line, lines, NULL);
+  g_object_set (rig->element, "coast", 0.0, "max-age", 0.0, NULL);
+  rig_step_with_face (rig);
+  rig_step_black (rig);
+  rig_step_black (rig);
+  gst_debug_remove_log_function (keep_line);
+  gst_debug_unset_threshold_for_name ("particletrack");
+
+  fail_unless (g_pattern_match_simple (
+                   "*target 1 added*target 1 lost*target 1 removed*max-age*",
+                   lines->str),
+      "%s", lines->str);
+}
+GST_END_TEST;
+#endif
 
 static void
 click (Rig *rig, const gchar *action, gint button, gdouble x, gdouble y)
@@ -427,9 +459,9 @@ GST_START_TEST (the_mouse_adds_and_removes_targets)
   click (rig, "mouse-button-release", 1, 200, 200);
   const GstMotionBoxesMeta *meta = rig_step (rig);
   assert_ids (meta, "1");
-  assert_near (motion_rect_agreement (
-                   meta->boxes[0].rect, (MotionRect){ 100, 90, 40, 60 }),
-      1, 0);
+  assert_near (
+      motion_rect_iou (meta->boxes[0].rect, (MotionRect){ 100, 90, 40, 60 }), 1,
+      0);
 
   click (rig, "mouse-button-press", 3, 20, 20);
   assert_ids (rig_step (rig), "1");
@@ -455,5 +487,8 @@ add_tests (TCase *tests)
   tcase_add_test (tests, repeated_and_damaged_frames_are_not_measured);
   tcase_add_test (tests, a_region_becomes_a_target_that_outlasts_the_detector);
   tcase_add_test (tests, a_false_alarm_does_not_last);
+#ifndef GST_DISABLE_GST_DEBUG
+  tcase_add_test (tests, the_debug_category_says_what_became_of_a_target);
+#endif
   tcase_add_test (tests, the_mouse_adds_and_removes_targets);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "support/suite.h"
+#include "support/decisions.h"
 #include "support/stage.h"
 
 #include "geometry/rect.h"
@@ -12,11 +13,11 @@
 
 static const MotionRect start = { 60, 60, 40, 48 };
 
-#define assert_tracks(box, truth, least)                                   \
-  do {                                                                     \
-    MotionBox found = (box);                                               \
-    ck_assert_int_eq (found.state, MOTION_STATE_TRACKED);                  \
-    ck_assert_float_gt (motion_rect_agreement (found.rect, truth), least); \
+#define assert_tracks(box, truth, least)                             \
+  do {                                                               \
+    MotionBox found = (box);                                         \
+    ck_assert_int_eq (found.state, MOTION_STATE_TRACKED);            \
+    ck_assert_float_gt (motion_rect_iou (found.rect, truth), least); \
   } while (0)
 
 static MotionRect
@@ -266,6 +267,118 @@ START_TEST (a_detection_confirms_or_restarts_a_target)
 }
 END_TEST
 
+static int32_t
+confirm (Stage *stage, MotionRect rect)
+{
+  return motion_particle_tracker_confirm (
+      stage->tracker, &stage->image, &(MotionBox){ .rect = rect });
+}
+
+static size_t
+count_targets (const Stage *stage)
+{
+  size_t count;
+
+  motion_particle_tracker_get_boxes (stage->tracker, &count);
+  return count;
+}
+
+/* Target 2 is detected _i times, which restarts it, and then never again. */
+START_TEST (each_detection_pays_for_five_misses_and_ten_for_all)
+{
+  g_autoptr (Stage) stage = stage_with_target (HISTOGRAM, start);
+  g_autoptr (Decisions) log = decisions_listen ();
+  MotionBox box = { 2, .rect = moved (start, 150, 90) };
+  int misses = 0;
+
+  ck_assert (motion_particle_tracker_add_tentative (
+      stage->tracker, &stage->image, &box, NULL));
+  for (int hits = 1; hits <= _i; hits++) {
+    if (hits > 1)
+      ck_assert_int_eq (confirm (stage, box.rect), 2);
+    ck_assert (!motion_particle_tracker_drop_false_alarms (stage->tracker));
+    ck_assert (
+        motion_particle_tracker_update (stage->tracker, NULL, 0.001, 1, NULL));
+  }
+  while (misses < 100 &&
+      !motion_particle_tracker_drop_false_alarms (stage->tracker))
+    misses++;
+
+  ck_assert_int_eq (misses, _i < 10 ? 5 * _i : 100);
+  ck_assert_uint_eq (count_targets (stage), _i < 10 ? 1 : 2);
+  ck_assert_int_eq (stage_box (stage, 0).id, 1);
+  if (_i < 10)
+    assert_decided (log, "target 2 dropped as a false alarm");
+}
+END_TEST
+
+START_TEST (the_log_tells_a_target_s_life)
+{
+  g_autoptr (Decisions) log = decisions_listen ();
+  g_autoptr (Stage) stage = stage_with_target (FUSED, start);
+
+  stage->params.coast = 0.05f;
+  apply_params (stage);
+  assert_decided (log, "target 1 added at 60.0,60.0,40.0,48.0\n");
+  show (stage, start);
+  ck_assert_str_eq (log->str, "");
+
+  stage_clear (stage);
+  stage_step (stage);
+  assert_decided (log, "target 1 refused the best of");
+  assert_decided (log, "target 1 unseen");
+  stage_step (stage);
+  assert_decided (log, "target 1 lost: unseen for 0.067 s");
+  show (stage, start);
+  assert_decided (log, "target 1 found again");
+  for (int k = 0; k < 3; k++)
+    confirm (stage, moved (start, 20, 0));
+  assert_decided (
+      log, "target 1 restarted from a detection: its box had slipped");
+}
+END_TEST
+
+START_TEST (a_reset_tracker_is_as_new)
+{
+  g_autoptr (Stage) stage = stage_with_target (FUSED, start);
+  MotionBox first = stage_step (stage);
+
+  motion_particle_tracker_reset (stage->tracker);
+  ck_assert_uint_eq (count_targets (stage), 0);
+  get_particles (stage, 0);
+  stage_add (stage, 1, start);
+
+  MotionBox again = stage_step (stage);
+  ck_assert_mem_eq (&first.rect, &again.rect, sizeof first.rect);
+}
+END_TEST
+
+START_TEST (a_bad_picture_is_refused_everywhere)
+{
+  g_autoptr (Stage) stage = stage_with_target (FUSED, start);
+  const char *words = _i ? "no data" : "depth";
+  MotionBox box = { 2, .rect = start };
+  MotionImage bad = stage->image;
+  GError *error = NULL;
+
+  if (_i)
+    bad.channels[0].data = NULL;
+  else
+    bad.depth = 0;
+  ck_assert (!motion_particle_tracker_add (stage->tracker, &bad, &box, &error));
+  assert_error_mentions (&error, words);
+  ck_assert (!motion_particle_tracker_add_tentative (
+      stage->tracker, &bad, &box, &error));
+  assert_error_mentions (&error, words);
+  ck_assert (!motion_particle_tracker_update (
+      stage->tracker, &bad, STAGE_DT, 1, &error));
+  assert_error_mentions (&error, words);
+  ck_assert_int_eq (
+      motion_particle_tracker_confirm (stage->tracker, &bad, &box), -1);
+  assert_tracks (show (stage, start), start, 0.9);
+}
+END_TEST
+
 /* Whatever comes out must be finite, which stage_box checks. */
 START_TEST (survives_extreme_boxes_frames_and_settings)
 {
@@ -365,6 +478,11 @@ add_tests (TCase *tests)
       tests, the_box_is_the_particles_mean_and_lambda_sharpens_them, 0, 2);
   tcase_add_test (tests, a_detection_confirms_or_restarts_a_target);
   tcase_add_loop_test (tests, survives_extreme_boxes_frames_and_settings, 0, 8);
+  tcase_add_loop_test (
+      tests, each_detection_pays_for_five_misses_and_ten_for_all, 1, 11);
+  tcase_add_test (tests, the_log_tells_a_target_s_life);
+  tcase_add_test (tests, a_reset_tracker_is_as_new);
+  tcase_add_loop_test (tests, a_bad_picture_is_refused_everywhere, 0, 2);
   tcase_add_test (tests, bad_arguments_are_named);
   tcase_add_test (tests, the_number_of_targets_has_a_limit);
 }
