@@ -42,6 +42,12 @@ vi_load (const void *source)
   return value;
 }
 
+SIMD_INLINE void
+vi_store (void *target, Vi value)
+{
+  memcpy (target, &value, sizeof value);
+}
+
 SIMD_INLINE Vf
 vf_set (float value)
 {

@@ -127,6 +127,46 @@ vi_load_u24 (const uint8_t *source)
   return (Vi) _mm256_shuffle_epi8 (bytes, _mm256_broadcastsi128_si256 (spread));
 }
 
+/* These store the low one, two or three bytes of each lane, whose other bytes
+ * must be 0, and nothing after them. */
+SIMD_INLINE void
+vi_store_u16 (void *target, Vi value)
+{
+  _mm_storeu_si128 (target,
+      _mm_packus_epi32 (_mm256_castsi256_si128 ((__m256i) value),
+          _mm256_extracti128_si256 ((__m256i) value, 1)));
+}
+
+SIMD_INLINE void
+vi_store_u8 (uint8_t *target, Vi value)
+{
+  __m128i words;
+
+  vi_store_u16 (&words, value);
+  _mm_storel_epi64 ((void *) target, _mm_packus_epi16 (words, words));
+}
+
+SIMD_INLINE void
+vi_store_u24 (uint8_t *target, Vi value)
+{
+  __m128i pack =
+      _mm_setr_epi8 (0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, -1, -1, -1, -1);
+  __m256i bytes = _mm256_permutevar8x32_epi32 (
+      _mm256_shuffle_epi8 ((__m256i) value, _mm256_broadcastsi128_si256 (pack)),
+      _mm256_setr_epi32 (0, 1, 2, 4, 5, 6, 7, 7));
+
+  _mm_storeu_si128 ((void *) target, _mm256_castsi256_si128 (bytes));
+  _mm_storel_epi64 (
+      (void *) (target + 16), _mm256_extracti128_si256 (bytes, 1));
+}
+
+/* value[index], for indices from 0 to 7. */
+SIMD_INLINE Vf
+vf_permute (Vf value, Vi index)
+{
+  return _mm256_permutevar8x32_ps (value, (__m256i) index);
+}
+
 SIMD_INLINE __m128
 load_two_pairs (const float *a, const float *b)
 {

@@ -136,6 +136,53 @@ vi_load_u24 (const uint8_t *source)
       vqtbl1q_u8 (vld1q_u8 (source + 12), spread));
 }
 
+SIMD_INLINE uint16x8_t
+narrow_u16 (Vi value)
+{
+  return vuzp1q_u16 ((uint16x8_t) LOW (value), (uint16x8_t) HIGH (value));
+}
+
+SIMD_INLINE void
+vi_store_u16 (void *target, Vi value)
+{
+  vst1q_u8 (target, (uint8x16_t) narrow_u16 (value));
+}
+
+SIMD_INLINE void
+vi_store_u8 (uint8_t *target, Vi value)
+{
+  vst1_u8 (target, vmovn_u16 (narrow_u16 (value)));
+}
+
+SIMD_INLINE uint8x16_t
+pick_bytes (Vi value, uint8x16_t index)
+{
+  uint8x16x2_t bytes = { { (uint8x16_t) LOW (value),
+      (uint8x16_t) HIGH (value) } };
+
+  return vqtbl2q_u8 (bytes, index);
+}
+
+SIMD_INLINE void
+vi_store_u24 (uint8_t *target, Vi value)
+{
+  uint8x16_t head = { 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 16, 17, 18, 20 };
+  uint8x16_t tail = { 21, 22, 24, 25, 26, 28, 29, 30 };
+
+  vst1q_u8 (target, pick_bytes (value, head));
+  vst1_u8 (target + 16, vget_low_u8 (pick_bytes (value, tail)));
+}
+
+SIMD_INLINE Vf
+vf_permute (Vf value, Vi index)
+{
+  /* Lane i is the bytes 4i to 4i + 3. */
+  Vi bytes = index * 0x04040404 + 0x03020100;
+
+  return JOIN (pick_bytes ((Vi) value, (uint8x16_t) LOW (bytes)),
+      pick_bytes ((Vi) value, (uint8x16_t) HIGH (bytes)));
+}
+
 SIMD_INLINE float32x4_t
 load_two_pairs (const float *a, const float *b)
 {
