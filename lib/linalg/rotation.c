@@ -132,3 +132,131 @@ motion_quaternion_angle (const double a[4], const double b[4])
   motion_quaternion_multiply (step, step, b);
   return 2 * atan2 (sqrt (motion_dot (step, step, 3)), fabs (step[3]));
 }
+
+void
+motion_quaternion_align_sign (double quaternion[4], const double like[4])
+{
+  double agreement = motion_dot (quaternion, like, 4);
+
+  /* With nothing to go by, the largest part is positive. */
+  if (agreement == 0) {
+    for (int i = 0; i < 4; i++) {
+      if (fabs (quaternion[i]) > fabs (agreement))
+        agreement = quaternion[i];
+    }
+  }
+  for (int i = 0; agreement < 0 && i < 4; i++)
+    quaternion[i] = -quaternion[i];
+}
+
+void
+motion_quaternion_turn (
+    double out[4], const double turn[3], const double quaternion[4])
+{
+  double step[4];
+
+  motion_quaternion_from_vector (step, turn);
+  motion_quaternion_multiply (out, step, quaternion);
+  motion_quaternion_normalize (out);
+}
+
+void
+motion_quaternion_difference (
+    double turn[3], const double from[4], const double to[4])
+{
+  double step[4];
+
+  motion_quaternion_conjugate (step, from);
+  motion_quaternion_multiply (step, to, step);
+  motion_quaternion_to_vector (turn, step);
+}
+
+/* I + first [v] + second [v]^2, where [v] is the cross product's matrix. */
+static void
+cross_series (double out[9], const double v[3], double first, double second)
+{
+  double cross[9];
+
+  motion_cross_matrix (cross, v);
+  motion_matrix_multiply (out, cross, cross, 3, 3, 3);
+  for (int i = 0; i < 9; i++)
+    out[i] = (i % 4 == 0) + first * cross[i] + second * out[i];
+}
+
+/* J = I + (1 - cos t) / t^2 [v] + (t - sin t) / t^3 [v]^2, where t = |v|. Near
+ * 0 the quotients cancel badly, and their limits stand in. */
+void
+motion_rotation_left_jacobian (double out[9], const double v[3])
+{
+  double square = motion_dot (v, v, 3), angle = sqrt (square);
+
+  if (angle < 1e-4)
+    cross_series (out, v, 1.0 / 2, 1.0 / 6);
+  else
+    cross_series (out, v, (1 - cos (angle)) / square,
+        (angle - sin (angle)) / (square * angle));
+}
+
+/* I - [v] / 2 + (1 - (t / 2) cot (t / 2)) / t^2 [v]^2 */
+void
+motion_rotation_inverse_left_jacobian (double out[9], const double v[3])
+{
+  double square = motion_dot (v, v, 3), half = sqrt (square) / 2;
+
+  cross_series (
+      out, v, -0.5, half < 1e-4 ? 1.0 / 12 : (1 - half / tan (half)) / square);
+}
+
+void
+motion_quaternion_turn_euler (double out[4], const double angles[3],
+    const double q[4], double jacobian[9])
+{
+  memmove (out, q, 4 * sizeof *out);
+  for (int i = 0; i < 3; i++) {
+    double axis[3] = { i == 0, i == 1, i == 2 }, turn[3];
+
+    motion_quaternion_rotate (axis, out, axis);
+    for (int row = 0; row < 3; row++) {
+      jacobian[3 * row + i] = axis[row];
+      turn[row] = angles[i] * axis[row];
+    }
+    motion_quaternion_turn (out, turn, out);
+  }
+}
+
+/* Adds whole turns to bring `angles` nearest to `near`, and returns the squared
+ * distance that remains. */
+static double
+wrap_near (double angles[3], const double near[3])
+{
+  double square = 0;
+
+  for (int i = 0; i < 3; i++) {
+    double residual = remainder (angles[i] - near[i], 2 * G_PI);
+
+    angles[i] = near[i] + residual;
+    square += residual * residual;
+  }
+  return square;
+}
+
+void
+motion_quaternion_to_euler (
+    double angles[3], const double q[4], const double near[3])
+{
+  double m[9];
+
+  motion_quaternion_to_matrix (m, q);
+
+  /* In gimbal lock the first angle is free, and the third makes up for it. */
+  double cos_y = hypot (m[5], m[8]);
+  double x = cos_y > 1e-9 ? atan2 (-m[5], m[8]) : near[0];
+  double y = atan2 (m[2], cos_y);
+  double z =
+      atan2 (cos (x) * m[3] + sin (x) * m[6], cos (x) * m[4] + sin (x) * m[7]);
+  double first[3] = { x, y, z }, second[3] = { x + G_PI, G_PI - y, z + G_PI };
+
+  memcpy (angles,
+      wrap_near (first, near) <= wrap_near (second, near) ? first : second,
+      sizeof first);
+}

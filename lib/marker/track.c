@@ -7,23 +7,6 @@
 
 #include <math.h>
 
-/* A quaternion and its negative are one rotation. */
-static void
-align_sign (double quaternion[4], const double like[4])
-{
-  double agreement = motion_dot (quaternion, like, 4);
-
-  /* With nothing to go by, the largest part is positive. */
-  if (agreement == 0) {
-    for (int i = 0; i < 4; i++) {
-      if (fabs (quaternion[i]) > fabs (agreement))
-        agreement = quaternion[i];
-    }
-  }
-  for (int i = 0; agreement < 0 && i < 4; i++)
-    quaternion[i] = -quaternion[i];
-}
-
 static float
 reprojection_error (const MotionMarkerTrack *track, const MotionCamera *camera)
 {
@@ -40,12 +23,17 @@ reprojection_error (const MotionMarkerTrack *track, const MotionCamera *camera)
   return (float) sqrt (squares / 4);
 }
 
-/* Changes of the inverse pose are linear in those of the pose, so one matrix
+/* The inverse of the pose (R, p) is (R', -R' p). Its Jacobian by a shift and a
+ * turn of the pose,
+ *
+ *   | -R'  -R' [p] |
+ *   |  0   -R'     |
+ *
  * carries both the velocities and the covariance over. */
 static void
 refer_to_marker (MotionPose *pose)
 {
-  double rotation[9], cross[9], lever[9], slope[36] = { 0 };
+  double rotation[9], cross[9], lever[9], jacobian[36] = { 0 };
   double rates[6], covariance[36] = { 0 }, product[36];
 
   motion_cross_matrix (cross, pose->filtered.position);
@@ -56,7 +44,7 @@ refer_to_marker (MotionPose *pose)
   motion_quaternion_to_matrix (rotation, pose->filtered.quaternion);
   motion_matrix_multiply (lever, rotation, cross, 3, 3, 3);
   for (int i = 0; i < 9; i++) {
-    double *entry = slope + 6 * (i / 3) + i % 3;
+    double *entry = jacobian + 6 * (i / 3) + i % 3;
 
     entry[0] = entry[21] = -rotation[i];
     entry[3] = -lever[i];
@@ -64,10 +52,11 @@ refer_to_marker (MotionPose *pose)
 
   memcpy (rates, pose->velocity, sizeof pose->velocity);
   memcpy (rates + 3, pose->angular_velocity, sizeof pose->angular_velocity);
-  motion_matrix_multiply (pose->velocity, slope, rates, 3, 6, 1);
-  motion_matrix_multiply (pose->angular_velocity, slope + 18, rates, 3, 6, 1);
+  motion_matrix_multiply (pose->velocity, jacobian, rates, 3, 6, 1);
+  motion_matrix_multiply (
+      pose->angular_velocity, jacobian + 18, rates, 3, 6, 1);
   motion_matrix_add_sandwich (
-      covariance, slope, pose->covariance, 6, 6, product);
+      covariance, jacobian, pose->covariance, 6, 6, product);
   memcpy (pose->covariance, covariance, sizeof covariance);
 }
 
@@ -83,12 +72,12 @@ motion_marker_track_report (MotionMarkerTrack *track,
     .marker_size = (float) params->marker_size,
     .filtered = estimate.pose };
 
-  align_sign (pose.filtered.quaternion, track->quaternion);
+  motion_quaternion_align_sign (pose.filtered.quaternion, track->quaternion);
   memcpy (
       track->quaternion, pose.filtered.quaternion, sizeof track->quaternion);
   if (track->state == MOTION_STATE_TRACKED) {
     pose.measured = track->measured;
-    align_sign (pose.measured.quaternion, track->quaternion);
+    motion_quaternion_align_sign (pose.measured.quaternion, track->quaternion);
     memcpy (pose.corners, track->outline.corners, sizeof pose.corners);
     pose.reprojection_error = reprojection_error (track, camera);
   }

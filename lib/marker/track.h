@@ -6,6 +6,10 @@
 
 #include "marker/pose/pose_filter.h"
 
+/* Seconds. Time stamps are rounded, and a limit of whole frames should not
+ * depend on which way. */
+#define MOTION_MARKER_TIME_SLACK 1e-6
+
 typedef struct {
   MotionPoseFilter filter;
   MotionOutline outline; /* As last seen, even if the filter gated it. */
@@ -16,6 +20,12 @@ typedef struct {
   double unseen; /* Seconds since the filter last took a measurement. */
   double quaternion[4]; /* As last reported, for its sign; at first zero. */
 } MotionMarkerTrack;
+
+static inline bool
+motion_marker_is_wanted (const MotionMarkerTrackerParams *params, int32_t id)
+{
+  return params->marker_id < 0 || id == params->marker_id;
+}
 
 /* In metres, and in the frame that `params` asks for. */
 MotionPose motion_marker_track_report (MotionMarkerTrack *track,

@@ -40,9 +40,9 @@ typedef struct {
   Stretch *stretches; /* At the blocks' corners. */
   Range *ranges;
   uint8_t *pixels;
-} Patch;
+} DetectorInput;
 
-/* Where each part of a patch's memory starts, in bytes. */
+/* Where each part of an input's memory starts, in bytes. */
 typedef struct {
   size_t columns;
   size_t rows;
@@ -69,7 +69,7 @@ lay_out (const MotionSearchWindow *window)
 }
 
 size_t
-motion_patch_size (const MotionSearchWindow *window)
+motion_detector_input_size (const MotionSearchWindow *window)
 {
   return lay_out (window).end;
 }
@@ -97,32 +97,33 @@ halve_block (float *restrict out, const float *restrict values)
 }
 
 static void
-read_line (const Patch *patch, const MotionImage *image, int y, float *line)
+read_line (
+    const DetectorInput *input, const MotionImage *image, int y, float *line)
 {
-  int level = patch->window.level, count = patch->window.width << level;
+  int level = input->window.level, count = input->window.width << level;
 
   motion_image_read_luma (image, motion_image_kernels (motion_cpu ()),
-      patch->window.x << level, y, count, line);
-  for (int x = count; x < patch->stride << level; x++)
+      input->window.x << level, y, count, line);
+  for (int x = count; x < input->stride << level; x++)
     line[x] = line[count - 1];
 }
 
 /* A reduced row is made from two rows of the picture, whatever the level. */
 static void
-read_row (const Patch *patch, const MotionImage *image, int y)
+read_row (const DetectorInput *input, const MotionImage *image, int y)
 {
-  int factor = 1 << patch->window.level, top = (patch->window.y + y) * factor;
-  int count = (int) patch->stride * factor;
-  float *line = patch->lines[0], *spare = patch->lines[1];
+  int factor = 1 << input->window.level, top = (input->window.y + y) * factor;
+  int count = (int) input->stride * factor;
+  float *line = input->lines[0], *spare = input->lines[1];
 
-  read_line (patch, image, top + factor / 4, line);
+  read_line (input, image, top + factor / 4, line);
   if (factor > 1) {
-    read_line (patch, image, top + factor - 1 - factor / 4, spare);
+    read_line (input, image, top + factor - 1 - factor / 4, spare);
     motion_image_kernels (motion_cpu ())
         ->mix (line, (const float *[]){ line, spare }, (float[]){ 0.5f, 0.5f },
             2, count);
   }
-  for (count /= 2; count >= patch->stride; count /= 2) {
+  for (count /= 2; count >= input->stride; count /= 2) {
     float *halved = spare;
 
     for (int x = 0; x < count; x += BLOCK)
@@ -130,23 +131,23 @@ read_row (const Patch *patch, const MotionImage *image, int y)
     spare = line;
     line = halved;
   }
-  for (int x = 0; x < patch->stride; x += BLOCK)
+  for (int x = 0; x < input->stride; x += BLOCK)
     store_block (
-        patch->pixels + y * patch->stride + x, line + x, 1.0f / factor);
+        input->pixels + y * input->stride + x, line + x, 1.0f / factor);
 }
 
 static Range
-block_range (const Patch *patch, int column, int row)
+block_range (const DetectorInput *input, int column, int row)
 {
   const uint8_t *pixels =
-      patch->pixels + (row * patch->stride + column) * BLOCK;
-  int height = MIN (BLOCK, patch->window.height - row * BLOCK);
+      input->pixels + (row * input->stride + column) * BLOCK;
+  int height = MIN (BLOCK, input->window.height - row * BLOCK);
   uint8_t lows[BLOCK], highs[BLOCK];
   Range range = { 255, 0 };
 
   memcpy (lows, pixels, BLOCK);
   memcpy (highs, pixels, BLOCK);
-  for (int y = 0; y < height; y++, pixels += patch->stride) {
+  for (int y = 0; y < height; y++, pixels += input->stride) {
     for (int i = 0; i < BLOCK; i++) {
       lows[i] = MIN (lows[i], pixels[i]);
       highs[i] = MAX (highs[i], pixels[i]);
@@ -160,20 +161,20 @@ block_range (const Patch *patch, int column, int row)
 }
 
 static Stretch
-stretch_at (const Patch *patch, int column, int row, int min_range)
+stretch_at (const DetectorInput *input, int column, int row, int min_range)
 {
   int low = 255, high = 0;
 
   for (int y = MAX (row - BLOCK_REACH, 0);
-       y < MIN (row + BLOCK_REACH, patch->rows); y++) {
+       y < MIN (row + BLOCK_REACH, input->rows); y++) {
     for (int x = MAX (column - BLOCK_REACH, 0);
-         x < MIN (column + BLOCK_REACH, patch->columns); x++) {
-      low = MIN (low, patch->ranges[y * patch->columns + x].low);
-      high = MAX (high, patch->ranges[y * patch->columns + x].high);
+         x < MIN (column + BLOCK_REACH, input->columns); x++) {
+      low = MIN (low, input->ranges[y * input->columns + x].low);
+      high = MAX (high, input->ranges[y * input->columns + x].high);
     }
   }
   return (Stretch){ LEVEL_UNIT * (low + high) / 2,
-    GAIN_UNIT * (patch->window.muted ? MUTED_RANGE : 255) /
+    GAIN_UNIT * (input->window.muted ? MUTED_RANGE : 255) /
         MAX (high - low, min_range) };
 }
 
@@ -202,14 +203,14 @@ stretch_block (uint8_t *pixels, Stretch left, Stretch right)
 }
 
 static void
-stretch_row (const Patch *patch, int y)
+stretch_row (const DetectorInput *input, int y)
 {
-  const Stretch *above = patch->stretches + y / BLOCK * (patch->columns + 1);
-  const Stretch *below = above + patch->columns + 1;
+  const Stretch *above = input->stretches + y / BLOCK * (input->columns + 1);
+  const Stretch *below = above + input->columns + 1;
   Stretch left = stretch_between (above[0], below[0], y % BLOCK);
-  uint8_t *pixels = patch->pixels + y * patch->stride;
+  uint8_t *pixels = input->pixels + y * input->stride;
 
-  for (int column = 1; column <= patch->columns; column++, pixels += BLOCK) {
+  for (int column = 1; column <= input->columns; column++, pixels += BLOCK) {
     Stretch right = stretch_between (above[column], below[column], y % BLOCK);
 
     stretch_block (pixels, left, right);
@@ -218,34 +219,34 @@ stretch_row (const Patch *patch, int y)
 }
 
 MotionImage
-motion_patch_make (const MotionImage *image, const MotionSearchWindow *window,
-    float noise, void *memory)
+motion_detector_input_make (const MotionImage *image,
+    const MotionSearchWindow *window, float noise, void *memory)
 {
   int pixels_averaged = window->level > 0 ? 2 << window->level : 1;
   int min_range = (int) motion_clamp (
       RANGE_PER_NOISE * noise / sqrtf (pixels_averaged), MIN_RANGE, 255);
   Layout at = lay_out (window);
   uint8_t *bytes = memory;
-  Patch patch = { *window, (int) at.columns, (int) at.rows,
+  DetectorInput input = { *window, (int) at.columns, (int) at.rows,
     (ptrdiff_t) at.columns * BLOCK,
     { memory, (float *) (bytes + at.second_line) },
     (Stretch *) (bytes + at.stretches), (Range *) (bytes + at.ranges),
     bytes + at.pixels };
 
   for (int y = 0; y < window->height; y++)
-    read_row (&patch, image, y);
-  for (int row = 0; row < patch.rows; row++) {
-    for (int column = 0; column < patch.columns; column++)
-      patch.ranges[row * patch.columns + column] =
-          block_range (&patch, column, row);
+    read_row (&input, image, y);
+  for (int row = 0; row < input.rows; row++) {
+    for (int column = 0; column < input.columns; column++)
+      input.ranges[row * input.columns + column] =
+          block_range (&input, column, row);
   }
-  for (int row = 0; row <= patch.rows; row++) {
-    for (int column = 0; column <= patch.columns; column++)
-      patch.stretches[row * (patch.columns + 1) + column] =
-          stretch_at (&patch, column, row, min_range);
+  for (int row = 0; row <= input.rows; row++) {
+    for (int column = 0; column <= input.columns; column++)
+      input.stretches[row * (input.columns + 1) + column] =
+          stretch_at (&input, column, row, min_range);
   }
   for (int y = 0; y < window->height; y++)
-    stretch_row (&patch, y);
+    stretch_row (&input, y);
   return motion_image_gray8 (
-      patch.pixels, window->width, window->height, patch.stride);
+      input.pixels, window->width, window->height, input.stride);
 }

@@ -20,9 +20,9 @@ typedef struct {
   bool muted;
 } MotionSearchWindow;
 
-/* The bytes of `memory` that motion_patch_make needs. */
-size_t motion_patch_size (const MotionSearchWindow *window);
+/* The bytes of `memory` that motion_detector_input_make needs. */
+size_t motion_detector_input_size (const MotionSearchWindow *window);
 
 /* `noise` is the picture's. The result is a view of `memory`. */
-MotionImage motion_patch_make (const MotionImage *image,
+MotionImage motion_detector_input_make (const MotionImage *image,
     const MotionSearchWindow *window, float noise, void *memory);

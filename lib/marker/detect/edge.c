@@ -5,14 +5,39 @@
 #include "core/scalar.h"
 #include "image/image.h"
 
+/* The profile across an edge is read at taps. Their number bounds the work, and
+ * closer ones than this many pixels would only repeat the interpolation. The
+ * values in this file are empirical. */
 #define MAX_TAPS_A_SIDE 14
 #define MAX_TAPS (2 * MAX_TAPS_A_SIDE + 1)
 #define MIN_TAP_SPACING 0.75f
+
+/* Pixels along the edge between the profiles that are averaged: far enough for
+ * their noise to count as independent. */
 #define SAMPLE_SPACING 1.3f
+
+/* Pixels on each side that it takes to show both levels of even a sharp edge.
+ */
 #define MIN_REACH 2.0f
+
+/* Grey levels of 255; a smaller step is taken for noise. */
 #define MIN_CONTRAST 3.0f
 
-/* Brightness across the edge, averaged along it. Positions count taps. */
+/* The windows' radii: the outer in cells, to stay clear of the next edge's
+ * blur, and the inner in blur widths, to just hold the slope. */
+#define OUTER_RADIUS 0.55f
+#define INNER_RADIUS 0.55f
+
+/* A plateau has ended where it falls back to this share of its height. */
+#define PLATEAU_SHARE 0.75f
+
+/* Newton's method starts within a tap of the root. Its slope is kept above this
+ * share of the mean one, or noise could make it 0. */
+#define NEWTON_STEPS 3
+#define MIN_SLOPE_SHARE 0.3f
+
+/* The edge spread function: brightness across the edge, averaged along it.
+ * Positions count taps. */
 typedef struct {
   float values[MAX_TAPS];
   float sums[MAX_TAPS]; /* The integral up to each tap. */
@@ -116,7 +141,7 @@ value_at (const Profile *profile, float at)
 }
 
 static inline float
-sum_to (const Profile *profile, float at)
+integral_to (const Profile *profile, float at)
 {
   at = motion_clamp (at, 0, profile->last - 1e-4f);
   int tap = (int) at;
@@ -126,18 +151,20 @@ sum_to (const Profile *profile, float at)
 }
 
 static float
-sum_around (const Profile *profile, float at, float radius)
+integral_around (const Profile *profile, float at, float radius)
 {
-  return sum_to (profile, at + radius) - sum_to (profile, at - radius);
+  return integral_to (profile, at + radius) -
+      integral_to (profile, at - radius);
 }
 
 static float
-rise_around (const Profile *profile, float at, float radius)
+difference_across (const Profile *profile, float at, float radius)
 {
   return value_at (profile, at + radius) - value_at (profile, at - radius);
 }
 
-/* The steepest rise, with some preference for one near the middle. */
+/* The largest central difference, under a parabolic window that falls to a half
+ * at the ends, so that the nearer of two edges wins. */
 static int
 find_steepest (const Profile *profile)
 {
@@ -159,7 +186,7 @@ find_steepest (const Profile *profile)
 /* How many taps from `edge` the level holds before something else, such as a
  * close neighbour, turns it back. */
 static float
-clear_run (const Profile *profile, int edge, int direction)
+plateau_length (const Profile *profile, int edge, int direction)
 {
   float furthest = 0;
   int run = 1;
@@ -168,15 +195,20 @@ clear_run (const Profile *profile, int edge, int direction)
        i += direction, run++) {
     float change = direction * (profile->values[i] - profile->values[edge]);
 
-    if (run > 2 && change < 0.75f * furthest)
+    if (run > 2 && change < PLATEAU_SHARE * furthest)
       return run - 1.5f;
     furthest = motion_max (furthest, change);
   }
   return run - 1;
 }
 
-/* The edge is where a window on the slope is as bright, on average, as the two
- * flanks beside it. That holds for any symmetric blur. */
+/* The edge is the root x of
+ *
+ *   f (x) = mean (|t - x| < inner) - mean (inner < |t - x| < outer)
+ *
+ * over the profile. A step under any symmetric blur is odd about its centre, so
+ * the root has no bias, and means are less noisy than a gradient's peak. The
+ * blur's width is the contrast over the steepest gradient. */
 static bool
 locate (const Profile *profile, float cell, MotionEdge *edge)
 {
@@ -185,25 +217,25 @@ locate (const Profile *profile, float cell, MotionEdge *edge)
     return false;
 
   float at = steepest;
-  float outer = motion_min (motion_max (0.55f * cell, 2),
-      motion_min (
-          clear_run (profile, steepest, 1), clear_run (profile, steepest, -1)));
-  float contrast = rise_around (profile, at, outer);
+  float outer = motion_min (motion_max (OUTER_RADIUS * cell, 2),
+      motion_min (plateau_length (profile, steepest, 1),
+          plateau_length (profile, steepest, -1)));
+  float contrast = difference_across (profile, at, outer);
   if (contrast < MIN_CONTRAST)
     return false;
 
-  edge->width = 2 * contrast / rise_around (profile, at, 1);
-  float inner = motion_min (0.55f * edge->width, outer / 2);
-  for (int step = 0; step < 3; step++) {
-    float centre = sum_around (profile, at, inner);
-    float rise = rise_around (profile, at, inner);
-    float flank_rise = rise_around (profile, at, outer) - rise;
+  edge->width = 2 * contrast / difference_across (profile, at, 1);
+  float inner = motion_min (INNER_RADIUS * edge->width, outer / 2);
+  for (int step = 0; step < NEWTON_STEPS; step++) {
+    float centre = integral_around (profile, at, inner);
+    float rise = difference_across (profile, at, inner);
+    float flank_rise = difference_across (profile, at, outer) - rise;
     float slope =
         motion_max (rise / (2 * inner) - flank_rise / (2 * (outer - inner)),
-            0.3f * contrast / (2 * outer));
+            MIN_SLOPE_SHARE * contrast / (2 * outer));
 
     edge->level =
-        (sum_around (profile, at, outer) - centre) / (2 * (outer - inner));
+        (integral_around (profile, at, outer) - centre) / (2 * (outer - inner));
     at += motion_clamp (
         (edge->level - centre / (2 * inner)) / slope, -inner, inner);
   }
@@ -236,6 +268,7 @@ motion_edge_find (
 
   edge->offset *= spacing;
   edge->width *= spacing;
+  /* 1 / variance ~ contrast^2 * pixels along the edge / blur width. */
   edge->weight *= motion_min (length + 1, SAMPLE_SPACING * samples) /
       motion_max (edge->width, 2);
   return MOTION_EDGE_FOUND;

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "marker/detect/edge.h"
-#include "marker/detect/homography.h"
+#include "marker/detect/projection.h"
 
 #include <motion/marker.h>
 

@@ -2,15 +2,16 @@
 
 #include "marker/detect/outline.h"
 
+#include "core/log.h"
 #include "core/scalar.h"
 #include "linalg/matrix.h"
 
 #include <stdlib.h>
 
-/* Beside the warp there are unknowns, in pixels, that would otherwise pass for
- * a change of pose. Exposure, gamma and ink spread black into white. And many
- * generators round the cells to whole dots, which leaves the code a little off
- * centre and scale inside its square. */
+/* Beside the warp there are nuisance parameters, in pixels, that would
+ * otherwise pass for a change of pose. Exposure, gamma and ink spread black
+ * into white. And many generators round the cells to whole dots, which leaves
+ * the code a little off centre and scale inside its square. */
 enum {
   SPREAD = MOTION_WARP_SIZE,
   CODE_U,
@@ -19,18 +20,30 @@ enum {
   UNKNOWNS
 };
 
-/* The weight, in edges, of the belief that each of those is zero. */
-#define FLAW_PRIOR 0.02
+/* The weight, in edges, of the prior that each of those is zero. The values in
+ * this file are empirical. */
+#define NUISANCE_PRIOR 0.02
 
+/* The passes end when one moves no edge by more than SETTLED_PIXELS plus twice
+ * the scatter. The first averages fewer profiles along each edge. */
 #define MAX_PASSES 5
+#define SETTLED_PIXELS 0.3f
 #define ROUGH_SAMPLES 2
 #define FINE_SAMPLES 12
-#define SETTLED_PIXELS 0.3f
+
+/* Edges that a fit needs: some to spare, so that the scatter means something;
+ * about half the marker in the picture; and a clear majority of inliers. */
 #define MIN_SEGMENTS (UNKNOWNS + 4)
 #define MIN_SHARE_IN_VIEW 0.45
 #define MIN_SHARE_FITTING 0.6
+
+/* Edges that scatter more are not a marker's. The least keeps the information
+ * finite for a perfect picture. */
 #define MAX_SCATTER_CELLS 0.08
 #define MIN_SCATTER_PIXELS 0.01
+
+/* Where Tukey's biweight reaches 0; 4.685 is 95% efficient on Gaussian noise.
+ */
 #define TUKEY_SIGMAS 5.0
 
 /* Texture can be on the right side of the threshold in every cell by chance,
@@ -38,9 +51,10 @@ enum {
  * their mean. */
 #define MAX_UNEVENNESS 0.5f
 
-/* A fit rougher than SMOOTH is tried without each side, from SIDE_BEGINS
- * outwards, and that is kept if it leaves this share of the scatter. */
-#define SMOOTH 0.035
+/* A fit whose relative_rms is above CLEAN_RMS is tried without each side, from
+ * SIDE_BEGINS outwards, and that is kept if it leaves this share of the
+ * scatter. */
+#define CLEAN_RMS 0.035
 #define SIDE_BEGINS 0.6
 #define SIDE_GAIN 0.6
 
@@ -48,7 +62,7 @@ typedef struct {
   double at[2]; /* u, v. */
   MotionEdge edge;
   double row[UNKNOWNS]; /* The offset's derivatives. */
-  double trust; /* 0 for an outlier, up to 1. */
+  double robust_weight; /* 0 for an outlier, up to 1. */
 } Observation;
 
 typedef struct {
@@ -59,11 +73,20 @@ typedef struct {
   Observation observations[MOTION_GRID_MAX_SEGMENTS];
   int n_observations;
   int n_in_view;
+  int n_inliers;
   float cell_pixels; /* Means over the observations. */
   float blur_pixels;
   double normal[UNKNOWNS][UNKNOWNS];
   double scatter; /* Of an observation of mean weight, in pixels. */
 } Fit;
+
+static bool
+refuse (const Fit *fit, const char *quantity, double value, double limit)
+{
+  MOTION_LOG ("marker %d refused: %s is %.3g (limit %.3g)",
+      fit->outline->code.id, quantity, value, limit);
+  return false;
+}
 
 static void
 set_row (Observation *observation, const MotionSegment *segment, int cells,
@@ -100,7 +123,7 @@ observe (Fit *fit, bool first)
     MotionEdgeProbe probe = { .max_samples =
                                   first ? ROUGH_SAMPLES : FINE_SAMPLES };
     const MotionSegment *segment = &fit->grid.segments[i];
-    Observation found = { .trust = 1 };
+    Observation found = { .robust_weight = 1 };
 
     if (!motion_grid_aim (&fit->grid, segment, margin, &probe, found.at))
       continue;
@@ -118,9 +141,12 @@ observe (Fit *fit, bool first)
     cells += found.edge.weight * probe.cell;
     widths += found.edge.weight * found.edge.width;
   }
-  if (fit->n_observations < MIN_SEGMENTS ||
-      fit->n_in_view < MIN_SHARE_IN_VIEW * fit->grid.n_segments)
-    return false;
+  if (fit->n_in_view < MIN_SHARE_IN_VIEW * fit->grid.n_segments)
+    return refuse (fit, "the share of its edges in view",
+        (double) fit->n_in_view / fit->grid.n_segments, MIN_SHARE_IN_VIEW);
+  if (fit->n_observations < MIN_SEGMENTS)
+    return refuse (
+        fit, "the number of edges found", fit->n_observations, MIN_SEGMENTS);
 
   fit->cell_pixels = cells / weights;
   fit->blur_pixels = widths / weights;
@@ -144,13 +170,13 @@ solve_weighted (Fit *fit, double solution[UNKNOWNS])
   memset (fit->normal, 0, sizeof fit->normal);
   memset (solution, 0, UNKNOWNS * sizeof *solution);
   for (int i = MOTION_WARP_SIZE; i < UNKNOWNS; i++)
-    fit->normal[i][i] = FLAW_PRIOR;
+    fit->normal[i][i] = NUISANCE_PRIOR;
   for (int k = 0; k < fit->n_observations; k++) {
     const Observation *observation = &fit->observations[k];
 
     for (int i = 0; i < UNKNOWNS; i++) {
-      double weighted =
-          observation->trust * observation->edge.weight * observation->row[i];
+      double weighted = observation->robust_weight * observation->edge.weight *
+          observation->row[i];
 
       if (weighted == 0)
         continue;
@@ -174,20 +200,21 @@ compare_doubles (const void *a, const void *b)
   return (first > second) - (first < second);
 }
 
-/* Sets each observation's trust by Tukey's biweight, and the scatter. Returns
- * how many are trusted at all. */
+/* Sets the robust weights (1 - (residual / limit)^2)^2, with the limit scaled
+ * by the median absolute residual, and the scatter. Returns how many are above
+ * 0. */
 static int
-reweigh (Fit *fit, const double solution[UNKNOWNS])
+reweight (Fit *fit, const double solution[UNKNOWNS])
 {
   const double sigmas_per_median = 1.4826;
-  double misses[MOTION_GRID_MAX_SEGMENTS], sorted[MOTION_GRID_MAX_SEGMENTS],
+  double residuals[MOTION_GRID_MAX_SEGMENTS], sorted[MOTION_GRID_MAX_SEGMENTS],
       squares = 0, total = 0;
-  int count = fit->n_observations, trusted = 0;
+  int count = fit->n_observations, inliers = 0;
 
   for (int i = 0; i < count; i++) {
     const Observation *observation = &fit->observations[i];
 
-    sorted[i] = misses[i] = sqrtf (observation->edge.weight) *
+    sorted[i] = residuals[i] = sqrtf (observation->edge.weight) *
         fabs (observation->edge.offset -
             motion_dot (observation->row, solution, UNKNOWNS));
   }
@@ -198,38 +225,42 @@ reweigh (Fit *fit, const double solution[UNKNOWNS])
               sqrt ((double) count / (count - UNKNOWNS)),
           MIN_SCATTER_PIXELS);
   for (int i = 0; i < count; i++) {
-    double trust = motion_square (
-        motion_max (0, 1 - motion_square ((float) (misses[i] / limit))));
+    double robust_weight = motion_square (
+        motion_max (0, 1 - motion_square ((float) (residuals[i] / limit))));
 
-    fit->observations[i].trust = trust;
-    squares += trust * misses[i] * misses[i];
-    total += trust;
-    trusted += trust > 0;
+    fit->observations[i].robust_weight = robust_weight;
+    squares += robust_weight * residuals[i] * residuals[i];
+    total += robust_weight;
+    inliers += robust_weight > 0;
   }
   fit->scatter =
       fmax (sqrt (squares / fmax (total - UNKNOWNS, 1)), MIN_SCATTER_PIXELS);
-  return trusted;
+  return inliers;
+}
+
+static double
+inliers_needed (const Fit *fit)
+{
+  return fmax (MIN_SEGMENTS, MIN_SHARE_FITTING * fit->n_in_view);
 }
 
 /* Starts without the edges near `side`, which is 0 to 3, or -1 for none. */
 static bool
 solve_from (Fit *fit, int side, int rounds, double solution[UNKNOWNS])
 {
-  int trusted = 0;
-
+  fit->n_inliers = 0;
   for (int i = 0; i < fit->n_observations; i++) {
     Observation *observation = &fit->observations[i];
 
-    observation->trust = side < 0 ||
+    observation->robust_weight = side < 0 ||
         (side < 2 ? 1 : -1) * observation->at[side % 2] < SIDE_BEGINS;
   }
   for (int round = 0; round < rounds; round++) {
     if (!solve_weighted (fit, solution))
       return false;
-    trusted = reweigh (fit, solution);
+    fit->n_inliers = reweight (fit, solution);
   }
-  return trusted >= MIN_SEGMENTS &&
-      trusted >= MIN_SHARE_FITTING * fit->n_in_view;
+  return fit->n_inliers >= inliers_needed (fit);
 }
 
 /* Something that covers one side moves all its edges alike, and reweighting
@@ -241,7 +272,7 @@ solve (Fit *fit, double solution[UNKNOWNS])
   double best = solved ? SIDE_GAIN * fit->scatter : INFINITY;
   int covered = -1;
 
-  if (solved && fit->scatter < SMOOTH * fit->blur_pixels)
+  if (solved && fit->scatter < CLEAN_RMS * fit->blur_pixels)
     return true;
   for (int side = 0; side < 4; side++) {
     if (solve_from (fit, side, 1, solution) && fit->scatter < best) {
@@ -249,7 +280,9 @@ solve (Fit *fit, double solution[UNKNOWNS])
       covered = side;
     }
   }
-  return solve_from (fit, covered, 3, solution);
+  return solve_from (fit, covered, 3, solution) ||
+      refuse (fit, "the number of edges that fit", fit->n_inliers,
+          inliers_needed (fit));
 }
 
 /* From the nearest edges, so that a shadow across the marker does no harm. */
@@ -261,7 +294,7 @@ threshold_at (const Fit *fit, float u, float v)
   for (int i = 0; i < fit->n_observations; i++) {
     const Observation *observation = &fit->observations[i];
     const double *centre = observation->at;
-    float weight = (float) observation->trust /
+    float weight = (float) observation->robust_weight /
         motion_square (motion_square ((float) centre[0] - u) +
             motion_square ((float) centre[1] - v));
 
@@ -292,8 +325,8 @@ shows_code (const Fit *fit)
         continue;
       for (int i = 0; i < 4; i++)
         sum += motion_edge_brightness (image,
-            (float) (at[0] + spread * motion_marker_corners[i][0]),
-            (float) (at[1] + spread * motion_marker_corners[i][1]));
+            (float) (at[0] + spread * motion_square_corners[i][0]),
+            (float) (at[1] + spread * motion_square_corners[i][1]));
 
       float margin = (sum / 4 - threshold_at (fit, u, v)) *
           (motion_grid_is_white (&fit->grid, column, row) ? 1 : -1);
@@ -309,13 +342,19 @@ shows_code (const Fit *fit)
       }
     }
   }
-  return wrong_bits <= fit->outline->code.max_wrong_bits &&
-      wrong_border < fit->grid.cells &&
-      squares * right <
-      (1 + MAX_UNEVENNESS * MAX_UNEVENNESS) * margins * margins;
+  if (wrong_bits > fit->outline->code.max_wrong_bits)
+    return refuse (fit, "the number of wrong bits", wrong_bits,
+        fit->outline->code.max_wrong_bits);
+  if (wrong_border >= fit->grid.cells)
+    return refuse (fit, "the number of white border cells", wrong_border,
+        fit->grid.cells - 1);
+  return squares * right <
+      (1 + MAX_UNEVENNESS * MAX_UNEVENNESS) * margins * margins ||
+      refuse (fit, "the unevenness of its cells",
+          sqrtf (squares * right / (margins * margins) - 1), MAX_UNEVENNESS);
 }
 
-/* The information on the warp, whatever the other unknowns may be. */
+/* Marginalises the nuisance parameters out: the Schur complement. */
 static void
 set_information (Fit *fit)
 {
@@ -365,15 +404,25 @@ motion_outline_fit (MotionOutline *outline, const MotionImage *image,
   }
 
   set_information (&fit);
-  outline->roughness = fit.scatter / fit.blur_pixels;
-  outline->misprint =
+  outline->relative_rms = fit.scatter / fit.blur_pixels;
+  outline->code_offset =
       sqrt (motion_dot (solution + CODE_U, solution + CODE_U, 3)) /
       fit.cell_pixels;
-  return settled && fit.scatter < MAX_SCATTER_CELLS * fit.cell_pixels &&
-      motion_homography_adjugate (&outline->homography, adjugate) < 0 &&
-      motion_homography_get_corners (
-          &outline->homography, camera, outline->corners) &&
-      shows_code (&fit);
+  if (!settled)
+    return refuse (&fit, "the last pass's move in pixels",
+        largest_move (&fit, solution), SETTLED_PIXELS + 2 * fit.scatter);
+  if (!(fit.scatter < MAX_SCATTER_CELLS * fit.cell_pixels))
+    return refuse (&fit, "the edges' scatter in cells",
+        fit.scatter / fit.cell_pixels, MAX_SCATTER_CELLS);
+  if (!(motion_homography_adjugate (&outline->homography, adjugate) < 0) ||
+      !motion_homography_get_corners (
+          &outline->homography, camera, outline->corners)) {
+    MOTION_LOG (
+        "marker %d refused: it faces away, or the lens cannot see a corner",
+        code->id);
+    return false;
+  }
+  return shows_code (&fit);
 }
 
 bool

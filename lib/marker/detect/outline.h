@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* Fits a known marker to the picture. The lines fitted are its four sides and
- * those between the cells of its code, all tied together by one homography. */
+ * those between the cells of its code, all tied together by one homography.
+ * Each pass measures the edges along their normals, and solves for a warp by
+ * iteratively reweighted least squares. */
 
 #pragma once
 
@@ -11,9 +13,8 @@ typedef struct {
   MotionMarkerCode code;
   MotionHomography homography;
   MotionVec2 corners[4]; /* They may be outside the picture. */
-  double roughness; /* The edges' scatter about the fit, over their blur. */
-  double
-      misprint; /* How far the code is out of place in its square, in cells. */
+  double relative_rms; /* The edges' RMS residual, over their blur's width. */
+  double code_offset; /* Of the code from its place in the square, in cells. */
 
   /* The inverse covariance of a motion_homography_warp. */
   double information[MOTION_WARP_SIZE * MOTION_WARP_SIZE];

@@ -125,8 +125,8 @@ search_windows (void *data, int begin, int end, int worker)
   for (int i = begin; i < end; i++) {
     const MotionSearchWindow *window = &job->windows[i];
     Outcome *outcome = &job->outcomes[i];
-    MotionImage view = motion_patch_make (job->image, window, job->noise,
-        motion_scratch_part (&job->search->scratch, worker));
+    MotionImage view = motion_detector_input_make (job->image, window,
+        job->noise, motion_scratch_part (&job->search->scratch, worker));
 
     outcome->found = g_array_new (FALSE, TRUE, sizeof (MotionMarkerDetection));
     if (!job->search->detect (
@@ -164,7 +164,7 @@ motion_marker_search_run (MotionMarkerSearch *search, const MotionImage *image,
   if (n_windows == 0)
     return true;
   for (int i = 0; i < n_windows; i++)
-    bytes = MAX (bytes, motion_patch_size (&windows[i]));
+    bytes = MAX (bytes, motion_detector_input_size (&windows[i]));
   if (!motion_scratch_reserve (&search->scratch, threads, bytes, error))
     return false;
 

@@ -1,6 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The pose of a square from one picture. Changes of a pose are six numbers: a
+/* The pose of a square from one picture, by weighted least squares on its
+ * homography:
+ *
+ *   chi2 (pose) = r' W r,
+ *
+ * where r is the warp from the outline's homography to the pose's, and W is the
+ * outline's information. It has two minima (Schweighofer and Pinz 2006, "Robust
+ * pose estimation from a planar target"). Changes of a pose are six numbers: a
  * shift, then a rotation vector, both in the camera's frame. */
 
 #pragma once
@@ -9,7 +16,7 @@
 
 typedef struct {
   MotionTransform pose;
-  double misfit; /* Chi-square, with 2 degrees of freedom. */
+  double chi2; /* With 8 - 6 = 2 degrees of freedom. */
 } MotionPlanarFit;
 
 /* What an outline says of the pose, linearised at `pose`: the best estimate is
@@ -33,8 +40,8 @@ bool motion_planar_measure (const MotionOutline *outline,
     const MotionPlanarFit *fit, const double *expected,
     const double *covariance, MotionPoseMeasurement *measurement);
 
-/* The warp from `seen` to how `pose` looks, and its derivatives (8 x 6). */
-bool motion_planar_compare (const MotionHomography *seen,
+/* The warp r with seen (I + r) ~ H (pose), and its Jacobian (8 x 6). */
+bool motion_planar_residual (const MotionHomography *seen,
     const MotionTransform *pose, double warp[MOTION_WARP_SIZE],
     double *jacobian);
-void motion_planar_move (MotionTransform *pose, const double change[6]);
+void motion_planar_perturb (MotionTransform *pose, const double change[6]);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The filter of one marker: position and velocity in one bank, orientation and
- * its rates in another, since either may be calm while the other is not. */
+/* The filter of one marker: an IMM for position and velocity, and another for
+ * orientation and its rates, since either may be calm while the other is not.
+ * Of the two poses that fit each outline, it follows one. */
 
 #pragma once
 
@@ -11,13 +12,13 @@
 
 /* A plain value. Its steps borrow a MotionKalman of 6 states to work in. */
 typedef struct {
-  MotionBank position;
-  MotionBank orientation;
-  MotionChart chart;
-  double
-      evidence; /* Log odds that it follows the right one of the two poses. */
-  double roughness; /* What its outlines usually have. */
-  double misprint;
+  MotionImm position;
+  MotionImm orientation;
+  MotionOrientationModel model;
+  double log_odds; /* That the pose it follows, and not the mirror one, is
+                      right. */
+  double usual_rms; /* Running means of its outlines' relative_rms */
+  double usual_offset; /* and code_offset. */
   bool doubtful; /* The last measurement was gated, or the state is stale. */
 } MotionPoseFilter;
 

@@ -4,6 +4,7 @@
 
 #include "linalg/matrix.h"
 #include "linalg/rotation.h"
+#include "support/decisions.h"
 #include "support/markers.h"
 #include "marker/track.h"
 
@@ -89,33 +90,33 @@ fill_normal (MotionRandom *random, double *values, int count, double sigma)
     values[i] = sigma * motion_random_normal (random);
 }
 
-START_TEST (chart_jacobians_match_finite_differences)
+START_TEST (orientation_jacobians_match_finite_differences)
 {
   MotionRandom random;
 
   motion_random_init (&random, 1);
   for (int trial = 0; trial < 40; trial++) {
-    MotionChart from = { _i, { 0.5, 0.5, -0.5, 0.5 } }, to = from;
+    MotionOrientationModel from = { _i, { 0.5, 0.5, -0.5, 0.5 } }, to = from;
     double state[6], next[6], jacobian[36], quaternion[4], slope[9];
 
     /* The first trial has no rotation at all. */
     fill_normal (&random, state, 6, trial ? 0.5 : 0);
-    motion_rotation_turn (to.anchor, state + 3, to.anchor);
-    motion_chart_advance (&from, &to, 0.3, state, next, jacobian);
-    motion_chart_to_quaternion (&from, state, quaternion, slope);
+    motion_quaternion_turn (to.nominal, state + 3, to.nominal);
+    motion_orientation_predict (&from, &to, 0.3, state, next, jacobian);
+    motion_orientation_to_quaternion (&from, state, quaternion, slope);
 
     for (int k = 0; k < 6; k++) {
       double moved[6], after[6], unused[36], turned[4], turn[3];
 
       memcpy (moved, state, sizeof moved);
       moved[k] += NUDGE;
-      motion_chart_advance (&from, &to, 0.3, moved, after, unused);
+      motion_orientation_predict (&from, &to, 0.3, moved, after, unused);
       for (int i = 0; i < 6; i++)
         ck_assert_double_eq_tol (
             (after[i] - next[i]) / NUDGE, jacobian[6 * i + k], 1e-5);
 
-      motion_chart_to_quaternion (&from, moved, turned, unused);
-      motion_rotation_between (turn, quaternion, turned);
+      motion_orientation_to_quaternion (&from, moved, turned, unused);
+      motion_quaternion_difference (turn, quaternion, turned);
       for (int i = 0; i < 3 && k < 3; i++)
         ck_assert_double_eq_tol (turn[i] / NUDGE, slope[3 * i + k], 1e-5);
     }
@@ -130,14 +131,14 @@ START_TEST (measurement_jacobian_matches_finite_differences)
   MotionHomography seen = motion_homography_from_pose (&other);
   double warp[8], jacobian[48], after[8], unused[48];
 
-  ck_assert (motion_planar_compare (&seen, &pose, warp, jacobian));
+  ck_assert (motion_planar_residual (&seen, &pose, warp, jacobian));
   for (int k = 0; k < 6; k++) {
     MotionTransform moved = pose;
     double change[6] = { 0 };
 
     change[k] = NUDGE;
-    motion_planar_move (&moved, change);
-    ck_assert (motion_planar_compare (&seen, &moved, after, unused));
+    motion_planar_perturb (&moved, change);
+    ck_assert (motion_planar_residual (&seen, &moved, after, unused));
     for (int i = 0; i < 8; i++)
       ck_assert_double_eq_tol (
           (after[i] - warp[i]) / NUDGE, jacobian[6 * i + k], 1e-5);
@@ -246,7 +247,7 @@ START_TEST (full_turns_about_any_axis)
       ck_assert_double_lt (angle_error (&rig, &truth), 0.3);
     for (int i = 0; i < 3 && k > 10 && trusted; i++)
       ck_assert_double_eq_tol (rig.estimate.angular_velocity[i], spin[i], 0.5);
-    motion_planar_move (&truth,
+    motion_planar_perturb (&truth,
         (double[]){ 0, 0, 0, spin[0] * DT, spin[1] * DT, spin[2] * DT });
   }
 }
@@ -257,6 +258,7 @@ START_TEST (a_far_marker_does_not_flip_and_a_wrong_start_is_undone)
   g_auto (Rig) rig = rig_new (_i, 2e-3);
   MotionTransform truth = marker_pose (0, 0, 120, 25, 0, 10);
   MotionTransform mirrored = marker_pose (0, 0, 120, -25, 0, 10);
+  g_autoptr (Decisions) log = decisions_listen ();
   int alone_wrong = 0;
 
   for (int k = 0; k < 5; k++)
@@ -273,6 +275,7 @@ START_TEST (a_far_marker_does_not_flip_and_a_wrong_start_is_undone)
     ck_assert (k < 15 || angle_error (&rig, &truth) < 2);
   }
   ck_assert_int_gt (alone_wrong, 3);
+  assert_decided (log, "restarted: the mirror pose is likelier");
 }
 END_TEST
 
@@ -281,17 +284,41 @@ START_TEST (an_outlier_is_gated_and_a_jump_restarts)
   g_auto (Rig) rig = rig_new (_i, 1e-3);
   MotionTransform here = marker_pose (-5, 0, 20, 20, 0, 0);
   MotionTransform there = marker_pose (6, 2, 25, 20, 0, 120);
+  g_autoptr (Decisions) log = decisions_listen ();
 
   for (int k = 0; k < 20; k++)
     rig_step (&rig, &here, DT);
   ck_assert (!rig_step (&rig, &there, DT));
+  assert_decided (log, "its position is outside the gate");
   ck_assert_double_lt (angle_error (&rig, &here), 0.5);
   ck_assert (rig_step (&rig, &here, DT));
 
   ck_assert (!rig_step (&rig, &there, DT));
   ck_assert (rig_step (&rig, &there, DT));
+  assert_decided (log, "restarted: refused twice in a row");
   ck_assert_double_lt (angle_error (&rig, &there), 0.5);
   ck_assert_double_lt (millimetres_between (&rig.estimate.pose, &there), 100);
+}
+END_TEST
+
+START_TEST (a_rough_outline_is_refused_until_it_is_the_usual)
+{
+  g_auto (Rig) rig = rig_new (MOTION_POSE_MODEL_QUATERNION, 1e-3);
+  g_autoptr (Decisions) log = decisions_listen ();
+  MotionTransform truth = marker_pose (2, 1, 20, 25, -10, 40);
+  MotionOutline outline = outline_of (&truth, rig.noise, NULL);
+
+  outline.relative_rms = 0.01;
+  ck_assert (motion_pose_filter_start (
+      &rig.filter, rig.params.model, &outline, &rig.measured));
+
+  /* The usual grows by 3 / 8 a frame, and 30 / 1.375^2 is under 16. */
+  outline.relative_rms = 0.3;
+  for (int k = 0; k < 3; k++)
+    ck_assert_int_eq (motion_pose_filter_update (&rig.filter, rig.kalman,
+                          rig.params.model, &outline, &rig.measured),
+        k == 2);
+  assert_decided (log, "partly covered: residuals 30.0 times the usual");
 }
 END_TEST
 
@@ -360,7 +387,7 @@ START_TEST (the_marker_frame_has_matching_velocities)
     poses[i] = motion_marker_track_report (&track, &camera, &rig.params);
   }
 
-  motion_rotation_between (
+  motion_quaternion_difference (
       turn, poses[0].filtered.quaternion, poses[1].filtered.quaternion);
   for (int i = 0; i < 3; i++) {
     ck_assert_double_eq_tol (poses[0].velocity[i],
@@ -376,7 +403,8 @@ END_TEST
 void
 add_tests (TCase *tests)
 {
-  tcase_add_loop_test (tests, chart_jacobians_match_finite_differences, 0, 2);
+  tcase_add_loop_test (
+      tests, orientation_jacobians_match_finite_differences, 0, 2);
   tcase_add_test (tests, measurement_jacobian_matches_finite_differences);
   tcase_add_test (tests, an_exact_outline_gives_its_pose_back);
   tcase_add_loop_test (tests, a_still_marker_is_calm, 0, 2);
@@ -386,6 +414,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (
       tests, a_far_marker_does_not_flip_and_a_wrong_start_is_undone, 0, 2);
   tcase_add_loop_test (tests, an_outlier_is_gated_and_a_jump_restarts, 0, 2);
+  tcase_add_test (tests, a_rough_outline_is_refused_until_it_is_the_usual);
   tcase_add_loop_test (tests, any_history_leaves_a_sound_estimate, 0, 30);
   tcase_add_test (tests, the_marker_frame_has_matching_velocities);
 }

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The tracker's contract with a detector. tests/pose has it with a real one. */
+/* The tracker's contract with a detector. tests/gst/pose has it with a real
+ * one. */
 
 #include "support/suite.h"
 
+#include "support/decisions.h"
 #include "support/markers.h"
 
 #include <motion/marker.h>
@@ -58,6 +60,35 @@ START_TEST (a_detection_starts_a_track_that_then_needs_no_detector)
 }
 END_TEST
 
+START_TEST (the_log_tells_a_marker_s_life)
+{
+  static const char *const lines[] = {
+    "marker 23 refused: the number of wrong bits is 1 (limit 0)",
+    "marker 23 found",
+    "marker 23 predicted, 0.300 s after its last measurement: no outline",
+    "marker 23 lost, 0.600 s after its last measurement: it has coasted",
+  };
+  Stage stage = stage_default ();
+  MotionTransform pose = marker_pose (0, 0, 0.2, 30, 0, 10);
+  MotionMarkerDetection marker = { TEST_MARKER_ID, TEST_MARKER_BITS };
+  g_autoptr (MotionMarkerTracker) tracker =
+      motion_marker_tracker_new (detect_given, &marker, NULL);
+  g_autoptr (Decisions) log = decisions_listen ();
+
+  for (int i = 0; i < 4; i++)
+    marker.corners[i] = stage_corner (&stage, &pose, i);
+  for (int k = 0; k < 4; k++) {
+    g_autofree uint8_t *pixels = stage_render (&stage, &pose, k < 2);
+    MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
+
+    marker.code = TEST_MARKER_CODE ^ (k == 0);
+    ck_assert (motion_marker_tracker_process (
+        tracker, &image, &stage.camera, 0.3, NULL, NULL));
+    assert_decided (log, lines[k]);
+  }
+}
+END_TEST
+
 START_TEST (faults_are_errors)
 {
   g_autoptr (MotionMarkerTracker) tracker =
@@ -78,6 +109,14 @@ START_TEST (faults_are_errors)
   ck_assert (!motion_marker_tracker_process (
       tracker, &image, &stage.camera, -1, NULL, &error));
   assert_error_mentions (&error, "time step");
+  image.depth = 0;
+  ck_assert (!motion_marker_tracker_process (
+      tracker, &image, &stage.camera, 0, NULL, &error));
+  assert_error_mentions (&error, "depth");
+  image = motion_image_gray8 (NULL, 320, 240, 320);
+  ck_assert (!motion_marker_tracker_process (
+      tracker, &image, &stage.camera, 0, NULL, &error));
+  assert_error_mentions (&error, "no data");
   stage.camera.width = 640;
   ck_assert (!motion_marker_tracker_process (
       tracker, &image, &stage.camera, 0, NULL, &error));
@@ -94,5 +133,6 @@ add_tests (TCase *tests)
 {
   tcase_add_test (
       tests, a_detection_starts_a_track_that_then_needs_no_detector);
+  tcase_add_test (tests, the_log_tells_a_marker_s_life);
   tcase_add_test (tests, faults_are_errors);
 }

@@ -1,31 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "marker/detect/homography.h"
+#include "geometry/homography.h"
 
 #include "linalg/matrix.h"
 #include "linalg/rotation.h"
 
 #include <math.h>
 
-const double motion_marker_corners[4][2] = { { -1, 1 }, { 1, 1 }, { 1, -1 },
+const double motion_square_corners[4][2] = { { -1, 1 }, { 1, 1 }, { 1, -1 },
   { -1, -1 } };
 
 bool
-motion_homography_from_corners (MotionHomography *homography,
-    const MotionCamera *camera, const MotionVec2 corners[4])
+motion_homography_from_rays (
+    MotionHomography *homography, const double rays[4 * 3])
 {
-  double rays[4][3], depths[4], normal[3];
+  double depths[4], normal[3];
 
+  /* The corners form a parallelogram, d0 r0 + d2 r2 = d1 r1 + d3 r3, when each
+   * depth is the triple product of the other three rays (Cramer's rule). */
   for (int i = 0; i < 4; i++) {
-    if (!motion_camera_unproject (
-            camera, (double[]){ corners[i].x, corners[i].y }, rays[i]))
-      return false;
-  }
-
-  /* The depths at which the corners form a parallelogram. */
-  for (int i = 0; i < 4; i++) {
-    motion_cross (normal, rays[(i + 1) % 4], rays[(i + 2) % 4]);
-    depths[i] = motion_dot (normal, rays[(i + 3) % 4], 3);
+    motion_cross (normal, rays + 3 * ((i + 1) % 4), rays + 3 * ((i + 2) % 4));
+    depths[i] = motion_dot (normal, rays + 3 * ((i + 3) % 4), 3);
     if (!(depths[i] > 0))
       return false;
   }
@@ -34,10 +29,10 @@ motion_homography_from_corners (MotionHomography *homography,
   for (int i = 0; i < 4; i++) {
     for (int row = 0; row < 3; row++) {
       double *out = homography->matrix + 3 * row;
-      double coordinate = rays[i][row] * depths[i] / depths[0];
+      double coordinate = rays[3 * i + row] * depths[i] / depths[0];
 
-      out[0] += coordinate * motion_marker_corners[i][0];
-      out[1] += coordinate * motion_marker_corners[i][1];
+      out[0] += coordinate * motion_square_corners[i][0];
+      out[1] += coordinate * motion_square_corners[i][1];
       out[2] += coordinate;
     }
   }
@@ -53,32 +48,6 @@ motion_homography_from_pose (const MotionTransform *pose)
   for (int row = 0; row < 3; row++)
     homography.matrix[3 * row + 2] = pose->position[row];
   return homography;
-}
-
-bool
-motion_homography_project (const MotionHomography *homography,
-    const MotionCamera *camera, double u, double v, double pixel[2])
-{
-  const double *m = homography->matrix;
-  const double ray[3] = { m[0] * u + m[1] * v + m[2],
-    m[3] * u + m[4] * v + m[5], m[6] * u + m[7] * v + m[8] };
-
-  return motion_camera_project (camera, ray, pixel);
-}
-
-bool
-motion_homography_get_corners (const MotionHomography *homography,
-    const MotionCamera *camera, MotionVec2 corners[4])
-{
-  for (int i = 0; i < 4; i++) {
-    double pixel[2];
-
-    if (!motion_homography_project (homography, camera,
-            motion_marker_corners[i][0], motion_marker_corners[i][1], pixel))
-      return false;
-    corners[i] = (MotionVec2){ (float) pixel[0], (float) pixel[1] };
-  }
-  return true;
 }
 
 double
