@@ -37,6 +37,7 @@ struct _GstEkfPose {
   gint dictionary_in_use;
   GstMotionAruco *aruco;
   MotionMarkerTracker *tracker;
+  gint warned_limit; /* The max-markers last warned of, or 0. */
 };
 
 #define parent_class gst_ekf_pose_parent_class
@@ -99,6 +100,17 @@ post_loss (GstEkfPose *self, GstBuffer *buffer, const MotionPose *pose)
       GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), loss));
 }
 
+static void
+warn_of_limit (GstEkfPose *self, gint limit)
+{
+  if (limit != self->warned_limit)
+    GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
+        ("There are more markers than max-markers=%d; the rest are ignored",
+            limit),
+        (NULL));
+  self->warned_limit = limit;
+}
+
 static gboolean
 gst_ekf_pose_process (
     GstMotionFilter *filter, GstMotionFrame *frame, GError **error)
@@ -114,8 +126,8 @@ gst_ekf_pose_process (
 
   params.threads = frame->threads;
   if (!prepare_tracker (self, dictionary, error) ||
-      !gst_motion_camera_source_get (&self->camera_source, filter,
-          frame->image.width, frame->image.height, &camera, error))
+      !gst_motion_camera_source_get (
+          &self->camera_source, filter, &frame->image, &camera, error))
     return FALSE;
 
   if (!frame->repeated &&
@@ -123,6 +135,9 @@ gst_ekf_pose_process (
           frame->corrupted ? NULL : &frame->image, &camera, frame->elapsed,
           &params, error))
     return FALSE;
+
+  if (!frame->repeated && motion_marker_tracker_is_over_limit (self->tracker))
+    warn_of_limit (self, params.max_markers);
 
   const MotionPose *poses =
       motion_marker_tracker_get_poses (self->tracker, &count);
@@ -149,7 +164,22 @@ gst_ekf_pose_release (GstMotionFilter *filter)
   GstEkfPose *self = GST_EKF_POSE (filter);
 
   drop_tracker (self);
+  self->warned_limit = 0;
   gst_motion_camera_source_release (&self->camera_source, filter);
+}
+
+static gboolean
+gst_ekf_pose_start (GstBaseTransform *trans)
+{
+  GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS (parent_class);
+  GError *error = NULL;
+
+  if (!gst_motion_camera_source_start (&GST_EKF_POSE (trans)->camera_source,
+          GST_MOTION_FILTER (trans), &error)) {
+    gst_motion_post_error (GST_ELEMENT (trans), error);
+    return FALSE;
+  }
+  return !base->start || base->start (trans);
 }
 
 static gboolean
@@ -242,8 +272,7 @@ install_properties (GstEkfPoseClass *klass)
   GST_MOTION_BIND (klass, GstEkfPose, params.scan_interval,
       g_param_spec_double ("scan-interval", "Scan interval",
           "Time over which each scan of the whole picture is spread, and so "
-          "the "
-          "longest wait for a new marker, in seconds (0 = every frame)",
+          "the longest wait for a new marker, in seconds (0 = every frame)",
           0, MOTION_MARKER_MAX_SECONDS, defaults.scan_interval,
           GST_MOTION_PARAM_CONTROLLABLE));
 }
@@ -259,6 +288,7 @@ gst_ekf_pose_class_init (GstEkfPoseClass *klass)
       "Follows the position and orientation of ArUco and AprilTag markers",
       GST_MOTION_AUTHOR);
   G_OBJECT_CLASS (klass)->finalize = gst_ekf_pose_finalize;
+  GST_BASE_TRANSFORM_CLASS (klass)->start = gst_ekf_pose_start;
   GST_BASE_TRANSFORM_CLASS (klass)->sink_event = gst_ekf_pose_sink_event;
   GST_BASE_TRANSFORM_CLASS (klass)->src_event = gst_ekf_pose_src_event;
   filter_class->process = gst_ekf_pose_process;

@@ -22,15 +22,20 @@ typedef struct {
   gchar *origin; /* Where `calibration` is from; NULL if there is none. */
   MotionCamera calibration;
   gboolean warned;
+  gdouble checked_aspect; /* The pixels' shape last compared with it, or 0. */
 } GstMotionCameraSource;
 
 /* Call it for each event in either direction, from any thread. */
 void gst_motion_camera_source_watch (
     GstMotionCameraSource *self, GstMotionFilter *filter, GstEvent *event);
 
-/* Takes in any change, and gives the camera for a frame of this size. */
+/* Reads the file, before there is any video to hold it against. */
+gboolean gst_motion_camera_source_start (
+    GstMotionCameraSource *self, GstMotionFilter *filter, GError **error);
+
+/* Takes in any change, and gives the camera for this frame. */
 gboolean gst_motion_camera_source_get (GstMotionCameraSource *self,
-    GstMotionFilter *filter, gint width, gint height, MotionCamera *camera,
+    GstMotionFilter *filter, const MotionImage *image, MotionCamera *camera,
     GError **error);
 
 /* Forgets all but the properties, so that the file is read again. */

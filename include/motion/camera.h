@@ -31,14 +31,22 @@ MOTION_API bool motion_camera_parse (MotionCamera *camera, const void *data,
     GError **error);
 
 /* A centred lens without distortion that sees `degrees`, above 0 and below 180,
- * across the picture's width. */
+ * across the picture's width. Its pixels are square; for others, multiply fy by
+ * their width over their height. */
 MOTION_API bool motion_camera_from_fov (MotionCamera *camera, int width,
     int height, double degrees, GError **error);
 
-/* Scales the camera to another picture size. Fails if that has another shape. A
- * camera of unknown size just takes the size. */
+/* Scales the camera to another picture size. Fails if that has another shape
+ * than the camera's, as stored and as displayed: its pixels have the shape fy /
+ * fx. A camera of unknown size just takes the size. */
 MOTION_API bool motion_camera_resize (
     MotionCamera *camera, int width, int height, GError **error);
+
+/* The same for video whose pixels are `pixel_aspect` times as wide as high.
+ * The two shapes must agree as stored, or as displayed.
+ * Since: 1.1 */
+MOTION_API bool motion_camera_resize_anamorphic (MotionCamera *camera,
+    int width, int height, double pixel_aspect, GError **error);
 
 /* Where a point in the camera's frame appears. False if the lens cannot see it,
  * or if it is so far out that the distortion model folds back on itself. */

@@ -91,6 +91,11 @@ MOTION_API bool motion_marker_tracker_process (MotionMarkerTracker *tracker,
 MOTION_API const MotionPose *motion_marker_tracker_get_poses (
     const MotionMarkerTracker *tracker, size_t *n_poses);
 
+/* Whether the last frame had a marker that `max_markers` left no room for.
+ * Since: 1.1 */
+MOTION_API bool motion_marker_tracker_is_over_limit (
+    const MotionMarkerTracker *tracker);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionMarkerTracker, motion_marker_tracker_free)
 
 G_END_DECLS

@@ -2,6 +2,7 @@
 
 #include "camera/camera.h"
 
+#include "core/params.h"
 #include "linalg/matrix.h"
 #include "linalg/rotation.h"
 
@@ -29,6 +30,15 @@ enum {
 #define MAX_MAGNITUDE 1e9
 #define MIN_FOCAL_LENGTH 1e-3
 #define NEWTON_STEPS 50
+
+/* A calibration of square pixels may have fx and fy a percent or two apart, so
+ * only a larger difference shows that they were not square. The ratio is then
+ * taken to be right to a percent. */
+#define MAX_SQUARE_MISMATCH 0.05
+#define PIXEL_ASPECT_TOLERANCE 0.01
+
+/* More than squeezing any usual picture into one row or column gives. */
+#define MAX_PIXEL_ASPECT 1e5
 
 /* The radially distorted radius, over the ideal one; for a fisheye that is the
  * angle from the axis. */
@@ -227,13 +237,42 @@ motion_camera_from_fov (
   return true;
 }
 
+/* Sizes get rounded: 854x480 stands for 16:9. */
+static bool
+has_shape (
+    const MotionCamera *camera, double width, int height, double tolerance)
+{
+  double scale_x = width / camera->width;
+  double scale_y = (double) height / camera->height;
+
+  return fabs (scale_x - scale_y) <= tolerance * scale_x + 1.0 / camera->height;
+}
+
+/* Whether scaling alone can have made the video of the camera's picture. */
+static bool
+shows_same_view (
+    const MotionCamera *camera, int width, int height, double pixel_aspect)
+{
+  const double rounding = 0.002;
+  double own_aspect = camera->fy / camera->fx, displayed = width * pixel_aspect;
+
+  if (has_shape (camera, width, height, rounding))
+    return true;
+  if (fabs (own_aspect - 1) > MAX_SQUARE_MISMATCH)
+    return has_shape (
+        camera, displayed / own_aspect, height, PIXEL_ASPECT_TOLERANCE);
+  return has_shape (camera, displayed, height, rounding);
+}
+
 bool
-motion_camera_resize (
-    MotionCamera *camera, int width, int height, GError **error)
+motion_camera_resize_anamorphic (MotionCamera *camera, int width, int height,
+    double pixel_aspect, GError **error)
 {
   g_return_val_if_fail (camera != NULL, false);
 
-  if (!motion_check_frame_size (width, height, error))
+  if (!motion_check_frame_size (width, height, error) ||
+      !motion_check_range ("The pixel-aspect-ratio", pixel_aspect,
+          1 / MAX_PIXEL_ASPECT, MAX_PIXEL_ASPECT, error))
     return false;
 
   if (camera->width > 0 && camera->height > 0 &&
@@ -241,12 +280,16 @@ motion_camera_resize (
     double scale_x = (double) width / camera->width;
     double scale_y = (double) height / camera->height;
 
-    /* Sizes get rounded: 854x480 stands for 16:9. */
-    if (fabs (scale_x - scale_y) > 0.002 * scale_x + 1.0 / camera->height) {
+    if (!shows_same_view (camera, width, height, pixel_aspect)) {
+      g_autofree char *shown = pixel_aspect == 1
+          ? NULL
+          : g_strdup_printf (
+                ", shown as %.0fx%d", width * pixel_aspect, height);
+
       g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
-          "The calibration is for %dx%d, but the video is %dx%d, which is "
+          "The calibration is for %dx%d, but the video is %dx%d%s, which is "
           "another shape; calibrate in the mode that the camera runs in",
-          camera->width, camera->height, width, height);
+          camera->width, camera->height, width, height, shown ? shown : "");
       return false;
     }
     camera->fx *= scale_x;
@@ -257,6 +300,13 @@ motion_camera_resize (
   camera->width = width;
   camera->height = height;
   return true;
+}
+
+bool
+motion_camera_resize (
+    MotionCamera *camera, int width, int height, GError **error)
+{
+  return motion_camera_resize_anamorphic (camera, width, height, 1, error);
 }
 
 void

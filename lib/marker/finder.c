@@ -149,8 +149,10 @@ search_windows (MotionMarkerFinder *self, const GArray *windows, GError **error)
     if (!motion_check_range ("A detected marker's bits", found->bits, 2,
             MOTION_MARKER_MAX_BITS, error))
       return false;
-    if (self->sightings->len < room &&
-        fit_detection (self, found, &sighting.outline))
+    if (self->overflowed || !fit_detection (self, found, &sighting.outline))
+      continue;
+    self->overflowed = self->sightings->len == room;
+    if (!self->overflowed)
       g_array_append_val (self->sightings, sighting);
   }
   return true;
@@ -224,6 +226,7 @@ motion_marker_finder_run (
     MotionMarkerFinder *self, const MotionMarkerFrame *frame, GError **error)
 {
   self->frame = *frame;
+  self->overflowed = false;
   g_array_set_size (self->sightings, 0);
   if (!frame->image)
     return true;

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
   GArray *sightings; /* The result. */
+  bool overflowed; /* It found more new ones than `max_markers`, and stopped. */
 
   MotionMarkerSearch search;
   bool has_scanned;

@@ -23,6 +23,7 @@ struct MotionMarkerTracker {
   GPtrArray *tracks;
   GArray *pairings;
   GArray *poses;
+  bool over_limit;
 };
 
 MotionMarkerTrackerParams
@@ -102,6 +103,7 @@ motion_marker_tracker_reset (MotionMarkerTracker *self)
 
   g_ptr_array_set_size (self->tracks, 0);
   g_array_set_size (self->poses, 0);
+  self->over_limit = false;
   motion_marker_finder_reset (&self->finder);
 }
 
@@ -171,8 +173,14 @@ start_tracks (MotionMarkerTracker *self)
         motion_marker_finder_get (&self->finder, k);
     guint place = self->tracks->len;
 
-    if (!sighting->free || place >= (guint) self->params.max_markers)
+    if (!sighting->free)
       continue;
+    if (place >= (guint) self->params.max_markers) {
+      MOTION_LOG ("marker %d ignored: the limit is %d markers",
+          sighting->outline.code.id, self->params.max_markers);
+      self->over_limit = true;
+      continue;
+    }
 
     MotionMarkerTrack track = { .outline = sighting->outline };
     if (!motion_pose_filter_start (
@@ -283,6 +291,8 @@ motion_marker_tracker_process (MotionMarkerTracker *self,
 
   for (guint i = 0; i < self->tracks->len; i++)
     track_at (self, i)->state = MOTION_STATE_PREDICTED;
+  self->over_limit = self->finder.overflowed ||
+      self->tracks->len > (guint) self->params.max_markers;
   update_tracks (self);
   start_tracks (self);
   report (self, camera);
@@ -297,4 +307,12 @@ motion_marker_tracker_get_poses (
 
   *n_poses = self->poses->len;
   return (const MotionPose *) self->poses->data;
+}
+
+bool
+motion_marker_tracker_is_over_limit (const MotionMarkerTracker *self)
+{
+  g_return_val_if_fail (self != NULL, false);
+
+  return self->over_limit;
 }

@@ -4,6 +4,8 @@
 
 #include "support/markers.h"
 
+#include <glib/gstdio.h>
+
 #define CAPS "video/x-raw,format=GRAY8,width=320,height=240,framerate=30/1"
 #define SCENE                                          \
   "motiontestsrc noise=2 num-buffers=%d truth=true ! " \
@@ -75,6 +77,23 @@ assert_tracks (Run *run, const MotionTransform *truth)
 
   fail_unless_equals_int (meta->n_poses, 1);
   assert_pose (meta->poses, MOTION_STATE_TRACKED, truth, 0.5, 0.5);
+}
+
+/* How many of the warnings since the last call have these words. */
+static guint
+count_warnings (Run *run, const gchar *words)
+{
+  GstMessage *message;
+  guint count = 0;
+
+  while ((message = gst_bus_pop_filtered (run->bus, GST_MESSAGE_WARNING))) {
+    g_autoptr (GError) warning = NULL;
+
+    gst_message_parse_warning (message, &warning, NULL);
+    count += strstr (warning->message, words) != NULL;
+    gst_message_unref (message);
+  }
+  return count;
 }
 
 static const gchar *const formats[] = { "GRAY8", "GRAY16_LE", "I420", "UYVY",
@@ -295,6 +314,27 @@ GST_START_TEST (max_markers_is_kept)
 }
 GST_END_TEST;
 
+/* The second marker is there from the first frame, or comes later. */
+GST_START_TEST (markers_past_the_limit_get_one_warning)
+{
+  g_auto (Run) run = run_new ("max-markers=1 scan-interval=0");
+  const MotionTransform poses[] = { marker_pose (-0.05, 0, 0.25, 20, 0, 0),
+    marker_pose (0.05, 0, 0.25, 20, 0, 0) };
+
+  for (gint k = 0; k < 3 * __i__; k++)
+    show (&run, poses, 1);
+  fail_unless_equals_int (count_warnings (&run, "max-markers"), 0);
+  for (gint k = 0; k < 3; k++) {
+    show (&run, poses, 2);
+    fail_unless_equals_int (count_warnings (&run, "max-markers=1"), k == 0);
+  }
+
+  g_object_set (run.harness->element, "max-markers", 2, NULL);
+  fail_unless_equals_int (show (&run, poses, 2)->n_poses, 2);
+  fail_unless_equals_int (count_warnings (&run, "max-markers"), 0);
+}
+GST_END_TEST;
+
 GST_START_TEST (repeated_and_damaged_frames_are_not_measured)
 {
   g_auto (Run) run = run_new ("");
@@ -341,6 +381,138 @@ GST_START_TEST (a_bad_calibration_stops_the_stream)
 
   assert_refused (shape, "ros.yaml: The calibration is for 640x480");
   assert_refused (absent, "absent.yml");
+}
+GST_END_TEST;
+
+GST_START_TEST (a_calibration_is_read_on_every_start)
+{
+  g_autoptr (GstElement) element =
+      gst_object_ref_sink (gst_element_factory_make ("ekfpose", NULL));
+
+  for (gint round = 0; round < 2; round++) {
+    g_object_set (element, "calibration", "absent.yml", NULL);
+    for (gint attempt = 0; attempt < 2; attempt++)
+      fail_unless_equals_int (gst_element_set_state (element, GST_STATE_PAUSED),
+          GST_STATE_CHANGE_FAILURE);
+    g_object_set (element, "calibration", SAMPLES "/ros.yaml", NULL);
+    fail_unless_equals_int (gst_element_set_state (element, GST_STATE_PAUSED),
+        GST_STATE_CHANGE_SUCCESS);
+    gst_element_set_state (element, GST_STATE_NULL);
+  }
+}
+GST_END_TEST;
+
+/* Gives the stage's camera as a calibration for a picture `width` wide, with
+ * this height, and has it read. */
+static void
+calibrate (Run *run, gint width)
+{
+  const MotionCamera *camera = &run->stage.camera;
+  g_autofree gchar *path = NULL;
+  g_autofree gchar *text = g_strdup_printf (
+      "{\"image_width\": %d, \"image_height\": 240, \"camera_matrix\": "
+      "[%f, 0, %f, 0, %f, 119.5, 0, 0, 1], \"dist_coeffs\": [0, 0, 0, 0, 0]}",
+      width, camera->fx * width / 320, (width - 1) / 2.0, camera->fy);
+
+  g_close (g_file_open_tmp (NULL, &path, NULL), NULL);
+  fail_unless (g_file_set_contents (path, text, -1, NULL));
+  g_object_set (run->harness->element, "calibration", path, "fov", 100.0, NULL);
+  show (run, NULL, 0);
+  g_remove (path);
+}
+
+static void
+set_pixel_shape (Run *run, gint width, gint height)
+{
+  g_autofree gchar *caps =
+      g_strdup_printf (CAPS ",pixel-aspect-ratio=%d/%d", width, height);
+
+  gst_harness_set_src_caps_str (run->harness, caps);
+  run->stage.camera.fy = run->stage.camera.fx * width / height;
+}
+
+/* The overlay draws through the meta's camera, so that must be right too. */
+static void
+assert_tracks_and_projects (Run *run, const MotionTransform *truth)
+{
+  gdouble point[3] = { -0.025, 0.025, 0 }, pixel[2];
+  MotionVec2 corner = stage_corner (&run->stage, truth, 0);
+
+  assert_tracks (run, truth);
+
+  const GstMotionPosesMeta *meta =
+      gst_buffer_get_motion_poses_meta (run->output);
+  motion_transform_apply (&meta->poses->filtered, point, point);
+  fail_unless (motion_camera_project (&meta->camera, point, pixel));
+  assert_near (hypot (pixel[0] - corner.x, pixel[1] - corner.y), 0, 0.2);
+}
+
+/* With `fov`; calibrated as stored; and calibrated as displayed. */
+GST_START_TEST (pixels_need_not_be_square)
+{
+  g_auto (Run) run = run_new ("scan-interval=0");
+  MotionTransform truth = marker_pose (0.02, 0.01, 0.2, 30, 10, 20);
+  gint quarters = __i__ % 2 ? 3 : 6;
+
+  set_pixel_shape (&run, quarters, 4);
+  if (__i__ >= 2)
+    calibrate (&run, __i__ < 4 ? 320 : 80 * quarters);
+  assert_tracks_and_projects (&run, &truth);
+  fail_unless_equals_int (count_warnings (&run, ""), __i__ < 2);
+}
+GST_END_TEST;
+
+GST_START_TEST (the_pixels_shape_may_change_while_playing)
+{
+  g_auto (Run) run = run_new ("");
+  MotionTransform truth = marker_pose (0.02, 0.01, 0.2, 30, 10, 20);
+
+  for (gint k = 0; k < 9; k++) {
+    set_pixel_shape (&run, (gint[]){ 4, 6, 3 }[k / 3], 4);
+    assert_tracks_and_projects (&run, &truth);
+  }
+}
+GST_END_TEST;
+
+/* Calibrated on 240x240 with pixels of 4:3, and used with square ones. */
+GST_START_TEST (an_anamorphic_calibration_serves_square_pixels)
+{
+  g_auto (Run) run = run_new ("scan-interval=0");
+  MotionTransform truth = marker_pose (0.02, 0.01, 0.2, 30, 10, 20);
+
+  calibrate (&run, 240);
+  assert_tracks_and_projects (&run, &truth);
+  fail_unless_equals_int (count_warnings (&run, ""), 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (a_calibration_that_contradicts_the_caps_gets_a_warning)
+{
+  g_auto (Run) run = run_new ("");
+
+  calibrate (&run, 320);
+  fail_unless_equals_int (count_warnings (&run, ""), 0);
+  set_pixel_shape (&run, 4, 3);
+  for (gint k = 0; k < 2; k++) {
+    show (&run, NULL, 0);
+    fail_unless_equals_int (
+        count_warnings (&run, "pixel-aspect-ratio"), k == 0);
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (a_shape_that_fits_in_no_way_is_refused)
+{
+  g_autoptr (Outcome) shape = run_pipeline (
+      "videotestsrc num-buffers=1 ! " CAPS
+      ",width=480,pixel-aspect-ratio=4/3 ! ekfpose calibration=\"" SAMPLES
+      "/ros.yaml\"");
+  g_autoptr (Outcome) absurd =
+      run_pipeline ("videotestsrc num-buffers=1 ! " CAPS
+                    ",pixel-aspect-ratio=1/2000000000 ! ekfpose");
+
+  assert_refused (shape, "480x240, shown as 640x240");
+  assert_refused (absurd, "pixel-aspect-ratio");
 }
 GST_END_TEST;
 
@@ -436,9 +608,17 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_marker_is_followed_past_the_picture_s_edge);
   tcase_add_test (tests, settings_apply_to_the_next_frame);
   tcase_add_test (tests, max_markers_is_kept);
+  tcase_add_loop_test (tests, markers_past_the_limit_get_one_warning, 0, 2);
   tcase_add_test (tests, repeated_and_damaged_frames_are_not_measured);
   tcase_add_test (tests, a_calibration_is_scaled_and_undoes_the_distortion);
   tcase_add_test (tests, a_bad_calibration_stops_the_stream);
+  tcase_add_test (tests, a_calibration_is_read_on_every_start);
+  tcase_add_loop_test (tests, pixels_need_not_be_square, 0, 6);
+  tcase_add_test (tests, the_pixels_shape_may_change_while_playing);
+  tcase_add_test (tests, an_anamorphic_calibration_serves_square_pixels);
+  tcase_add_test (
+      tests, a_calibration_that_contradicts_the_caps_gets_a_warning);
+  tcase_add_test (tests, a_shape_that_fits_in_no_way_is_refused);
   tcase_add_test (tests, cameracalibrate_s_event_is_taken_from_either_side);
   tcase_add_test (tests, one_thread_means_none_of_opencv_s_either);
   tcase_add_test (tests, threads_do_not_change_the_trajectory);
