@@ -40,6 +40,7 @@ lib_tests = [
   'lib/estimate/test_particle_filter.c',
   'lib/flow/test_assimilation.c',
   'lib/flow/test_dense.c',
+  'lib/flow/test_inverse_search.c',
   'lib/image/test_planes.c',
   'lib/io/test_read.c',
   'lib/io/test_round_trip.c',

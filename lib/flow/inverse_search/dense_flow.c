@@ -104,7 +104,7 @@ motion_dense_solve (MotionDenseSolver *solver, const MotionFrame *first,
     MotionPair pair = motion_frame_pair (first, second, level);
     MotionPatchGrid grid = { MAX (params->window_size / MOTION_LANES, 1) *
           MOTION_LANES,
-      params->patch_step, level > finest ? 2 : 1 };
+      params->patch_step, level > finest ? 2 : 1, level, top };
     MotionRefineWeights weights = refine_weights (&pair, params->smoothness);
     MotionPlane *field = solver->levels[level];
 

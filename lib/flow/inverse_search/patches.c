@@ -35,12 +35,24 @@
 #define FLAT_CONFIDENCE 0.1f
 #define FLAT_FADE 0.8f
 
+/* Two levels up, the pyramid's filter leaves about 1% of the variance of a
+ * pattern that it aliases, while natural pictures keep all of theirs. */
+#define WITNESS_SHARE 0.05f
+
+/* Interpolating a pattern of the shortest period half way between pixels costs
+ * up to this share of its energy, so matches that differ by less are equal. */
+#define MIN_PERIOD 2.7f
+#define TIE_SHARE 0.5f
+
 struct MotionPatchResult {
   MotionVec2 vector;
   MotionVec2 guess;
   float cost; /* The mean squared residual. */
   float offset;
   float confidence;
+  float variance; /* Of the patch itself. */
+  float
+      margin; /* The share of its energy by which a far match must be better. */
 };
 
 typedef struct {
@@ -48,7 +60,7 @@ typedef struct {
   const MotionPair *pair;
   MotionPatchGrid grid;
   MotionPlane *field;
-  const MotionScratch *scratch;
+  const MotionPatches *patches;
   float pull; /* Towards the guess, whatever the cost. */
   float vote_floor;
   int columns;
@@ -66,7 +78,8 @@ typedef struct {
   int y;
   MotionVec2 guess;
   float per_area;
-
+  float variance;
+  float margin;
 } Search;
 
 typedef struct {
@@ -194,9 +207,7 @@ weigh (const Job *job, const Search *search, Trial best, float guess_confidence)
   const MotionPair *pair = job->pair;
   float cost = best.cost * search->per_area,
         noise = motion_square (pair->noise);
-  float variance = (search->moments.squares -
-                       motion_square (search->moments.sum) * search->per_area) *
-      search->per_area;
+  float variance = search->variance;
   /* The small term makes a perfectly blank patch unlike, rather than alike. */
   float likeness =
       1 - (cost + noise / 100) / (2 * motion_max (variance, 0) + noise / 100);
@@ -218,7 +229,75 @@ weigh (const Job *job, const Search *search, Trial best, float guess_confidence)
 
   return (MotionPatchResult){ vector, search->guess, cost,
     best.match.sum * search->per_area,
-    motion_max (belief, MOTION_MIN_CONFIDENCE) };
+    motion_max (belief, MOTION_MIN_CONFIDENCE), variance, search->margin };
+}
+
+/* The patch `up` levels coarser whose centre is nearest to this one's. */
+static const MotionPatchResult *
+ancestor (const Job *job, const Search *search, int up)
+{
+  const MotionPatchLevel *level = &job->patches->levels[job->grid.level + up];
+  int half = job->grid.size / 2, step = job->grid.step;
+  int column = (((search->x + half) >> up) - half + step / 2) / step,
+      row = (((search->y + half) >> up) - half + step / 2) / step;
+
+  return &level->results[CLAMP (row, 0, level->rows - 1) * level->columns +
+      CLAMP (column, 0, level->columns - 1)];
+}
+
+/* Sets `vector` to that of the finest coarser level that saw a share of this
+ * patch's variance, or to rest. True if that is the nearest one asked. The
+ * level just above is not asked, as it may hold the pattern's alias. */
+static bool
+find_witness (const Job *job, const Search *search, MotionVec2 *vector)
+{
+  int above = job->grid.top - job->grid.level, nearest = MIN (2, above);
+
+  *vector = (MotionVec2){ 0, 0 };
+  for (int up = nearest; up > 0 && up <= above; up++) {
+    const MotionPatchResult *witness = ancestor (job, search, up);
+
+    if (witness->variance >= WITNESS_SHARE * search->variance) {
+      *vector = (MotionVec2){ witness->vector.x * (1 << up),
+        witness->vector.y * (1 << up) };
+      return up == nearest;
+    }
+  }
+  return above == 0;
+}
+
+static Trial
+match_near (const Job *job, Search *search, MotionVec2 start)
+{
+  search->guess = start;
+  return descend (job, search, try_vector (job, search, start));
+}
+
+/* A guess from levels that could not see this patch's texture may be whole
+ * periods off. The match nearest to the witness replaces it, if as good. */
+static void
+question_guess (const Job *job, Search *search)
+{
+  MotionVec2 guess = search->guess, witness;
+  float energy = search->variance / search->per_area;
+
+  if (find_witness (job, search, &witness)) {
+    /* At twice the size, interpolation costs a sharp pattern half as much. */
+    if (job->grid.level < job->grid.top)
+      search->margin = ancestor (job, search, 1)->margin / 2;
+    return;
+  }
+
+  search->margin = TIE_SHARE;
+  if (squared_distance (witness, guess) < SAME_VECTOR * SAME_VECTOR)
+    return;
+
+  Trial near = match_near (job, search, witness),
+        far = match_near (job, search, guess);
+  /* At the edge it may be cut off, and cannot be compared. */
+  if (near.cost < motion_min (far.cost + TIE_SHARE * energy, energy) ||
+      share_in_view (job, search->x, search->y, near.vector) < 1)
+    search->guess = near.vector;
 }
 
 static MotionPatchResult
@@ -238,6 +317,17 @@ search_patch (const Job *job, Search *search, int column, int row,
       ? before->guess
       : (MotionVec2){ job->field[0].data[centre], job->field[1].data[centre] };
 
+  job->kernels->load (&search->patch,
+      motion_plane_row (first, search->y) + search->x, first->stride,
+      &search->moments);
+  search->variance =
+      (search->moments.squares -
+          motion_square (search->moments.sum) * search->per_area) *
+      search->per_area;
+  search->margin = before ? before->margin : 0;
+  if (!before)
+    question_guess (job, search);
+
   MotionVec2 candidates[3] = { before ? before->vector : search->guess };
   int n_candidates = 1;
   for (int i = 0; i < n_others; i++) {
@@ -251,14 +341,14 @@ search_patch (const Job *job, Search *search, int column, int row,
   if (before && n_candidates == 1)
     return *before;
 
-  job->kernels->load (&search->patch,
-      motion_plane_row (first, search->y) + search->x, first->stride,
-      &search->moments);
   Trial best = try_vector (job, search, candidates[0]);
   bool is_seen = share_in_view (job, search->x, search->y, search->guess) >=
       MIN_SHARE_IN_VIEW;
   for (int i = 1; i < n_candidates; i++) {
     Trial trial = try_vector (job, search, candidates[i]);
+    if (squared_distance (trial.vector, search->guess) >
+        motion_square (MIN_PERIOD / 2))
+      trial.total += search->margin * search->variance / search->per_area;
     if (trial.total < best.total && is_seen)
       best = trial;
   }
@@ -325,7 +415,7 @@ blend_rows (void *data, int top, int bottom, int worker)
 {
   const Job *job = data;
   const MotionPlane *first = job->pair->first;
-  float *sums = motion_scratch_part (job->scratch, worker);
+  float *sums = motion_scratch_part (&job->patches->scratch, worker);
   int size = job->grid.size, step = job->grid.step,
       phases = (size + step - 1) / step;
 
@@ -368,19 +458,22 @@ motion_patches_search (MotionPatches *patches, const MotionPair *pair,
 {
   float noise = motion_square (pair->noise),
         faint = motion_square (pair->contrast / 10);
-  Job job = { motion_patch_kernels (motion_cpu ()), pair, grid, field,
-    &patches->scratch, 8 * noise + faint, noise / 4 + faint,
-    patches_along (field->width, grid), patches_along (field->height, grid),
-    1 };
+  Job job = { motion_patch_kernels (motion_cpu ()), pair, grid, field, patches,
+    8 * noise + faint, noise / 4 + faint, patches_along (field->width, grid),
+    patches_along (field->height, grid), 1 };
   size_t count = (size_t) job.columns * job.rows;
 
-  if (2 * count > patches->capacity) {
-    motion_free (patches->results);
-    patches->results =
+  MotionPatchLevel *level = &patches->levels[grid.level];
+
+  if (2 * count > level->capacity) {
+    motion_free (level->results);
+    level->results =
         motion_alloc (2 * count, sizeof (MotionPatchResult), error);
-    patches->capacity = patches->results ? 2 * count : 0;
+    level->capacity = level->results ? 2 * count : 0;
   }
-  if (!patches->results ||
+  level->columns = job.columns;
+  level->rows = job.rows;
+  if (!level->results ||
       !motion_scratch_reserve (&patches->scratch, threads,
           VOTE_ROWS * MOTION_VOTES * field->stride * sizeof (float), error))
     return false;
@@ -388,7 +481,7 @@ motion_patches_search (MotionPatches *patches, const MotionPair *pair,
   for (int pass = 0; pass < grid.passes;
        pass++, job.direction = -job.direction) {
     job.before = job.after;
-    job.after = patches->results + pass % 2 * count;
+    job.after = level->results + (grid.passes - 1 - pass) % 2 * count;
     motion_parallel_for (threads, job.rows, BAND_PATCHES, search_band, &job);
   }
   motion_parallel_for (threads, field->height, VOTE_ROWS, blend_rows, &job);
@@ -398,7 +491,8 @@ motion_patches_search (MotionPatches *patches, const MotionPair *pair,
 void
 motion_patches_clear (MotionPatches *patches)
 {
-  motion_free (patches->results);
+  for (int i = 0; i < MOTION_MAX_LEVELS; i++)
+    motion_free (patches->levels[i].results);
   motion_scratch_clear (&patches->scratch);
   *patches = (MotionPatches){ 0 };
 }

@@ -10,10 +10,17 @@
 
 typedef struct MotionPatchResult MotionPatchResult;
 
-/* It starts zeroed. */
+/* What the patches of one level found. */
 typedef struct {
   MotionPatchResult *results;
   size_t capacity;
+  int columns;
+  int rows;
+} MotionPatchLevel;
+
+/* It starts zeroed. */
+typedef struct {
+  MotionPatchLevel levels[MOTION_MAX_LEVELS];
   MotionScratch scratch;
 } MotionPatches;
 
@@ -21,7 +28,8 @@ typedef struct {
   int size; /* 8, 16 or 24. */
   int step; /* Up to `size`. */
   int passes; /* Over the patches, in opposite directions. */
-
+  int level; /* Those above it, up to `top`, have been searched. */
+  int top;
 } MotionPatchGrid;
 
 /* Improves the u, v and confidence in `field`, and extends their borders. */
