@@ -40,8 +40,9 @@ enum {
 /* More than squeezing any usual picture into one row or column gives. */
 #define MAX_PIXEL_ASPECT 1e5
 
-/* The radially distorted radius, over the ideal one; for a fisheye that is the
- * angle from the axis. */
+/* The radially distorted radius, over the ideal one, by OpenCV's rational
+ * model. For a fisheye the ideal radius is the angle from the axis, and the
+ * model is Kannala and Brandt's (2006). */
 static double
 radial_gain (const MotionCamera *camera, double square)
 {
@@ -57,7 +58,7 @@ radial_gain (const MotionCamera *camera, double square)
 /* A polynomial fitted inside the picture turns round somewhere outside it, and
  * would put far points back in view. */
 static bool
-is_unfolded (const MotionCamera *camera, double square)
+is_monotonic (const MotionCamera *camera, double square)
 {
   static const double shares[] = { 0.3, 0.55, 0.8, 0.999, 1 };
   double last = 0;
@@ -104,7 +105,7 @@ distort (const MotionCamera *camera, const double ideal[2], double out[2])
     if (d[TILT_X] != 0 || d[TILT_Y] != 0)
       tilt (d, out);
   }
-  return is_unfolded (camera, square);
+  return is_monotonic (camera, square);
 }
 
 bool
@@ -130,7 +131,7 @@ motion_camera_project (
 
 /* One Newton step, halved until it brings `seen` nearer to `goal`. */
 static bool
-approach (const MotionCamera *camera, const double goal[2], double ideal[2],
+newton_step (const MotionCamera *camera, const double goal[2], double ideal[2],
     double seen[2])
 {
   const double nudge = 1e-7;
@@ -173,7 +174,7 @@ motion_camera_unproject (
     return false;
   for (int step = 0; hypot (goal[0] - seen[0], goal[1] - seen[1]) > tolerance;
        step++) {
-    if (step == NEWTON_STEPS || !approach (camera, goal, ideal, seen))
+    if (step == NEWTON_STEPS || !newton_step (camera, goal, ideal, seen))
       return false;
   }
 

@@ -14,7 +14,7 @@
 /* Weighs the scale filter's response against that for position. */
 #define SCALE_SHARE 0.5f
 
-/* Lower summits are not worth scoring. */
+/* Lower maxima are not worth scoring. */
 #define LEAST_PEAK 0.02f
 
 /* Histograms are compared on a grid of this side, across the view's reach. */
@@ -134,7 +134,7 @@ motion_appearance_score (const MotionAppearance *self, MotionRect rect)
 }
 
 static bool
-is_summit (const float *value, int side)
+is_local_maximum (const float *value, int side)
 {
   for (int dx = -1; dx <= 1; dx++)
     if (value[dx - side] >= *value || value[dx + side] > *value)
@@ -142,9 +142,9 @@ is_summit (const float *value, int side)
   return value[-1] < *value && value[1] <= *value;
 }
 
-/* Where the parabola through a summit and its neighbours is highest. */
+/* Where the parabola through a maximum and its neighbours is highest. */
 static float
-summit_offset (const float *value, int step)
+subsample_offset (const float *value, int step)
 {
   float rise = *value - value[-step], fall = *value - value[step];
 
@@ -187,11 +187,11 @@ find_peaks (const MotionAppearance *self, const float *map, int side,
     for (int x = 1; x < side - 1; x++) {
       const float *value = map + y * side + x;
 
-      if (*value <= LEAST_PEAK || !is_summit (value, side))
+      if (*value <= LEAST_PEAK || !is_local_maximum (value, side))
         continue;
 
-      MotionRect rect = rect_in_map (self, x + summit_offset (value, 1),
-          y + summit_offset (value, side), side, spacing);
+      MotionRect rect = rect_in_map (self, x + subsample_offset (value, 1),
+          y + subsample_offset (value, side), side, spacing);
       float score = self->histogram
           ? motion_appearance_score (self, rect)
           : score_position (self, motion_rect_centre (rect));

@@ -16,18 +16,19 @@
 #define POWER_FLOOR 0.3f
 #define POWER_RATE 0.05f
 
-/* The share of the filter that is forgotten with each lesson. */
+/* The share of the filter that is forgotten with each update. */
 #define DECAY 0.02f
 
+/* Steps of descent on the first frame, where the filter starts from zero. */
 #define FIRST_STEPS 10
 
-/* The longest memory clings to the first frame, the only one whose box is known
- * to be right. */
+/* The slowest template clings to the first frame, the only one whose box is
+ * known to be right. */
 static const struct {
-  float rate; /* The share of it that a lesson replaces. */
-  bool even_start; /* Whether the first lessons are averaged evenly. */
+  float rate; /* The share of it that an update replaces. */
+  bool even_start; /* Whether the first updates are averaged evenly. */
   float share; /* Of the error. */
-} memories[MOTION_MEMORIES] = {
+} templates[MOTION_TEMPLATES] = {
   { 1, true, 0.1f },
   { 0.05f, true, 0.5f },
   { 0.01f, false, 0.4f },
@@ -63,7 +64,7 @@ motion_correlation_init (MotionCorrelation *self,
   for (int k = 0; k < MOTION_FREQUENCIES; k++) {
     int x = k % MOTION_BAND_ACROSS - (MOTION_BAND - 1),
         y = k / MOTION_BAND_ACROSS;
-    self->wanted[k] = 2 * (float) G_PI * motion_square (PEAK_WIDTH) *
+    self->desired[k] = 2 * (float) G_PI * motion_square (PEAK_WIDTH) *
         expf (-2 * motion_square ((float) G_PI * PEAK_WIDTH / MOTION_GRID) *
             (x * x + y * y));
   }
@@ -130,23 +131,23 @@ motion_correlation_read (const MotionCorrelation *self, MotionVec2 point)
 static float
 rate_now (const MotionCorrelation *self, float rate, bool even_start)
 {
-  bool even = even_start || self->lessons == 0;
+  bool even = even_start || self->updates == 0;
 
-  return even ? motion_max (rate, 1.0f / (self->lessons + 1)) : rate;
+  return even ? motion_max (rate, 1.0f / (self->updates + 1)) : rate;
 }
 
 static void
-remember (MotionCorrelation *self, MotionVec2 point)
+update_templates (MotionCorrelation *self, MotionVec2 point)
 {
   MotionMonoSpectrum shift, factors;
 
   motion_fourier_shift (shift, point);
-  for (int m = 0; m < MOTION_MEMORIES; m++) {
-    float rate = rate_now (self, memories[m].rate, memories[m].even_start);
+  for (int m = 0; m < MOTION_TEMPLATES; m++) {
+    float rate = rate_now (self, templates[m].rate, templates[m].even_start);
 
     for (int i = 0; i < 2 * MOTION_FREQUENCIES; i++)
       factors[i] = rate * shift[i];
-    accumulate (self, self->memories[m], 1 - rate, self->sample, factors);
+    accumulate (self, self->templates[m], 1 - rate, self->sample, factors);
   }
 
   correlate (self, factors, self->sample, self->sample);
@@ -169,38 +170,43 @@ find_whitening (const MotionCorrelation *self, float *whitening)
 }
 
 /* One step of steepest descent within the support, with an exact line search,
- * on the squared error of the responses to the memories. */
+ * on
+ *
+ *   E (f) = sum_m share_m sum_k whitening_k |y_k - <f_k, x_mk>|^2
+ *
+ * for the filter f, the templates x and the desired response y, at each
+ * frequency k. */
 static void
 descend (MotionCorrelation *self, const float *whitening)
 {
-  MotionMonoSpectrum errors[MOTION_MEMORIES], work;
+  MotionMonoSpectrum errors[MOTION_TEMPLATES], work;
   float slope = 0, curvature = 0;
 
-  for (int m = 0; m < MOTION_MEMORIES; m++) {
+  for (int m = 0; m < MOTION_TEMPLATES; m++) {
     float *error = errors[m];
 
-    correlate (self, error, self->filter, self->memories[m]);
+    correlate (self, error, self->filter, self->templates[m]);
     for (int k = 0; k < MOTION_FREQUENCIES; k++) {
-      float weight = memories[m].share * whitening[k];
+      float weight = templates[m].share * whitening[k];
 
       /* Conjugated, as the gradient needs it. */
-      error[2 * k] = weight * (self->wanted[k] - error[2 * k]);
+      error[2 * k] = weight * (self->desired[k] - error[2 * k]);
       error[2 * k + 1] *= weight;
     }
-    accumulate (self, self->direction, m > 0, self->memories[m], error);
+    accumulate (self, self->direction, m > 0, self->templates[m], error);
   }
   transform (self, &self->to_support, self->cells, self->direction);
   transform (self, &self->from_support, self->direction, self->cells);
 
-  for (int m = 0; m < MOTION_MEMORIES; m++) {
-    correlate (self, work, self->direction, self->memories[m]);
+  for (int m = 0; m < MOTION_TEMPLATES; m++) {
+    correlate (self, work, self->direction, self->templates[m]);
     for (int k = 0; k < MOTION_FREQUENCIES; k++) {
       float real = work[2 * k], imaginary = work[2 * k + 1];
       float count = motion_fourier_multiplicity (k);
 
       slope +=
           count * (real * errors[m][2 * k] - imaginary * errors[m][2 * k + 1]);
-      curvature += count * memories[m].share * whitening[k] *
+      curvature += count * templates[m].share * whitening[k] *
           (real * real + imaginary * imaginary);
     }
   }
@@ -217,9 +223,9 @@ motion_correlation_learn (MotionCorrelation *self, MotionVec2 point)
 {
   float whitening[MOTION_FREQUENCIES];
 
-  remember (self, point);
+  update_templates (self, point);
   find_whitening (self, whitening);
-  for (int step = 0; step < (self->lessons ? 1 : FIRST_STEPS); step++)
+  for (int step = 0; step < (self->updates ? 1 : FIRST_STEPS); step++)
     descend (self, whitening);
-  self->lessons = MIN (self->lessons + 1, 1000000);
+  self->updates = MIN (self->updates + 1, 1000000);
 }

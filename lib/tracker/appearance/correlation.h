@@ -13,7 +13,7 @@
 #define MOTION_RESPONSE_SIDE MOTION_FOURIER_SIDE
 
 /* Running means of the target's view, from the newest to the longest. */
-#define MOTION_MEMORIES 3
+#define MOTION_TEMPLATES 3
 
 typedef struct {
   const MotionAppearanceKernels *kernels;
@@ -23,10 +23,10 @@ typedef struct {
   MotionFourier to_response;
 
   MotionSpectrum filter;
-  MotionSpectrum memories[MOTION_MEMORIES];
-  float wanted[MOTION_FREQUENCIES]; /* The spectrum of the ideal response. */
+  MotionSpectrum templates[MOTION_TEMPLATES];
+  float desired[MOTION_FREQUENCIES]; /* The spectrum of the ideal response. */
   float power[MOTION_FREQUENCIES]; /* Of the views: a running mean. */
-  int lessons;
+  int updates;
 
   /* Of the view last given to _apply. */
   MotionSpectrum sample;

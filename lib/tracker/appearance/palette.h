@@ -25,7 +25,8 @@ typedef struct {
 void motion_palette_learn (MotionPalette *palette, const MotionView *view,
     MotionRect target, float rate);
 
-/* From 0, for the surroundings or a new colour, to 1 for the target. */
+/* Staple's per-pixel score: from 0, for the surroundings or a new colour, to 1
+ * for the target. */
 static inline float
 motion_palette_belief (const MotionPalette *palette, int color)
 {

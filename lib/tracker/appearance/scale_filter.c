@@ -119,11 +119,11 @@ motion_scale_filter_learn (MotionScaleFilter *filter,
       MOTION_SCALE_FREQUENCIES, filter->channels);
   for (int k = 0; k < MOTION_SCALE_FREQUENCIES; k++) {
     float angle = RADIANS_PER_STEP * k;
-    float wanted = sqrtf (2 * (float) G_PI) * PEAK_STEPS *
+    float desired = sqrtf (2 * (float) G_PI) * PEAK_STEPS *
         expf (-0.5f * motion_square (angle * PEAK_STEPS));
 
-    factors[2 * k] = rate * wanted * cosf (angle * steps);
-    factors[2 * k + 1] = rate * wanted * sinf (angle * steps);
+    factors[2 * k] = rate * desired * cosf (angle * steps);
+    factors[2 * k + 1] = rate * desired * sinf (angle * steps);
     filter->denominator[k] =
         motion_lerp (filter->denominator[k], power[2 * k], rate);
   }

@@ -1,7 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* A one-dimensional correlation filter over the target's size (Danelljan et
- * al., "Discriminative scale space tracking", 2017). */
+ * al., "Discriminative scale space tracking", 2017). At each frequency, the
+ * response to a sample Z is
+ *
+ *   Y = sum_l conj (A_l) Z_l / (B + regularization),
+ *
+ * where the numerator A and the denominator B are running means of conj (G) F_l
+ * and of sum_l |F_l|^2, for the features F and the desired response G. */
 
 #pragma once
 
