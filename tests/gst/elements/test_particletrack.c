@@ -4,7 +4,9 @@
 
 #include "geometry/rect.h"
 
+#include <glib/gstdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #define SIZE "width=320,height=240,framerate=30/1"
 #define CAPS "video/x-raw,format=I420," SIZE
@@ -400,34 +402,32 @@ GST_START_TEST (a_false_alarm_does_not_last)
 GST_END_TEST;
 
 #ifndef GST_DISABLE_GST_DEBUG
-static void
-keep_line (GstDebugCategory *category, GstDebugLevel level, const gchar *file,
-    const gchar *function, gint line, GObject *object, GstDebugMessage *message,
-    gpointer lines)
-{
-  if (g_str_equal (gst_debug_category_get_name (category), "particletrack"))
-    g_string_append (lines, gst_debug_message_get (message));
-}
-
+/* The log is read from stderr, since adding a log function leaks by design. */
 GST_START_TEST (the_debug_category_says_what_became_of_a_target)
 {
   g_autoptr (Rig) rig = rig_set_up ();
-  g_autoptr (GString) lines = g_string_new (NULL);
+  g_autofree gchar *path = NULL, *lines = NULL;
+  gint file = g_file_open_tmp (NULL, &path, NULL), saved = dup (STDERR_FILENO);
 
+  fail_unless (file >= 0 && saved >= 0);
+  dup2 (file, STDERR_FILENO);
   gst_debug_set_active (TRUE);
   gst_debug_set_threshold_for_name ("particletrack", GST_LEVEL_DEBUG);
-  gst_debug_add_log_function (keep_line, lines, NULL);
   g_object_set (rig->element, "coast", 0.0, "max-age", 0.0, NULL);
   rig_step_with_face (rig);
   rig_step_black (rig);
   rig_step_black (rig);
-  gst_debug_remove_log_function (keep_line);
   gst_debug_unset_threshold_for_name ("particletrack");
+  dup2 (saved, STDERR_FILENO);
+  close (saved);
+  close (file);
+  fail_unless (g_file_get_contents (path, &lines, NULL, NULL));
+  g_remove (path);
 
-  fail_unless (g_pattern_match_simple (
-                   "*target 1 added*target 1 lost*target 1 removed*max-age*",
-                   lines->str),
-      "%s", lines->str);
+  fail_unless (
+      g_pattern_match_simple (
+          "*target 1 added*target 1 lost*target 1 removed*max-age*", lines),
+      "%.1500s", lines);
 }
 GST_END_TEST;
 #endif
