@@ -11,8 +11,9 @@
 #include <unistd.h>
 
 #define BYTE_ORDER_MARK 0xfeff
+#define UTF8_MARK "\xef\xbb\xbf"
+#define UTF8_REPLACEMENT "\xef\xbf\xbd"
 #define DOS_END_OF_FILE 0x1a
-#define BAD_CHARACTER ((gunichar) -1)
 
 bool
 motion_file_error (GError **error, MotionError code, const char *name,
@@ -97,141 +98,154 @@ motion_file_read (const char *path, size_t limit, GError **error)
 }
 
 typedef struct {
-  const uint8_t *at;
-  const uint8_t *end;
-  int unit_size; /* 1, 2 or 4 bytes. */
+  const char *charset; /* For iconv. */
+  size_t unit_size;
   bool big_endian;
-  bool marked;
-  bool guessed;
-} Decoder;
+} Encoding;
+
+/* The mark of UTF-32LE starts with that of UTF-16LE, so it comes first. */
+static const Encoding wide_encodings[] = {
+  { "UTF-32LE", 4, false },
+  { "UTF-32BE", 4, true },
+  { "UTF-16LE", 2, false },
+  { "UTF-16BE", 2, true },
+};
+
+/* UTF-8, with a code page for the bytes that are not. */
+static const Encoding narrow_encoding = { "WINDOWS-1252", 1 };
 
 static uint32_t
-unit_at (const Decoder *decoder, const uint8_t *at)
+unit_at (const Encoding *encoding, const uint8_t *at)
 {
   uint32_t unit = 0;
 
-  for (int i = 0; i < decoder->unit_size; i++)
-    unit = unit << 8 | at[decoder->big_endian ? i : decoder->unit_size - 1 - i];
+  for (size_t i = 0; i < encoding->unit_size; i++)
+    unit =
+        unit << 8 | at[encoding->big_endian ? i : encoding->unit_size - 1 - i];
   return unit;
 }
 
 /* Our files are mostly digits and punctuation in any language, and only the
  * right encoding reads most of its units as ASCII. */
 static bool
-reads_as_ascii (const Decoder *decoder)
+reads_as_ascii (const Encoding *encoding, const uint8_t *data, size_t size)
 {
-  size_t units = MIN (decoder->end - decoder->at, 4096) / decoder->unit_size;
+  size_t units = MIN (size, 4096) / encoding->unit_size;
   size_t ascii = 0;
 
   for (size_t i = 0; i < units; i++) {
-    uint32_t unit = unit_at (decoder, decoder->at + i * decoder->unit_size);
+    uint32_t unit = unit_at (encoding, data + i * encoding->unit_size);
 
     ascii += unit > 0 && unit < 0x80;
   }
   return ascii > units / 2;
 }
 
-static Decoder
+static const Encoding *
 detect_encoding (const uint8_t *data, size_t size)
 {
   for (int by_mark = 1; by_mark >= 0; by_mark--) {
-    for (int i = 0; i < 4; i++) {
-      Decoder wide = { data, data + size, i < 2 ? 4 : 2, i % 2, by_mark };
+    for (size_t i = 0; i < G_N_ELEMENTS (wide_encodings); i++) {
+      const Encoding *wide = &wide_encodings[i];
 
-      if (size >= (size_t) wide.unit_size &&
-          (by_mark ? unit_at (&wide, data) == BYTE_ORDER_MARK
-                   : reads_as_ascii (&wide)))
+      if (size >= wide->unit_size &&
+          (by_mark ? unit_at (wide, data) == BYTE_ORDER_MARK
+                   : reads_as_ascii (wide, data, size)))
         return wide;
     }
   }
-  return (Decoder){ data, data + size, 1,
-    .marked = size >= 3 && memcmp (data, "\xef\xbb\xbf", 3) == 0 };
+  return &narrow_encoding;
 }
 
-static gunichar
-next_narrow (Decoder *decoder)
+/* The arguments of g_iconv. Unlike g_convert, it fills a buffer of ours, so a
+ * file too large for memory is an error and not an abort. */
+typedef struct {
+  char *in;
+  gsize in_left;
+  char *out;
+  gsize out_left;
+} Conversion;
+
+static void
+put (Conversion *conversion, const char *bytes, size_t size)
 {
-  /* Windows-1252 from 0x80 to 0x9f; above that it is Latin-1. */
-  static const uint16_t windows[32] = { 0x20ac, 0xfffd, 0x201a, 0x192, 0x201e,
-    0x2026, 0x2020, 0x2021, 0x2c6, 0x2030, 0x160, 0x2039, 0x152, 0xfffd, 0x17d,
-    0xfffd, 0xfffd, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022, 0x2013, 0x2014,
-    0x2dc, 0x2122, 0x161, 0x203a, 0x153, 0xfffd, 0x17e, 0x178 };
-  const char *start = (const char *) decoder->at;
-  uint8_t byte = *decoder->at++;
+  memcpy (conversion->out, bytes, size);
+  conversion->out += size;
+  conversion->out_left -= size;
+}
 
-  if (byte < 0x80)
-    return byte;
+static void
+copy_utf8 (Conversion *conversion)
+{
+  const char *end;
 
-  gunichar c = g_utf8_get_char_validated (
-      start, MIN (decoder->end - decoder->at + 1, 4));
-  if (g_unichar_validate (c)) {
-    decoder->at += g_utf8_skip[byte] - 1;
-    return c;
+  g_utf8_validate_len (conversion->in, conversion->in_left, &end);
+
+  /* A NUL ends what is valid, but is left for tidy() to report. */
+  size_t size = end - conversion->in;
+  size += size < conversion->in_left && !*end;
+  put (conversion, conversion->in, size);
+  conversion->in += size;
+  conversion->in_left -= size;
+}
+
+/* Byte by byte, since a file that was edited in two programs may mix the code
+ * page with UTF-8. */
+static void
+convert_mixed (Conversion *conversion, GIConv code_page)
+{
+  while (conversion->in_left > 0) {
+    char *byte = conversion->in++;
+    gsize one = 1;
+
+    conversion->in_left--;
+    if (g_iconv (code_page, &byte, &one, &conversion->out,
+            &conversion->out_left) == (gsize) -1)
+      put (conversion, UTF8_REPLACEMENT, 3);
+    copy_utf8 (conversion);
   }
-  if (decoder->marked)
-    return BAD_CHARACTER;
-  decoder->guessed = true;
-  return byte < 0xa0 ? windows[byte - 0x80] : byte;
 }
 
-static gunichar
-next_unit (Decoder *decoder)
-{
-  if (decoder->end - decoder->at < decoder->unit_size)
-    return BAD_CHARACTER;
-  decoder->at += decoder->unit_size;
-  return unit_at (decoder, decoder->at - decoder->unit_size);
-}
-
-static gunichar
-next_wide (Decoder *decoder)
-{
-  gunichar c = next_unit (decoder);
-
-  if (decoder->unit_size == 2 && c >= 0xd800 && c < 0xdc00) {
-    gunichar low = next_unit (decoder);
-
-    if (low >= 0xdc00 && low < 0xe000)
-      c = 0x10000 + ((c - 0xd800) << 10) + (low - 0xdc00);
-  }
-  return g_unichar_validate (c) ? c : BAD_CHARACTER;
-}
-
-/* With `out` NULL it only measures. */
+/* Stops at the first invalid character. False if iconv lacks the encoding. */
 static bool
-convert (Decoder *decoder, char *out, size_t *length, const char *name,
-    GError **error)
+convert (Conversion *conversion, const Encoding *encoding)
 {
-  size_t line = 1, done = 0;
-  gunichar before = 0;
+  GIConv converter = g_iconv_open ("UTF-8", encoding->charset);
 
-  while (decoder->at < decoder->end) {
-    gunichar c =
-        decoder->unit_size == 1 ? next_narrow (decoder) : next_wide (decoder);
-    bool ends_crlf = c == '\n' && before == '\r';
+  if ((gintptr) converter == -1)
+    return false;
+  if (encoding == &narrow_encoding)
+    convert_mixed (conversion, converter);
+  else
+    g_iconv (converter, &conversion->in, &conversion->in_left, &conversion->out,
+        &conversion->out_left);
+  g_iconv_close (converter);
+  return true;
+}
 
-    if (c == 0)
-      return motion_file_error (error, MOTION_ERROR_FORMAT, name, line,
-          "this is not text: it holds a NUL character");
-    if (c == BAD_CHARACTER)
-      return motion_file_error (error, MOTION_ERROR_FORMAT, name, line,
-          "this is not valid UTF-%d text", 8 * decoder->unit_size);
+/* Makes every line end \n and drops the marks, which files joined end to end
+ * also have in the middle. Counts lines, and returns false at a NUL. */
+static bool
+tidy (char *text, char *end, size_t *line)
+{
+  char *out = text;
 
-    before = c;
-    /* Files joined end to end have marks in the middle. */
-    if (ends_crlf || c == BYTE_ORDER_MARK ||
-        (c == DOS_END_OF_FILE && decoder->at == decoder->end))
-      continue;
-    c = c == '\r' ? '\n' : c;
-    line += c == '\n';
-    if (c >= 0x80)
-      done += g_unichar_to_utf8 (c, out ? out + done : NULL);
-    else if (out)
-      out[done++] = c;
-    else
-      done++;
+  end -= end > text && end[-1] == DOS_END_OF_FILE;
+  *end = '\0';
+  for (const char *at = text; at < end; at++) {
+    if (!*at)
+      return false;
+    if (*at == *UTF8_MARK && strncmp (at, UTF8_MARK, 3) == 0) {
+      at += 2;
+    } else if (*at == '\r' || *at == '\n') {
+      at += at[0] == '\r' && at[1] == '\n';
+      *out++ = '\n';
+      ++*line;
+    } else {
+      *out++ = *at;
+    }
   }
-  *length = done;
+  *out = '\0';
   return true;
 }
 
@@ -239,21 +253,42 @@ char *
 motion_text_decode (const void *data, size_t size, const char *name,
     bool *guessed, GError **error)
 {
-  Decoder decoder = detect_encoding (size ? data : "", size);
-  Decoder trial = decoder;
-  size_t length = 0;
+  const Encoding *encoding = detect_encoding (data, size);
+  bool narrow = encoding == &narrow_encoding;
+  bool is_utf8 =
+      size == 0 || (narrow && g_utf8_validate_len (data, size, NULL));
+  bool marked = narrow && size >= 3 && memcmp (data, UTF8_MARK, 3) == 0;
 
-  if (!convert (&trial, NULL, &length, name, error))
-    return NULL;
+  /* A converted unit takes at most 3 bytes of UTF-8, or 4 for UTF-32. */
+  size_t units = size / encoding->unit_size;
+  size_t growth = is_utf8 ? 1 : MAX (3, encoding->unit_size);
+  g_autofree char *text = g_try_malloc_n (units + 1, growth);
+  Conversion conversion = { size ? (char *) data : "", size, text,
+    units * growth };
+  size_t line = 1;
 
-  char *text = g_try_malloc0 (length + 1);
   if (!text) {
     motion_file_error (
         error, MOTION_ERROR_NO_MEMORY, name, 0, "%s", g_strerror (ENOMEM));
     return NULL;
   }
-  convert (&decoder, text, &length, name, NULL);
-  if (guessed)
-    *guessed = decoder.guessed;
-  return text;
+  if (narrow)
+    copy_utf8 (&conversion);
+
+  if (!is_utf8 && !marked && !convert (&conversion, encoding)) {
+    motion_file_error (error, MOTION_ERROR_FORMAT, name, 0,
+        "this system cannot convert %s; save the file as UTF-8",
+        encoding->charset);
+  } else if (!tidy (text, conversion.out, &line)) {
+    motion_file_error (error, MOTION_ERROR_FORMAT, name, line,
+        "this is not text: it holds a NUL character");
+  } else if (conversion.in_left > 0) {
+    motion_file_error (error, MOTION_ERROR_FORMAT, name, line,
+        "this is not valid UTF-%zu text", 8 * encoding->unit_size);
+  } else {
+    if (guessed)
+      *guessed = narrow && !is_utf8;
+    return g_steal_pointer (&text);
+  }
+  return NULL;
 }

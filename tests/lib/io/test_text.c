@@ -49,6 +49,8 @@ START_TEST (other_bytes_are_read_as_windows_1252)
 
     assert_decodes (data, 2, wanted ? wanted : "a\xef\xbf\xbd", true);
   }
+  assert_decodes (
+      "\xe9 \xc3\xa9 \x80", 6, "\xc3\xa9 \xc3\xa9 \xe2\x82\xac", true);
 }
 END_TEST
 
