@@ -2,7 +2,7 @@
 
 #include "io/document/document.h"
 
-#include "io/text/text.h"
+#include "io/document/json.h"
 
 #include <math.h>
 
@@ -86,6 +86,79 @@ read_ini (MotionDocument *document, char *text, GError **error)
   return true;
 }
 
+/* Blanks what no key or number needs, and a parser might refuse: OpenCV's //
+ * comments, tabs, and the backslashes of a Windows path typed into a string.
+ * Lines keep their numbers. */
+static void
+blank_extras (char *text)
+{
+  bool quoted = false;
+
+  for (char *at = text; *at; at++) {
+    if (quoted && at[0] == '\\' && at[1]) {
+      memset (at++, '_', 2);
+    } else if (*at == '"') {
+      quoted = !quoted;
+    } else if (*at == '\t') {
+      *at = ' ';
+    } else if (!quoted && at[0] == '/' && at[1] == '/') {
+      memset (at, ' ', strcspn (at, "\n"));
+    }
+  }
+}
+
+static char *
+copy_text (const MotionToken *token)
+{
+  return g_strndup (token->text.start, token->text.length);
+}
+
+/* `key` is NULL for an item of a list. */
+static bool
+add_json (MotionDocument *document, MotionNode *parent, const MotionToken *key,
+    const MotionToken *value, GError **error)
+{
+  g_autofree char *name = key ? copy_text (key) : NULL;
+  MotionNode *node =
+      motion_document_add (document, parent, name, value->line, error);
+
+  if (!node)
+    return false;
+  if (value->type != MOTION_JSON_ARRAY && value->type != MOTION_JSON_OBJECT) {
+    g_autofree char *text = copy_text (value);
+
+    motion_document_set_text (document, node, text);
+  }
+  for (const MotionToken *item = value + 1; item < value + value->size;
+       item += item->size) {
+    key = value->type == MOTION_JSON_OBJECT ? item++ : NULL;
+    if (!add_json (document, node, key, item, error))
+      return false;
+  }
+  return true;
+}
+
+/* YAML's flow style and Python's printed dictionaries start as JSON does, so
+ * what is not JSON is left to the YAML reader, to load or to refuse. Of several
+ * values, as in JSON lines, the first is read. */
+static bool
+read_json_or_yaml (MotionDocument *document, char *text, GError **error)
+{
+  MotionJsonParser parser = { document->name, text, .line = 1,
+    .non_finite = true, .max_tokens = (size_t) 2 * MAX_NODES };
+
+  blank_extras (text);
+
+  bool is_json = motion_json_parse (&parser, NULL) && parser.tokens.count > 1 &&
+      (!motion_json_peek (&parser) || *parser.at == '{');
+  bool good = is_json
+      ? add_json (document, &document->root, NULL, parser.tokens.items, error)
+      : motion_document_read_yaml (document, text, error);
+
+  motion_array_clear (&parser.tokens);
+  return good;
+}
+
 static bool
 starts_with (const void *data, size_t size, const char *magic)
 {
@@ -142,6 +215,8 @@ motion_document_parse (MotionDocument *document, const void *data, size_t size,
     return motion_document_read_xml (document, text, error);
   if (g_str_has_prefix (start, "[image]") || strstr (start, "\n[image]"))
     return read_ini (document, text, error);
+  if (*start == '{' || *start == '[' || *start == '/')
+    return read_json_or_yaml (document, text, error);
   return motion_document_read_yaml (document, text, error);
 }
 

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* YAML, and JSON, which is nearly a part of it. */
-
 #include "io/document/document.h"
 
 #include "io/text/text.h"
@@ -16,31 +14,15 @@ typedef struct {
   GHashTable *anchors;
 } Reader;
 
-/* Blanks what OpenCV and JSON allow and YAML does not. Lines keep their
- * numbers. */
+/* OpenCV writes "%YAML:1.0", which is no valid directive. */
 static void
-make_standard (char *text)
+blank_directive (char *text)
 {
   char *start = text + strspn (text, " \t\n"),
        *directive = strstr (text, "%YAML");
-  bool quoted = false;
 
   if (directive && (directive == start || directive[-1] == '\n'))
     memset (directive, ' ', strcspn (directive, "\n"));
-  if (*start != '{' && *start != '[' && *start != '/')
-    return;
-
-  for (char *at = text; *at; at++) {
-    if (quoted && at[0] == '\\' && at[1]) {
-      memset (at++, '_', 2);
-    } else if (*at == '"') {
-      quoted = !quoted;
-    } else if (*at == '\t') {
-      *at = ' ';
-    } else if (!quoted && at[0] == '/' && at[1] == '/') {
-      memset (at, ' ', strcspn (at, "\n"));
-    }
-  }
 }
 
 static MotionNode *
@@ -128,7 +110,7 @@ motion_document_read_yaml (MotionDocument *document, char *text, GError **error)
   if (!yaml_parser_initialize (&parser))
     return motion_file_error (
         error, MOTION_ERROR_NO_MEMORY, document->name, 0, "out of memory");
-  make_standard (text);
+  blank_directive (text);
   yaml_parser_set_input_string (
       &parser, (const yaml_char_t *) text, strlen (text));
 

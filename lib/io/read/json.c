@@ -2,7 +2,9 @@
 
 /* Reads what write_json.c writes. Keys that it does not know are skipped. */
 
-#include "io/read/tokens.h"
+#include "io/read/read.h"
+
+#include "io/document/json.h"
 
 #include <math.h>
 
@@ -170,9 +172,14 @@ read_box (MotionReader *reader, Value object, uint64_t frame)
   MotionBox box = { 0 };
 
   if (label) {
-    g_autofree char *text = motion_json_unescape (reader, label);
+    g_autofree char *text =
+        motion_json_unescape (label, MOTION_RECORDING_MAX_LABEL_BYTES);
 
-    box.label = motion_read_label (reader, text);
+    if (text)
+      box.label = motion_read_label (reader, text);
+    else
+      motion_read_fail (
+          reader, "\"%.*s\" has a bad escape", MOTION_QUOTE (label->text));
   }
   box.id = whole_or (reader, object, "id", G_MININT32, G_MAXINT32, -1);
   box.state = state_of (reader, object);
@@ -320,31 +327,27 @@ read_record (MotionReader *reader, Value record)
 void
 motion_read_json (MotionReader *reader, const char *text)
 {
-  MotionArray tokens = { 0 };
+  MotionJsonParser parser = { reader->name, text, reader->line };
+  bool in_array = motion_json_peek (&parser) == '[';
   unsigned kinds = 0;
 
-  text = motion_json_skip (reader, text);
-  bool in_array = *text == '[';
+  parser.at += in_array;
+  while (motion_json_peek (&parser) && !reader->error &&
+      motion_json_parse (&parser, &reader->error)) {
+    reader->line = parser.line;
+    if (typed (reader, parser.tokens.items, "a record", MOTION_JSON_OBJECT))
+      kinds |= read_record (reader, parser.tokens.items);
 
-  text = motion_json_skip (reader, text + in_array);
-  while (*text && !reader->error) {
-    text = motion_json_parse (reader, text, &tokens);
-
-    size_t line = reader->line;
-    if (!reader->error &&
-        typed (reader, tokens.items, "a record", MOTION_JSON_OBJECT))
-      kinds |= read_record (reader, tokens.items);
-    reader->line = line;
-
-    text = motion_json_skip (reader, text);
-    if (*text == ',' || (in_array && *text == ']')) {
-      in_array &= *text == ',';
-      text = motion_json_skip (reader, text + 1);
+    char next = motion_json_peek (&parser);
+    if (next == ',' || (in_array && next == ']')) {
+      in_array &= next == ',';
+      parser.at++;
     }
   }
+  reader->line = parser.line;
   if (in_array)
     motion_read_fail (reader, "the JSON is cut short: expected ]");
   if (!kinds)
     motion_read_warn (reader, "it has no points, boxes or poses");
-  motion_array_clear (&tokens);
+  motion_array_clear (&parser.tokens);
 }

@@ -6,15 +6,7 @@
 #pragma once
 
 #include "io/read/recording.h"
-
-/* A piece of the text, with no NUL at its end. */
-typedef struct {
-  const char *start;
-  size_t length;
-} MotionSpan;
-
-/* For "%.*s" in a message. */
-#define MOTION_QUOTE(span) (int) MIN ((span).length, 40), (span).start
+#include "io/text/text.h"
 
 /* Frame numbers are at most this, which a double holds exactly. */
 #define MOTION_LAST_FRAME 1000000000000

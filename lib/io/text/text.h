@@ -6,6 +6,15 @@
 
 #include <motion/core.h>
 
+/* A piece of the text, with no NUL at its end. */
+typedef struct {
+  const char *start;
+  size_t length;
+} MotionSpan;
+
+/* For "%.*s" in a message. */
+#define MOTION_QUOTE(span) (int) MIN ((span).length, 40), (span).start
+
 /* The content of a regular file of at most `limit` bytes. Anything else, such
  * as a pipe that might never end, is refused without waiting. */
 GBytes *motion_file_read (const char *path, size_t limit, GError **error);

@@ -155,6 +155,33 @@ START_TEST (any_camera_survives_being_written_down)
 }
 END_TEST
 
+#define JSON_MATRIX "\"K\": [[500, 0, 320], [0, 510, 240], [0, 0, 1]]"
+
+/* JSON as programs and people bend it, and YAML that starts as JSON does. */
+static const char *const dialects[] = {
+  "{\"rms\": NaN, \"far\": [Infinity, -Infinity], " JSON_MATRIX "}",
+  "// Left.\n\t{\"url\": \"a://b\", // \"K\": 1,\n" JSON_MATRIX "}",
+  "{\"from\": \"C:\\data\\\\\", \"by\": \"\\ud83d\\ude97\", " JSON_MATRIX "}",
+  "{\"from\": \"C:\\data\", " JSON_MATRIX ",} // Edited.",
+  "{" JSON_MATRIX "}\n{\"K\": [1, 1, 1, 1]}\n{\"K\"",
+  "[{\"fx\": \"500\", \"fy\": 5.1e2, \"cx\": 320, \"cy\": 240, \"D\": null}]",
+  "{\"K\"\n:\n[500, 510, 320, 240]}",
+  "{'K': [500., 510., 320., 240.], 'good': True}",
+  "{f: &f 500, K: [*f, 510, 320, 240]} # Flow style.",
+  "// Left.\nK: [500, 510, 320, 240]",
+  "{}\n---\nK: [500, 510, 320, 240]",
+};
+
+START_TEST (dialects_of_json_are_read)
+{
+  MotionCamera camera =
+      parse (dialects[_i], MOTION_LENS_CHOICE_AUTO, NULL, NULL);
+
+  ck_assert (camera.fx == 500 && camera.fy == 510);
+  ck_assert (camera.cx == 320 && camera.cy == 240);
+}
+END_TEST
+
 static const char *const faults[][2] = {
   { "", "no camera matrix" },
   { "dist: [0, 0, 0, 0, 0]", "no camera matrix" },
@@ -172,6 +199,8 @@ static const char *const faults[][2] = {
       "rows and cols" },
   { "K: &loop [*loop]", "too many entries" },
   { "K: [1, 2", "YAML" },
+  { "{\n\"K\": [1,\nNaN]}", "line 3: K holds \"NaN\"" },
+  { "{\"a\": 1,\n\"b\": \"c\"\n\"K\": []}", "line 3: not a calibration" },
   { "<a><K>500,5 0 320 0 500 240 0 0 1</K></a>", "\"500,5\"" },
   { "<a><K></a>", "XML" },
   { "fx: 500\nfy: 500\ncx: 320", "no cy" },
@@ -262,6 +291,8 @@ add_tests (TCase *tests)
       damage_gives_a_camera_or_an_error_that_names_the_file, 0,
       G_N_ELEMENTS (samples));
   tcase_add_test (tests, any_camera_survives_being_written_down);
+  tcase_add_loop_test (
+      tests, dialects_of_json_are_read, 0, G_N_ELEMENTS (dialects));
   tcase_add_loop_test (
       tests, an_error_names_its_cause, 0, G_N_ELEMENTS (faults));
   tcase_add_test (tests, limits_and_missing_files_are_errors);
