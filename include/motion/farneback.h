@@ -41,9 +41,16 @@ MOTION_API MotionFarnebackParams motion_farneback_params_default (void);
 MOTION_API MotionFarneback *motion_farneback_new (void);
 MOTION_API void motion_farneback_free (MotionFarneback *flow);
 
+/* Forgets every image, so that the next is the first. Fields already handed out
+ * stay valid.
+ * Since: 1.1 */
+MOTION_API void motion_farneback_reset (MotionFarneback *flow);
+
 /* Works like motion_dense_flow_process. */
 MOTION_API bool motion_farneback_process (MotionFarneback *flow,
     const MotionImage *image, const MotionFarnebackParams *params,
     MotionField **field, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionFarneback, motion_farneback_free)
 
 G_END_DECLS

@@ -76,4 +76,6 @@ MOTION_API void motion_field_sample_row (
 
 MOTION_API MotionFieldSummary motion_field_summarize (const MotionField *field);
 
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionField, motion_field_unref)
+
 G_END_DECLS

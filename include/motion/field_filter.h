@@ -30,9 +30,14 @@ MOTION_API MotionFieldFilterParams motion_field_filter_params_default (void);
 MOTION_API MotionFieldFilter *motion_field_filter_new (void);
 MOTION_API void motion_field_filter_free (MotionFieldFilter *filter);
 
+/* Forgets every field, those not yet popped included.
+ * Since: 1.1 */
+MOTION_API void motion_field_filter_reset (MotionFieldFilter *filter);
+
 /* Takes a reference to `field`, which covers `dt` seconds. A `dt` of 0 marks a
  * repeated picture, whose field comes out as it went in. A NULL field, like one
- * of another layout or a scene cut, parts those before it from those after. */
+ * of another layout or a scene cut (confidence 0 in every cell), parts those
+ * before it from those after. */
 MOTION_API void motion_field_filter_push (
     MotionFieldFilter *filter, MotionField *field, double dt);
 
@@ -40,5 +45,7 @@ MOTION_API void motion_field_filter_push (
  * pushed. `params` may be NULL for the defaults. */
 MOTION_API bool motion_field_filter_pop (MotionFieldFilter *filter,
     const MotionFieldFilterParams *params, MotionField **field, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionFieldFilter, motion_field_filter_free)
 
 G_END_DECLS

@@ -2,6 +2,8 @@
 
 #include "field/cut.h"
 
+#include "core/log.h"
+
 #define SAMPLES_ALONG 32
 
 /* Flow can line up the broad shapes of any two pictures, and noise hides the
@@ -71,9 +73,29 @@ motion_frames_are_unrelated (const MotionFrame *first,
     }
   }
 
-  return samples > MIN_KNOWN_SHARE * SAMPLES_ALONG * SAMPLES_ALONG &&
+  bool unrelated = samples > MIN_KNOWN_SHARE * SAMPLES_ALONG * SAMPLES_ALONG &&
       evidence > MIN_EVIDENCE * samples &&
       agreement < MIN_CORRELATION * evidence;
+
+  if (unrelated)
+    MOTION_LOG ("scene cut: along the flow, the pictures' slopes correlate by "
+                "%.2f, under %.2f, with texture in %.0f%% of the samples",
+        agreement / evidence, MIN_CORRELATION, 100 * evidence / samples);
+  return unrelated;
+}
+
+bool
+motion_field_is_cut (const MotionField *field)
+{
+  const MotionPlane *confidence = &field->planes[MOTION_FIELD_CONFIDENCE];
+
+  for (int y = 0; y < confidence->height; y++) {
+    for (int x = 0; x < confidence->width; x++) {
+      if (motion_plane_row (confidence, y)[x] > 0)
+        return false;
+    }
+  }
+  return true;
 }
 
 bool

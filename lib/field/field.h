@@ -11,6 +11,10 @@
 /* A confidence of 0 is kept for a scene cut. */
 #define MOTION_MIN_CONFIDENCE 0.001f
 
+/* Across time steps more unequal than this, one field says little of the next.
+ */
+#define MOTION_MAX_STEP_RATIO 8
+
 typedef struct MotionFieldPool MotionFieldPool;
 
 struct MotionField {

@@ -18,7 +18,6 @@ typedef struct {
 } Picture;
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionScene, motion_scene_free)
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionField, motion_field_unref)
 
 MotionScene *footage_scene (uint64_t seed);
 

@@ -235,6 +235,15 @@ motion_farneback_free (MotionFarneback *flow)
   g_free (flow);
 }
 
+void
+motion_farneback_reset (MotionFarneback *flow)
+{
+  g_return_if_fail (flow != NULL);
+
+  motion_frame_clear (&flow->expansions[0].frame);
+  motion_frame_clear (&flow->expansions[1].frame);
+}
+
 bool
 motion_farneback_process (MotionFarneback *flow, const MotionImage *image,
     const MotionFarnebackParams *params, MotionField **field, GError **error)

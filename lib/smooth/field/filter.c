@@ -6,10 +6,8 @@
 #include <motion/steady.h>
 
 #include "core/params.h"
+#include "field/cut.h"
 #include "smooth/field/fusion.h"
-
-/* Across steps more unequal than this, one field says little of the next. */
-#define MAX_STEP_RATIO 8
 
 /* Its field is owned, or NULL. */
 typedef MotionTimedField Entry;
@@ -38,15 +36,24 @@ motion_field_filter_new (void)
 }
 
 void
+motion_field_filter_reset (MotionFieldFilter *filter)
+{
+  g_return_if_fail (filter != NULL);
+
+  for (guint i = 0; i < filter->waiting->len; i++)
+    motion_field_unref (g_array_index (filter->waiting, Entry, i).field);
+  g_array_set_size (filter->waiting, 0);
+  g_clear_pointer (&filter->state.field, motion_field_unref);
+}
+
+void
 motion_field_filter_free (MotionFieldFilter *filter)
 {
   if (!filter)
     return;
 
-  for (guint i = 0; i < filter->waiting->len; i++)
-    motion_field_unref (g_array_index (filter->waiting, Entry, i).field);
+  motion_field_filter_reset (filter);
   g_array_unref (filter->waiting);
-  motion_field_unref (filter->state.field);
   motion_fusion_clear (&filter->fusion);
   motion_field_pool_unref (filter->pool);
   g_free (filter);
@@ -63,12 +70,6 @@ motion_field_filter_push (
 }
 
 static bool
-is_measurement (Entry entry)
-{
-  return entry.field->planes[MOTION_FIELD_CONFIDENCE].data[0] > 0;
-}
-
-static bool
 same_grid (const MotionFieldLayout *a, const MotionFieldLayout *b)
 {
   return a->frame_width == b->frame_width &&
@@ -79,9 +80,10 @@ same_grid (const MotionFieldLayout *a, const MotionFieldLayout *b)
 static bool
 are_related (Entry a, Entry b)
 {
-  return a.field && b.field && is_measurement (a) && is_measurement (b) &&
+  return a.field && b.field && !motion_field_is_cut (a.field) &&
+      !motion_field_is_cut (b.field) &&
       same_grid (&a.field->layout, &b.field->layout) &&
-      MAX (a.dt / b.dt, b.dt / a.dt) < MAX_STEP_RATIO;
+      MAX (a.dt / b.dt, b.dt / a.dt) < MOTION_MAX_STEP_RATIO;
 }
 
 /* `measured`, improved by whichever neighbours are related to it. */

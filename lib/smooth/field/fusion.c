@@ -20,8 +20,7 @@
 typedef struct {
   const MotionPlane *planes;
   MotionPlane *drift;
-  float reach; /* From a vector to where its surface is in this field, in cells.
-                */
+  float reach; /* Cells to where a surface is in this field, per pixel of u. */
   float gain;
 } Prior;
 
@@ -30,6 +29,7 @@ typedef struct {
   Prior priors[2];
   int n_priors;
   MotionField *result;
+  float aspect; /* A cell's width over its height. */
   float block_size;
   MotionFieldNoise noise;
   const MotionScratch *scratch;
@@ -84,7 +84,8 @@ measure_drift (const Job *job, const Prior *prior, int column, int row)
       changes[k][i] = vector[k] -
           prior->gain *
               motion_plane_sample (&prior->planes[k],
-                  x + prior->reach * vector[0], y + prior->reach * vector[1]);
+                  x + prior->reach * vector[0],
+                  y + prior->reach * (job->aspect * vector[1]));
   }
   for (int k = 0; k < 2; k++)
     motion_plane_row (&prior->drift[k], row)[column] =
@@ -109,12 +110,12 @@ fuse_rows (void *data, int begin, int end, int worker)
   const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
   ptrdiff_t pitch = job->measured->stride;
   int width = job->measured->width;
+  float *scaled_v = motion_scratch_part (job->scratch, worker);
   MotionPriorRow rows[2];
 
   for (int i = 0; i < job->n_priors; i++) {
     const MotionPlane *drift = job->priors[i].drift;
-    float *memory = (float *) motion_scratch_part (job->scratch, worker) +
-        i * ROWS_A_PRIOR * pitch;
+    float *memory = scaled_v + (1 + i * ROWS_A_PRIOR) * pitch;
     /* The drift changes so slowly that one row of it serves the band. */
     MotionWarpRow across = { .x = 0.5f / job->block_size - 0.5f,
       .y = (begin + end) / (2 * job->block_size) - 0.5f,
@@ -138,11 +139,16 @@ fuse_rows (void *data, int begin, int end, int worker)
       measured[i] = motion_plane_row (&job->measured[i], y);
       out[i] = motion_plane_row (&job->result->planes[i], y);
     }
+    if (job->aspect != 1)
+      kernels->mix (
+          scaled_v, &measured[MOTION_FIELD_V], &job->aspect, 1, width);
     for (int i = 0; i < job->n_priors; i++) {
       const MotionPlane *planes = job->priors[i].planes;
       MotionWarpRow warp =
           motion_warp_row (job->measured, job->priors[i].reach, y);
 
+      if (job->aspect != 1)
+        warp.v = scaled_v;
       kernels->warp (rows[i].planes, rows[i].inside,
           (const float *[]){ planes[0].data, planes[1].data, planes[2].data },
           MOTION_FIELD_PLANES, &warp, width);
@@ -177,6 +183,7 @@ motion_fuse_fields (MotionFusion *fusion, MotionTimedField before,
   const MotionFieldLayout *layout = &measured.field->layout;
   Job job = { .measured = measured.field->planes,
     .result = result,
+    .aspect = layout->step_x / layout->step_y,
     .block_size = (float) MAX (layout->width, layout->height) / BLOCKS_ACROSS,
     .scratch = &fusion->scratch };
   int columns = (int) ceilf (layout->width / job.block_size),
@@ -196,7 +203,7 @@ motion_fuse_fields (MotionFusion *fusion, MotionTimedField before,
       return false;
   }
   if (!motion_scratch_reserve (&fusion->scratch, params->threads,
-          2 * ROWS_A_PRIOR * layout->stride * sizeof (float), error))
+          (1 + 2 * ROWS_A_PRIOR) * layout->stride * sizeof (float), error))
     return false;
 
   motion_parallel_for (params->threads, rows, 1, measure_drift_rows, &job);

@@ -5,11 +5,10 @@
 
 #include <motion/farneback.h>
 #include <motion/field_filter.h>
+#include <string.h>
 
 #define N_FRAMES 10
 #define SCORED 6
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionFieldFilter, motion_field_filter_free)
 
 /* Filtered over measured error at one frame. */
 static double
@@ -17,7 +16,7 @@ error_ratio (float noise, int lag, const double *times)
 {
   g_autoptr (MotionScene) scene = footage_scene (1);
   g_autoptr (MotionFieldFilter) filter = motion_field_filter_new ();
-  MotionFarneback *farneback = motion_farneback_new ();
+  g_autoptr (MotionFarneback) farneback = motion_farneback_new ();
   double measured = 0, filtered = 0;
   static Picture picture;
 
@@ -38,7 +37,6 @@ error_ratio (float noise, int lag, const double *times)
       filtered = footage_flow_error (
           result, scene, times[SCORED - 1], times[SCORED], NULL);
   }
-  motion_farneback_free (farneback);
   return filtered / measured;
 }
 
@@ -112,10 +110,103 @@ START_TEST (repeats_gaps_and_new_sizes_pass_unchanged)
 }
 END_TEST
 
+START_TEST (a_reset_forgets_the_state_and_what_waits)
+{
+  g_autoptr (MotionFieldFilter) filter = motion_field_filter_new ();
+  g_autoptr (MotionField) old = uniform_field (32, 1, 1),
+                          fresh = uniform_field (32, 2, 2);
+
+  motion_field_unref (filter_one (filter, old, FOOTAGE_DT));
+  motion_field_filter_push (filter, old, FOOTAGE_DT);
+  motion_field_filter_reset (filter);
+
+  g_autoptr (MotionField) result = filter_one (filter, fresh, FOOTAGE_DT);
+  ck_assert_ptr_eq (result, fresh);
+}
+END_TEST
+
+#define CELLS 48
+
+typedef struct {
+  float u[CELLS][CELLS], v[CELLS][CELLS], confidence[CELLS][CELLS];
+} Cells;
+
+/* Everything moves down by `fall` cells, and one row of cells also sideways. */
+static void
+draw_stripe (Cells *cells, int row, float fall)
+{
+  for (int y = 0; y < CELLS; y++) {
+    for (int x = 0; x < CELLS; x++) {
+      cells->u[y][x] = y == row ? 0.5f : 0;
+      cells->v[y][x] = fall;
+      cells->confidence[y][x] = 0.5f;
+    }
+  }
+}
+
+static MotionField *
+field_of (const Cells *cells, int step_x, int step_y)
+{
+  MotionFieldLayout layout = { CELLS * step_x, CELLS * step_y, CELLS, CELLS,
+    CELLS, step_x, step_y };
+
+  return motion_field_new_from_planes (
+      &layout, cells->u[0], cells->v[0], cells->confidence[0], NULL);
+}
+
+START_TEST (only_a_field_with_no_confidence_anywhere_is_a_cut)
+{
+  g_autoptr (MotionFieldFilter) filter = motion_field_filter_new ();
+  bool is_cut = _i;
+  static Cells cells;
+
+  draw_stripe (&cells, 0, 0);
+  g_autoptr (MotionField) before = field_of (&cells, 1, 1);
+  memset (cells.confidence, 0,
+      is_cut ? sizeof cells.confidence : sizeof cells.confidence[0]);
+  g_autoptr (MotionField) measured = field_of (&cells, 1, 1);
+
+  motion_field_unref (filter_one (filter, before, FOOTAGE_DT));
+  g_autoptr (MotionField) result = filter_one (filter, measured, FOOTAGE_DT);
+  ck_assert ((result == measured) == is_cut);
+}
+END_TEST
+
+START_TEST (the_state_moves_with_the_flow_on_cells_of_any_shape)
+{
+  static const int steps[][2] = { { 2, 2 }, { 1, 4 }, { 4, 1 } };
+  int step_x = steps[_i][0], step_y = steps[_i][1], fall = 4;
+  g_autoptr (MotionFieldFilter) filter = motion_field_filter_new ();
+  g_autoptr (MotionField) result = NULL;
+  static Cells cells;
+
+  for (int k = 0; k < 3; k++) {
+    draw_stripe (&cells, 20 + k * fall, fall * step_y);
+    g_autoptr (MotionField) field = field_of (&cells, step_x, step_y);
+    motion_field_filter_push (filter, field, FOOTAGE_DT);
+  }
+  for (int k = 0; k < 2; k++) {
+    g_clear_pointer (&result, motion_field_unref);
+    ck_assert (motion_field_filter_pop (filter, NULL, &result, NULL));
+  }
+
+  const float *u = motion_field_get_plane (result, MOTION_FIELD_U);
+  for (int y = 0; y < CELLS; y++)
+    ck_assert_float_eq_tol (
+        u[y * motion_field_get_layout (result)->stride + CELLS / 2],
+        (y == 20 + fall ? 0.5 : 0), 0.01);
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, noise_is_cut_and_clean_flow_is_spared, 0, 2);
   tcase_add_test (tests, it_lets_go_where_something_new_appears);
   tcase_add_test (tests, repeats_gaps_and_new_sizes_pass_unchanged);
+  tcase_add_test (tests, a_reset_forgets_the_state_and_what_waits);
+  tcase_add_loop_test (
+      tests, only_a_field_with_no_confidence_anywhere_is_a_cut, 0, 2);
+  tcase_add_loop_test (
+      tests, the_state_moves_with_the_flow_on_cells_of_any_shape, 0, 3);
 }
