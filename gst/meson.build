@@ -33,7 +33,6 @@ plugin_sources = files(
   'elements/motionimport/gstmotionattach.c',
   'elements/motionimport/gstmotionimport.c',
   'elements/motionimport/gstmotionnumbering.c',
-  'elements/motionoverlay/gstmotionblend.c',
   'elements/motionoverlay/gstmotioncanvas.c',
   'elements/motionoverlay/gstmotionchart.c',
   'elements/motionoverlay/gstmotiondrawboxes.c',

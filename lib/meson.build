@@ -16,6 +16,11 @@ lib_sources = files(
   'core/params.c',
   'core/random.c',
   'core/results.c',
+  'draw/kernels.c',
+  'draw/painter.c',
+  'draw/shapes.c',
+  'draw/target.c',
+  'draw/wash.c',
   'estimate/imm.c',
   'estimate/kalman.c',
   'estimate/kinematic.c',
@@ -120,6 +125,7 @@ lib_sources = files(
 )
 
 simd_sources = files(
+  'draw/kernels_simd.c',
   'flow/assimilation/kernels_simd.c',
   'flow/farneback/kernels_simd.c',
   'flow/inverse_search/kernels_simd.c',

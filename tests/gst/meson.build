@@ -42,6 +42,7 @@ gst_tests = [
   'elements/test_motiontestsrc.c',
   'elements/test_overlay_flow.c',
   'elements/test_overlay_poses.c',
+  'elements/test_overlay_shapes.c',
   'elements/test_particletrack.c',
   'elements/test_particletrack_window.c',
   'meta/test_metas.c',

@@ -2,144 +2,137 @@
 
 #include "gstmotioncanvas.h"
 
-#include "core/scalar.h"
-
 #define PIXELS_PER_UNIT 540
 #define FONT_UNITS 11
 #define MAX_LABEL_CHARS 60
 
+/* A label's tag, in font sizes. */
+#define TAG_HEIGHT 1.4
+#define TAG_MARGIN 0.3
+#define TAG_BELOW_BASELINE 0.35
+
 gboolean
-gst_motion_canvas_begin (
-    GstMotionCanvas *canvas, gint width, gint height, GError **error)
+gst_motion_canvas_begin (GstMotionCanvas *canvas, GstMotionFilter *filter,
+    const GstMotionFrame *frame, gint threads, GError **error)
 {
-  if (width != canvas->width || height != canvas->height) {
+  const MotionImage *image = &frame->image;
+  MotionPainterParams params = motion_painter_params_default ();
+  gdouble kr, kb;
+
+  if (image->width != canvas->width || image->height != canvas->height) {
     gst_motion_canvas_clear (canvas);
-    canvas->pixels = g_try_new0 (guint32, (gsize) width * height);
-    if (!canvas->pixels) {
-      g_set_error (error, MOTION_ERROR, MOTION_ERROR_NO_MEMORY,
-          "Out of memory for a %dx%d drawing", width, height);
-      return FALSE;
-    }
-    canvas->width = width;
-    canvas->height = height;
-    canvas->unit =
-        motion_max (1, (gfloat) MIN (width, height) / PIXELS_PER_UNIT);
+    *canvas = (GstMotionCanvas){
+      .filter = filter,
+      .painter = motion_painter_new (),
+      .width = image->width,
+      .height = image->height,
+      .unit = fmaxf (
+          1, (gfloat) MIN (image->width, image->height) / PIXELS_PER_UNIT),
+    };
   }
 
-  cairo_surface_t *surface = cairo_image_surface_create_for_data (
-      (guchar *) canvas->pixels, CAIRO_FORMAT_ARGB32, width, height, 4 * width);
-  canvas->cairo = cairo_create (surface);
-  cairo_surface_destroy (surface);
-  cairo_set_line_join (canvas->cairo, CAIRO_LINE_JOIN_ROUND);
-  return TRUE;
+  params.threads = threads;
+  if (gst_video_color_matrix_get_Kr_Kb (
+          filter->info.colorimetry.matrix, &kr, &kb)) {
+    params.kr = (gfloat) kr;
+    params.kb = (gfloat) kb;
+  }
+  return motion_painter_begin (canvas->painter, image, &params, error);
 }
 
 void
 gst_motion_canvas_clear (GstMotionCanvas *canvas)
 {
-  g_clear_pointer (&canvas->cairo, cairo_destroy);
-  g_free (canvas->pixels);
+  g_clear_pointer (&canvas->text, cairo_destroy);
+  motion_painter_free (canvas->painter);
   *canvas = (GstMotionCanvas){ 0 };
 }
 
-/* Two channels at a time, each in half of a word. */
-static inline guint32
-scale_pixel (guint32 pixel, guint32 share_of_256)
+static cairo_t *
+create_text_context (gint width, gint height, gdouble font_size)
 {
-  const guint32 mask = 0x00ff00ff;
+  cairo_surface_t *surface =
+      cairo_image_surface_create (CAIRO_FORMAT_A8, width, height);
+  cairo_t *cairo = cairo_create (surface);
 
-  return ((pixel & mask) * share_of_256 >> 8 & mask) |
-      ((pixel >> 8 & mask) * share_of_256 & ~mask);
+  cairo_surface_destroy (surface);
+  cairo_select_font_face (
+      cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_BOLD);
+  cairo_set_font_size (cairo, font_size);
+  return cairo;
 }
 
-void
-gst_motion_canvas_line (GstMotionCanvas *canvas, MotionVec2 from, MotionVec2 to,
-    gfloat width, GstMotionColor color)
+/* A mask of the whole tag, which lasts until the next call. */
+static MotionImage
+render_text (GstMotionCanvas *canvas, const gchar *text)
 {
-  gfloat reach = width / 2 + 0.5f, dx = to.x - from.x, dy = to.y - from.y;
-  gfloat inverse_square = 1 / motion_max (dx * dx + dy * dy, 1e-6f);
-  gint top = (gint) motion_clamp (
-      motion_min (from.y, to.y) - reach + 1, 0, canvas->height);
-  gint bottom = (gint) motion_clamp (
-      motion_max (from.y, to.y) + reach + 1, 0, canvas->height);
-  gfloat inverse_dy = fabsf (dy) > 1e-3f ? 1 / dy : 1e3f;
-  guint32 paint = gst_motion_color_pack (color);
+  gdouble size = FONT_UNITS * canvas->unit;
+  gint height = (gint) round (TAG_HEIGHT * size);
+  cairo_text_extents_t extents;
 
-  for (gint y = top; y < bottom; y++) {
-    /* Only the part of the line within reach of this row. */
-    gfloat x0 =
-        from.x + dx * motion_clamp ((y - reach - from.y) * inverse_dy, 0, 1);
-    gfloat x1 =
-        from.x + dx * motion_clamp ((y + reach - from.y) * inverse_dy, 0, 1);
-    gint left =
-        (gint) motion_clamp (motion_min (x0, x1) - reach + 1, 0, canvas->width);
-    gint right =
-        (gint) motion_clamp (motion_max (x0, x1) + reach + 1, 0, canvas->width);
-    guint32 *row = canvas->pixels + (gsize) y * canvas->width;
+  if (!canvas->text)
+    canvas->text = create_text_context (canvas->width, height, size);
 
-    for (gint x = left; x < right; x++) {
-      gfloat along = motion_clamp (
-          ((x - from.x) * dx + (y - from.y) * dy) * inverse_square, 0, 1);
-      gfloat distance = sqrtf (motion_square (x - from.x - along * dx) +
-          motion_square (y - from.y - along * dy));
-      guint32 source = scale_pixel (
-          paint, (guint32) (256 * motion_clamp (reach - distance, 0, 1)));
+  cairo_t *cairo = canvas->text;
+  cairo_surface_t *surface = cairo_get_target (cairo);
 
-      row[x] = source + scale_pixel (row[x], 256 - (source >> 24));
-    }
-  }
-}
+  cairo_text_extents (cairo, text, &extents);
+  gint width = (gint) fmin (
+      round (extents.x_advance + 2 * TAG_MARGIN * size), canvas->width);
 
-void
-gst_motion_canvas_set_color (GstMotionCanvas *canvas, GstMotionColor color)
-{
-  cairo_set_source_rgba (
-      canvas->cairo, color.red, color.green, color.blue, color.alpha);
+  cairo_set_operator (cairo, CAIRO_OPERATOR_CLEAR);
+  cairo_rectangle (cairo, 0, 0, width, height);
+  cairo_fill (cairo);
+  cairo_set_operator (cairo, CAIRO_OPERATOR_OVER);
+  cairo_move_to (cairo, TAG_MARGIN * size, height - TAG_BELOW_BASELINE * size);
+  cairo_show_text (cairo, text);
+  cairo_new_path (cairo);
+  cairo_surface_flush (surface);
+  return motion_image_gray8 (cairo_image_surface_get_data (surface), width,
+      height, cairo_image_surface_get_stride (surface));
 }
 
 void
 gst_motion_canvas_label (GstMotionCanvas *canvas, gdouble x, gdouble y,
-    const gchar *text, GstMotionColor color)
+    const gchar *text, MotionColor color)
 {
+  const MotionColor ink = { 0.05f, 0.05f, 0.08f, 1 };
   g_autofree gchar *shown = g_utf8_make_valid (text, -1);
-  gdouble size = FONT_UNITS * canvas->unit, margin = 0.3 * size,
-          height = 1.4 * size;
-  cairo_t *cairo = canvas->cairo;
-  cairo_text_extents_t extents;
 
   if (g_utf8_strlen (shown, -1) > MAX_LABEL_CHARS)
     *g_utf8_offset_to_pointer (shown, MAX_LABEL_CHARS) = '\0';
-  cairo_select_font_face (
-      cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_BOLD);
-  cairo_set_font_size (cairo, size);
-  cairo_text_extents (cairo, shown, &extents);
 
-  gdouble width = extents.x_advance + 2 * margin;
-  x = round (fmax (fmin (x, canvas->width - width), 0));
-  y = round (fmax (fmin (y, canvas->height), height));
-  gst_motion_canvas_set_color (canvas, color);
-  cairo_rectangle (cairo, x, y - height, width, height);
-  cairo_fill (cairo);
-  cairo_set_source_rgb (cairo, 0.05, 0.05, 0.08);
-  cairo_move_to (cairo, x + margin, y - 0.35 * size);
-  cairo_show_text (cairo, shown);
-  cairo_new_path (cairo);
+  MotionImage mask = render_text (canvas, shown);
+  cairo_status_t status = cairo_status (canvas->text);
+  gint left = (gint) round (fmax (fmin (x, canvas->width - mask.width), 0));
+  gint top = (gint) round (fmax (fmin (y, canvas->height) - mask.height, 0));
+
+  if (status != CAIRO_STATUS_SUCCESS) {
+    GST_MOTION_DEBUG (canvas->filter, "label \"%s\" not drawn: %s", shown,
+        cairo_status_to_string (status));
+    /* An error stays with its context, and would stop every later label. */
+    g_clear_pointer (&canvas->text, cairo_destroy);
+    return;
+  }
+  motion_painter_draw_rect (canvas->painter,
+      (MotionRect){ left, top, mask.width, mask.height }, color);
+  motion_painter_draw_mask (canvas->painter, &mask, left, top, ink, NULL);
 }
 
-GstMotionColor
+MotionColor
 gst_motion_color_from_hue (gfloat turns)
 {
   gfloat channels[3];
 
   for (gint i = 0; i < 3; i++) {
     gfloat phase = turns - i / 3.0f;
-    channels[i] =
-        motion_clamp (fabsf (6 * (phase - floorf (phase)) - 3) - 1, 0.4f, 1);
+    channels[i] = gst_motion_clamp (
+        fabsf (6 * (phase - floorf (phase)) - 3) - 1, 0.4f, 1);
   }
-  return (GstMotionColor){ channels[0], channels[1], channels[2], 1 };
+  return (MotionColor){ channels[0], channels[1], channels[2], 1 };
 }
 
-GstMotionColor
+MotionColor
 gst_motion_color_from_id (gint64 id)
 {
   const gdouble golden_ratio = 0.6180339887;

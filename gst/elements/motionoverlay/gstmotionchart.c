@@ -147,14 +147,15 @@ static void
 draw_curves (GstMotionCanvas *canvas, const Panel *panel, const GArray *samples,
     gint channel)
 {
-  const GstMotionColor white = { 1, 1, 1, 0.7f };
+  const MotionColor white = { 1, 1, 1, 0.7f };
   const Sample *all = (const Sample *) samples->data;
 
   for (guint i = 0; i < samples->len; i++) {
     MotionVec2 dot = place (panel, all[i].time, all[i].measured[channel]);
 
     if (isfinite (dot.y))
-      gst_motion_canvas_line (canvas, dot, dot, 2 * canvas->unit, white);
+      motion_painter_draw_line (
+          canvas->painter, dot, dot, 2 * canvas->unit, white);
   }
   for (guint i = 1; i < samples->len; i++) {
     MotionVec2 from =
@@ -162,7 +163,7 @@ draw_curves (GstMotionCanvas *canvas, const Panel *panel, const GArray *samples,
     MotionVec2 to = place (panel, all[i].time, all[i].filtered[channel]);
 
     if (isfinite (from.y + to.y))
-      gst_motion_canvas_line (canvas, from, to, 1.3f * canvas->unit,
+      motion_painter_draw_line (canvas->painter, from, to, 1.3f * canvas->unit,
           gst_motion_color_from_axis (channel % 3));
   }
 }
@@ -183,7 +184,7 @@ void
 gst_motion_draw_chart (GstMotionCanvas *canvas, GstMotionChart *chart,
     const MotionPose *poses, gsize n_poses, gdouble dt, gdouble seconds)
 {
-  const GstMotionColor backing = { 0.05f, 0.05f, 0.08f, 0.75f };
+  const MotionColor backing = { 0.05f, 0.05f, 0.08f, 0.75f };
   gfloat gap = 4 * canvas->unit, caption = 16 * canvas->unit;
   gfloat width = (canvas->width - gap) / 3, height = 0.18f * canvas->height;
 
@@ -191,8 +192,12 @@ gst_motion_draw_chart (GstMotionCanvas *canvas, GstMotionChart *chart,
     chart->samples = g_array_new (FALSE, FALSE, sizeof (Sample));
   chart->time += dt;
   record (chart, choose (chart, poses, n_poses), seconds);
-  if (canvas->width < MIN_WIDTH || canvas->height < MIN_HEIGHT)
+  if (canvas->width < MIN_WIDTH || canvas->height < MIN_HEIGHT) {
+    GST_MOTION_DEBUG (canvas->filter,
+        "chart not drawn: it needs a picture of at least %dx%d", MIN_WIDTH,
+        MIN_HEIGHT);
     return;
+  }
 
   /* A caption wider than its panel would cover the next. */
   if (width < 200 * canvas->unit)
@@ -205,10 +210,8 @@ gst_motion_draw_chart (GstMotionCanvas *canvas, GstMotionChart *chart,
 
     if (!set_range (&panel, chart->samples, channel))
       continue;
-    gst_motion_canvas_set_color (canvas, backing);
-    cairo_rectangle (
-        canvas->cairo, panel.rect.x, top, width - gap, height - gap);
-    cairo_fill (canvas->cairo);
+    motion_painter_draw_rect (canvas->painter,
+        (MotionRect){ panel.rect.x, top, width - gap, height - gap }, backing);
     draw_curves (canvas, &panel, chart->samples, channel);
     if (caption > 0)
       draw_caption (canvas, chart, &panel, channel);

@@ -25,10 +25,6 @@ void gst_motion_draw_points (GstMotionCanvas *canvas, GstMotionTrails *trails,
 gfloat gst_motion_flow_auto_scale (
     const MotionField *flow, gfloat previous, gdouble dt);
 
-/* The Middlebury colour wheel. Call it first: it replaces what is on the
- * canvas. */
-void gst_motion_draw_flow_color (GstMotionCanvas *canvas,
-    const MotionField *flow, gfloat scale, gboolean opaque);
 void gst_motion_draw_flow_arrows (
     GstMotionCanvas *canvas, const MotionField *flow, gfloat scale);
 
@@ -38,10 +34,10 @@ void gst_motion_draw_particles (GstMotionCanvas *canvas,
     const MotionParticle *particles, gsize n_particles, gboolean labels);
 
 /* Red, green and blue for x, y and z. */
-static inline GstMotionColor
+static inline MotionColor
 gst_motion_color_from_axis (gint axis)
 {
-  static const GstMotionColor colors[] = { { 1, 0.35f, 0.3f, 1 },
+  static const MotionColor colors[] = { { 1, 0.35f, 0.3f, 1 },
     { 0.3f, 0.9f, 0.35f, 1 }, { 0.35f, 0.6f, 1, 1 } };
 
   return colors[axis];

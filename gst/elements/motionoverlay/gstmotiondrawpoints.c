@@ -51,14 +51,14 @@ static void
 draw_point (GstMotionCanvas *canvas, const Trail *trail, MotionState state,
     guint length)
 {
-  const GstMotionColor shadow = { 0, 0, 0, 0.55f }, still = { 1, 1, 1, 1 };
+  const MotionColor shadow = { 0, 0, 0, 0.55f }, still = { 1, 1, 1, 1 };
   guint steps = MIN (length, trail->count - 1);
   MotionVec2 head = position_before (trail, 0),
              tail = position_before (
                  trail, MIN (MAX (length, 1), trail->count - 1));
   gfloat dx = head.x - tail.x, dy = head.y - tail.y;
   /* By direction, so that what moves together looks alike. */
-  GstMotionColor color = dx * dx + dy * dy > 0.25f
+  MotionColor color = dx * dx + dy * dy > 0.25f
       ? gst_motion_color_from_hue (atan2f (dy, dx) / (2 * G_PI))
       : still;
   MotionVec2 from = position_before (trail, steps);
@@ -71,14 +71,15 @@ draw_point (GstMotionCanvas *canvas, const Trail *trail, MotionState state,
     if (back > 0 &&
         fabsf (to.x - from.x) + fabsf (to.y - from.y) < 4 * canvas->unit)
       continue;
-    gst_motion_canvas_line (canvas, from, to,
+    motion_painter_draw_line (canvas->painter, from, to,
         (0.6f + 0.8f * freshness) * canvas->unit,
         gst_motion_color_fade (color, 0.15f + 0.75f * freshness));
     from = to;
   }
 
-  gst_motion_canvas_line (canvas, head, head, 5.2f * canvas->unit, shadow);
-  gst_motion_canvas_line (canvas, head, head, 3.4f * canvas->unit,
+  motion_painter_draw_line (
+      canvas->painter, head, head, 5.2f * canvas->unit, shadow);
+  motion_painter_draw_line (canvas->painter, head, head, 3.4f * canvas->unit,
       gst_motion_color_fade (color, state == MOTION_STATE_TRACKED ? 1 : 0.4f));
 }
 

@@ -32,7 +32,7 @@ project (const View *view, const gdouble point[3], MotionVec2 *out)
 
 static void
 draw_line (const View *view, const gdouble from[3], const gdouble to[3],
-    gfloat units, gboolean dashed, GstMotionColor color)
+    gfloat units, gboolean dashed, MotionColor color)
 {
   MotionVec2 last = { 0 }, next = { 0 };
   gboolean has_last = FALSE;
@@ -45,8 +45,8 @@ draw_line (const View *view, const gdouble from[3], const gdouble to[3],
 
     gboolean has_next = project (view, point, &next);
     if (has_last && has_next && !(dashed && piece % 4 >= 2))
-      gst_motion_canvas_line (
-          view->canvas, last, next, units * view->canvas->unit, color);
+      motion_painter_draw_line (
+          view->canvas->painter, last, next, units * view->canvas->unit, color);
     last = next;
     has_last = has_next;
   }
@@ -59,8 +59,8 @@ draw_pose (const View *view, const MotionPose *pose, gboolean labels)
     { -1, -1 } };
   gboolean lost = pose->state == MOTION_STATE_LOST;
   gboolean tracked = pose->state == MOTION_STATE_TRACKED;
-  GstMotionColor color = lost ? (GstMotionColor){ 0.7f, 0.7f, 0.7f, 0.8f }
-                              : gst_motion_color_from_id (pose->id);
+  MotionColor color = lost ? (MotionColor){ 0.7f, 0.7f, 0.7f, 0.8f }
+                           : gst_motion_color_from_id (pose->id);
   MotionVec2 top = { 0, INFINITY }, corner;
 
   for (gint i = 0; i < 4; i++) {
@@ -69,8 +69,8 @@ draw_pose (const View *view, const MotionPose *pose, gboolean labels)
       top = corner;
   }
   if (project (view, corners[0], &corner))
-    gst_motion_canvas_line (
-        view->canvas, corner, corner, 7 * view->canvas->unit, color);
+    motion_painter_draw_line (
+        view->canvas->painter, corner, corner, 7 * view->canvas->unit, color);
 
   for (gint axis = 0; axis < 3 && !lost; axis++) {
     gdouble tip[3] = { 0 };
@@ -80,7 +80,12 @@ draw_pose (const View *view, const MotionPose *pose, gboolean labels)
         gst_motion_color_from_axis (axis));
   }
 
-  if (labels && isfinite (top.y)) {
+  if (!isfinite (top.y)) {
+    GST_MOTION_DEBUG (view->canvas->filter,
+        "marker %d has no outline or label: the camera sees none of its "
+        "corners",
+        pose->id);
+  } else if (labels) {
     g_autofree gchar *text = g_strdup_printf ("#%d%s%s", pose->id,
         tracked ? "" : " ", tracked ? "" : motion_state_name (pose->state));
     gst_motion_canvas_label (

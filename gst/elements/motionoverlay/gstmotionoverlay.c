@@ -18,6 +18,9 @@
 #include "base/gstmotionfilter.h"
 #include "gstmotiondraw.h"
 
+#define BLEND_OPACITY 0.7f
+#define MAX_THREADS 1024
+
 typedef enum {
   FLOW_STYLE_NONE,
   FLOW_STYLE_BLEND,
@@ -33,6 +36,7 @@ typedef struct {
   gboolean particles;
   gboolean chart;
   gdouble chart_length;
+  gint threads;
 } Settings;
 
 G_DECLARE_FINAL_TYPE (
@@ -58,20 +62,49 @@ GST_MOTION_DEFINE_ENUM (gst_motion_flow_style_get_type, "GstMotionFlowStyle",
     { FLOW_STYLE_COLOR, "The colour wheel alone", "color" },
     { FLOW_STYLE_ARROWS, "A grid of arrows", "arrows" });
 
-static void
+static gboolean
 draw_flow (GstMotionOverlay *self, const Settings *settings,
-    const MotionField *flow, gdouble dt)
+    const MotionField *flow, gdouble dt, GError **error)
 {
+  const MotionColor white = { 1, 1, 1, 1 }, clear = { 0 };
+  gboolean alone = settings->flow_style == FLOW_STYLE_COLOR;
   gfloat scale = settings->flow_scale;
 
   if (scale == 0)
     scale = self->auto_scale =
         gst_motion_flow_auto_scale (flow, self->auto_scale, dt);
-  if (settings->flow_style == FLOW_STYLE_ARROWS)
+  if (settings->flow_style == FLOW_STYLE_ARROWS) {
     gst_motion_draw_flow_arrows (&self->canvas, flow, scale);
-  else
-    gst_motion_draw_flow_color (
-        &self->canvas, flow, scale, settings->flow_style == FLOW_STYLE_COLOR);
+    return TRUE;
+  }
+  return motion_painter_draw_field (self->canvas.painter, flow, scale,
+      alone ? white : clear, alone ? 1 : BLEND_OPACITY, error);
+}
+
+/* The record lacks whatever was measured on a picture of another size. */
+static void
+report_misfits (
+    GstMotionOverlay *self, GstBuffer *buffer, const MotionRecord *record)
+{
+  const struct {
+    const gchar *name;
+    gboolean is_left_out;
+  } results[] = {
+    { "points",
+        !record->has_points && gst_buffer_get_motion_points_meta (buffer) },
+    { "flow", !record->flow && gst_buffer_get_motion_flow_meta (buffer) },
+    { "boxes",
+        !record->has_boxes && gst_buffer_get_motion_boxes_meta (buffer) },
+    { "poses",
+        !record->has_poses && gst_buffer_get_motion_poses_meta (buffer) },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (results); i++) {
+    if (results[i].is_left_out)
+      GST_MOTION_DEBUG (self,
+          "%s not drawn: measured on a picture that was not %dx%d",
+          results[i].name, record->width, record->height);
+  }
 }
 
 static gboolean
@@ -87,11 +120,13 @@ gst_motion_overlay_process (
   Settings settings = self->settings;
   GST_OBJECT_UNLOCK (self);
 
-  if (!gst_motion_canvas_begin (canvas, record.width, record.height, error))
+  if (!gst_motion_canvas_begin (canvas, filter, frame, settings.threads, error))
     return FALSE;
 
-  if (record.flow && settings.flow_style != FLOW_STYLE_NONE)
-    draw_flow (self, &settings, record.flow, frame->dt);
+  report_misfits (self, frame->buffer, &record);
+  if (record.flow && settings.flow_style != FLOW_STYLE_NONE &&
+      !draw_flow (self, &settings, record.flow, frame->dt, error))
+    return FALSE;
   gst_motion_draw_points (canvas, &self->trails, record.points, record.n_points,
       settings.trail_length);
   if (record.has_boxes && settings.particles) {
@@ -112,7 +147,7 @@ gst_motion_overlay_process (
   else
     gst_motion_chart_clear (&self->chart);
 
-  gst_motion_canvas_blend (canvas, &frame->image, &filter->info.colorimetry);
+  motion_painter_finish (canvas->painter);
   return TRUE;
 }
 
@@ -179,6 +214,11 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
       g_param_spec_double ("chart-length", "Chart length",
           "Time that the chart spans, in seconds", 0.1, 60, 4,
           GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstMotionOverlay, settings.threads,
+      g_param_spec_int ("threads", "Threads",
+          "Most threads to draw with (0 = all cores); the picture does not "
+          "depend on it",
+          0, MAX_THREADS, 0, GST_MOTION_PARAM_PLAYING));
 }
 
 static void

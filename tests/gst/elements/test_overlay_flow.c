@@ -70,9 +70,39 @@ GST_START_TEST (arrows_point_along_the_flow)
 }
 GST_END_TEST;
 
+/* Of 1,024 patches of 2x2 pixels 20 are wild, and the next fastest moves 10
+ * pixels. */
+GST_START_TEST (the_automatic_scale_passes_over_the_fastest_two_percent)
+{
+  GstHarness *harness = harness_new ("motionoverlay flow-style=color",
+      "video/x-raw,format=xRGB,width=64,height=64,framerate=30/1");
+  g_autoptr (GstBuffer) input =
+      gst_buffer_new_wrapped (g_malloc0 (4 * 64 * 64), 4 * 64 * 64);
+  MotionVec2 vectors[64 * 64];
+  guint8 pixel[4];
+
+  for (gint i = 0; i < 64 * 64; i++) {
+    gint patch = i / 128 * 32 + i % 64 / 2;
+    gfloat speed = patch % 50 == 49 ? 1e30f : patch == 7 ? 10 : 5;
+
+    vectors[i] = (MotionVec2){ speed, 0 };
+  }
+  MotionField *field = motion_field_new_from_vectors (vectors, 64, 64, NULL);
+  gst_buffer_add_motion_flow_meta (input, field);
+  motion_field_unref (field);
+
+  g_autoptr (GstBuffer) output = harness_process (harness, input);
+  gst_buffer_extract (output, 0, pixel, sizeof pixel);
+  assert_color (GST_READ_UINT24_BE (pixel + 1), 0xff8080);
+  gst_harness_teardown (harness);
+}
+GST_END_TEST;
+
 void
 add_tests (TCase *tests)
 {
   tcase_add_test (tests, the_wheel_shows_direction_and_speed);
   tcase_add_test (tests, arrows_point_along_the_flow);
+  tcase_add_test (
+      tests, the_automatic_scale_passes_over_the_fastest_two_percent);
 }
