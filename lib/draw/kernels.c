@@ -27,7 +27,8 @@ draw_line (uint32_t *layer, ptrdiff_t stride, const MotionBounds *bounds,
 
   for (int y = bounds->top; y < bounds->bottom; y++, layer += stride) {
     float down = y - line->y;
-    int left = motion_span_left (&span, bounds, down);
+    int left = (int) motion_clamp (span.left + span.slope * down, bounds->left,
+        bounds->right - span.count);
 
     for (int x = left; x < left + span.count; x++) {
       float right = x - line->x;

@@ -9,6 +9,10 @@
 #include "core/memory.h"
 #include "core/scalar.h"
 
+/* Rows that one worker draws at a time. Even, so that no two bands share a row
+ * of chroma, and few enough that a band's layer stays in the L2 cache. */
+#define MOTION_BAND_ROWS 32
+
 /* A layer goes onto a picture in blocks of this many pixels by two rows: one
  * vector of 4:2:0 chroma. */
 #define MOTION_BLOCK_WIDTH (2 * MOTION_LANES)
@@ -98,7 +102,8 @@ typedef struct {
 typedef struct {
   /* Both paint `color`, which is packed like a layer's pixel but not
    * premultiplied, and may go on for a vector past the right end. `layer` is
-   * the first pixel of the row bounds->top. */
+   * the first pixel of the row bounds->top, and the bounds are within a band.
+   */
   void (*line) (uint32_t *layer, ptrdiff_t stride, const MotionBounds *bounds,
       const MotionLine *line, uint32_t color);
   /* `coverage` is 0 from `count` to the end of its last vector. */
@@ -140,11 +145,12 @@ void motion_blend_block_at (
 void motion_blend_wash_from (
     const MotionSamples *samples, const MotionWash *wash, int begin);
 
-/* In each row, a line covers no more than the `count` pixels from
- * motion_span_left: the cut through the endless strip around it. */
+/* In the row `down` below its start, a line covers no more than the `count`
+ * pixels from left + slope * down, moved into its bounds: the cut through the
+ * endless strip around it. */
 typedef struct {
   int count;
-  float left; /* At the line's own y. */
+  float left;
   float slope;
 } MotionSpan;
 
@@ -161,13 +167,6 @@ motion_line_span (const MotionLine *line, const MotionBounds *bounds)
   float half = across / fabsf (line->dy);
   return (MotionSpan){ (int) (2 * half) + 1, line->x - half + 1,
     line->dx / line->dy };
-}
-
-static inline int
-motion_span_left (const MotionSpan *span, const MotionBounds *bounds, float dy)
-{
-  return (int) motion_clamp (
-      span->left + span->slope * dy, bounds->left, bounds->right - span->count);
 }
 
 /* 1 / length^2, and finite for a dot. */

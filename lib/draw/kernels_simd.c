@@ -45,6 +45,9 @@ paint_over (uint32_t *pixels, uint32_t color, Vf share)
   vi_store (pixels, (Vi) (even >> 8 | (odd & 0xff00)));
 }
 
+/* One pass from position to pixel would be a chain of a hundred cycles, too
+ * long for the processor to overlap with the next. So there are three short
+ * ones. */
 static void
 draw_line (uint32_t *layer, ptrdiff_t stride, const MotionBounds *limits,
     const MotionLine *shape, uint32_t color)
@@ -54,23 +57,36 @@ draw_line (uint32_t *layer, ptrdiff_t stride, const MotionBounds *limits,
   const MotionSpan span = motion_line_span (&line, &bounds);
   float inverse_square = motion_line_inverse_square (&line);
   float opacity = motion_color_opacity (color);
-  Vf lanes = vf_lane_numbers () - line.x;
+  int n_rows = bounds.bottom - bounds.top;
+  int32_t lefts[MOTION_BAND_ROWS];
+  float rights[MOTION_BAND_ROWS], downs[MOTION_BAND_ROWS];
+  Vf distances[MOTION_BAND_ROWS];
 
-  for (int y = bounds.top; y < bounds.bottom; y++, layer += stride) {
-    float down = y - line.y;
-    int left = motion_span_left (&span, &bounds, down);
+  for (int y = 0; y < n_rows; y += MOTION_LANES) {
+    Vf down = vf_lane_numbers () + (float) (bounds.top + y) - line.y;
+    Vi left = vf_truncate (vf_clamp (
+        span.left + span.slope * down, bounds.left, bounds.right - span.count));
 
-    for (int x = left; x < left + span.count; x += MOTION_LANES) {
-      Vf right = lanes + (float) x;
+    vi_store (lefts + y, left);
+    vf_store (rights + y, vf_from_int (left) - line.x);
+    vf_store (downs + y, down);
+  }
+
+  for (int x = 0; x < span.count; x += MOTION_LANES) {
+    Vf lanes = vf_lane_numbers () + (float) x;
+
+    for (int y = 0; y < n_rows; y++) {
+      Vf right = lanes + rights[y], down = vf_set (downs[y]);
       Vf along = vf_clamp (right * (line.dx * inverse_square) +
               down * (line.dy * inverse_square),
           0, 1);
       Vf off_x = right - along * line.dx, off_y = down - along * line.dy;
-      Vf distance = vf_sqrt (off_x * off_x + off_y * off_y);
 
-      paint_over (
-          layer + x, color, vf_clamp (line.reach - distance, 0, 1) * opacity);
+      distances[y] = vf_sqrt (off_x * off_x + off_y * off_y);
     }
+    for (int y = 0; y < n_rows; y++)
+      paint_over (layer + y * stride + lefts[y] + x, color,
+          vf_clamp (line.reach - distances[y], 0, 1) * opacity);
   }
 }
 

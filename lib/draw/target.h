@@ -11,10 +11,6 @@
 
 #define MOTION_MAX_CHANNELS 4
 
-/* Rows that one worker draws at a time. Even, so that no two bands share a row
- * of chroma, and few enough that a band's layer stays in the L2 cache. */
-#define MOTION_BAND_ROWS 32
-
 typedef struct {
   MotionImage image;
   int n_channels;
