@@ -47,6 +47,8 @@ lib_sources = files(
   'flow/variational/refine.c',
   'geometry/homography.c',
   'image/blur.c',
+  'image/cadence.c',
+  'image/change.c',
   'image/frame.c',
   'image/image.c',
   'image/kernels.c',
