@@ -46,11 +46,12 @@ if [ -c "$video" ]; then
   video=$out/camera.mkv
 fi
 
-# Runs the given elements on the video. decodebin may give a format that they do
-# not take; otherwise videoconvert does nothing.
+# Runs the given elements on the video, turned as a player would show it. Each
+# videoconvert does nothing unless the next element needs another format.
 launch() {
   if [ -n "$video" ]; then
-    gst-launch-1.0 -q filesrc location="$video" ! decodebin ! videoconvert ! "$@"
+    gst-launch-1.0 -q filesrc location="$video" ! decodebin ! videoconvert ! \
+      videoflip video-direction=auto ! videoconvert ! "$@"
   else
     gst-launch-1.0 -q motiontestsrc noise=2 num-buffers="${FRAMES:-120}" ! "$@"
   fi

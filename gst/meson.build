@@ -14,12 +14,15 @@ base_sources = files(
   'base/gstmotionfilter.c',
   'base/gstmotionflowfilter.c',
   'base/gstmotionlist.c',
+  'base/gstmotionneighbours.c',
+  'base/gstmotionpace.c',
   'base/gstmotionpicture.c',
   'base/gstmotionproperties.c',
   'base/gstmotiontimeline.c',
   'interop/gstmotionanalytics.c',
   'interop/gstmotiondetections.c',
   'interop/gstmotionmessage.c',
+  'interop/gstmotionreceipt.c',
   'interop/gstmotionregions.c',
 )
 
@@ -32,6 +35,7 @@ plugin_sources = files(
   'elements/gstmotiontestsrc.c',
   'elements/motionimport/gstmotionattach.c',
   'elements/motionimport/gstmotionimport.c',
+  'elements/motionimport/gstmotionmatch.c',
   'elements/motionimport/gstmotionnumbering.c',
   'elements/motionoverlay/gstmotioncanvas.c',
   'elements/motionoverlay/gstmotionchart.c',

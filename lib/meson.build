@@ -46,6 +46,7 @@ lib_sources = files(
   'flow/variational/kernels.c',
   'flow/variational/refine.c',
   'geometry/homography.c',
+  'geometry/rect.c',
   'image/blur.c',
   'image/cadence.c',
   'image/change.c',

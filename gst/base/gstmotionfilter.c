@@ -2,7 +2,8 @@
 
 #include "gstmotionfilter.h"
 
-#include "interop/gstmotionmessage.h"
+#include "gstmotionneighbours.h"
+#include "interop/gstmotionreceipt.h"
 
 #include <motion/log.h>
 
@@ -14,6 +15,8 @@
 typedef struct {
   GstEvent *event;
   GstMotionFrame frame;
+  gdouble arrival; /* By the pace's clock. */
+  gint64 microseconds; /* Spent on it so far. */
 } Held;
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
@@ -24,27 +27,6 @@ static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src",
 #define parent_class gst_motion_filter_parent_class
 G_DEFINE_ABSTRACT_TYPE (
     GstMotionFilter, gst_motion_filter, GST_TYPE_BASE_TRANSFORM);
-
-void
-gst_motion_post_error (GstElement *element, GError *error)
-{
-  GQuark domain = GST_LIBRARY_ERROR;
-  gint code = GST_LIBRARY_ERROR_SETTINGS;
-
-  if (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_NO_MEMORY)) {
-    domain = GST_RESOURCE_ERROR;
-    code = GST_RESOURCE_ERROR_NO_SPACE_LEFT;
-  } else if (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_READ)) {
-    domain = GST_RESOURCE_ERROR;
-    code = GST_RESOURCE_ERROR_OPEN_READ;
-  } else if (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_FORMAT)) {
-    domain = GST_STREAM_ERROR;
-    code = GST_STREAM_ERROR_FORMAT;
-  }
-  gst_element_message_full (element, GST_MESSAGE_ERROR, domain, code,
-      g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
-  g_error_free (error);
-}
 
 gboolean
 gst_motion_filter_reject_setting (
@@ -60,6 +42,23 @@ gst_motion_filter_reject_setting (
   return TRUE;
 }
 
+void
+gst_motion_filter_drop_stale_regions (
+    GstMotionFilter *self, const GstMotionFrame *frame)
+{
+  if (!gst_motion_receipt_drop_stale (
+          frame->buffer, frame->image.width, frame->image.height) ||
+      self->warned_of_stale_boxes)
+    return;
+
+  GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+      ("The boxes from upstream are left out: the picture has since been "
+       "cropped "
+       "or given another shape. Do that before the element that finds them."),
+      (NULL));
+  self->warned_of_stale_boxes = TRUE;
+}
+
 static guint
 get_delay_locked (GstMotionFilter *self)
 {
@@ -69,16 +68,50 @@ get_delay_locked (GstMotionFilter *self)
 }
 
 static void
-post_results (GstMotionFilter *self, const GstMotionFrame *frame)
+log_decision (const gchar *file, const gchar *function, gint line,
+    const gchar *message, gpointer self)
 {
+  gst_debug_log (GST_CAT_DEFAULT, GST_LEVEL_DEBUG, file, function, line, self,
+      "%s", message);
+}
+
+/* Between these two, the library's decisions go to the element's category, and
+ * the time counts as the frame's. */
+static void
+begin_work (GstMotionFilter *self, Held *held)
+{
+  if (gst_debug_category_get_threshold (GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG)
+    motion_log_listen (log_decision, self);
+  held->microseconds -= g_get_monotonic_time ();
+}
+
+static void
+end_work (Held *held)
+{
+  held->microseconds += g_get_monotonic_time ();
+  motion_log_listen (NULL, NULL);
+}
+
+static void
+report_results (GstMotionFilter *self, const Held *held)
+{
+  const GstMotionFrame *frame = &held->frame;
+  MotionRecord record = gst_motion_picture_record (
+      frame->buffer, frame->image.width, frame->image.height);
+
+  GST_LOG_OBJECT (self,
+      "%" GST_TIME_FORMAT "%s: %zu points, %zu boxes, %zu poses, %s, %.2f ms",
+      GST_TIME_ARGS (GST_BUFFER_PTS (frame->buffer)),
+      frame->repeated ? ", a repeat" : "", record.n_points, record.n_boxes,
+      record.n_poses, record.flow ? "flow" : "no flow",
+      (gdouble) held->microseconds / 1e3);
+
   GST_OBJECT_LOCK (self);
   gboolean wanted = self->post_messages;
   GST_OBJECT_UNLOCK (self);
   if (!wanted)
     return;
 
-  MotionRecord record = gst_motion_picture_record (
-      frame->buffer, frame->image.width, frame->image.height);
   GstStructure *results =
       gst_motion_message_new ("motion", &self->parent.segment, frame->buffer);
   gst_motion_message_add_record (results, &record);
@@ -104,18 +137,21 @@ release_frame (GstMotionFilter *self, guint keep, GstBuffer **buffer)
   if (!held || self->n_held_frames <= keep)
     return GST_FLOW_OK;
 
-  GstMotionFrame frame = held->frame;
-  g_free (g_queue_pop_head (&self->held));
+  g_autofree Held *oldest = g_queue_pop_head (&self->held);
   self->n_held_frames--;
 
-  if (klass->finish && !klass->finish (self, &frame, &error)) {
+  begin_work (self, oldest);
+  gboolean done =
+      !klass->finish || klass->finish (self, &oldest->frame, &error);
+  end_work (oldest);
+  if (!done) {
     gst_motion_post_error (GST_ELEMENT (self), error);
-    gst_buffer_unref (frame.buffer);
+    gst_buffer_unref (oldest->frame.buffer);
     return GST_FLOW_ERROR;
   }
   self->has_run = TRUE;
-  post_results (self, &frame);
-  *buffer = frame.buffer;
+  report_results (self, oldest);
+  *buffer = oldest->frame.buffer;
   return GST_FLOW_OK;
 }
 
@@ -150,76 +186,83 @@ discard (GstMotionFilter *self)
 }
 
 static gboolean
-is_from_bounded_pool (GstBuffer *buffer)
+time_picture (GstMotionFilter *self, GstMotionFrame *frame,
+    const MotionImage *pixels, GError **error)
 {
-  guint max_buffers = 0;
+  gboolean flagged =
+      GST_BUFFER_FLAG_IS_SET (frame->buffer, GST_BUFFER_FLAG_GAP);
 
-  if (buffer->pool) {
-    GstStructure *config = gst_buffer_pool_get_config (buffer->pool);
-    gst_buffer_pool_config_get_params (config, NULL, NULL, NULL, &max_buffers);
-    gst_structure_free (config);
-  }
-  if (max_buffers > 0)
-    return TRUE;
-
-  /* A shallow copy may keep its pooled original alive. */
-  const GstParentBufferMeta *parent =
-      gst_buffer_get_parent_buffer_meta (buffer);
-  return parent && is_from_bounded_pool (parent->buffer);
-}
-
-/* Holding a camera's or a decoder's few buffers would stall it, so those are
- * the one case in which pixels are copied. */
-static GstBuffer *
-make_own (GstBuffer *buffer, guint delay)
-{
-  GstBuffer *copy = delay > 0 && is_from_bounded_pool (buffer)
-      ? gst_buffer_copy_deep (buffer)
-      : NULL;
-  GstMeta *parent;
-
-  if (!copy)
-    return gst_buffer_make_writable (buffer);
-
-  while ((parent = gst_buffer_get_meta (copy, GST_PARENT_BUFFER_META_API_TYPE)))
-    gst_buffer_remove_meta (copy, parent);
-  gst_buffer_unref (buffer);
-  return copy;
+  if (!motion_cadence_advance (
+          self->cadence, pixels, frame->dt, flagged, &frame->elapsed, error))
+    return FALSE;
+  frame->repeated = frame->dt > 0 && frame->elapsed == 0;
+  return TRUE;
 }
 
 static gboolean
-map_and_process (GstMotionFilter *self, GstMotionFrame frame,
-    GstVideoRectangle area, GError **error)
+map_and_process (GstMotionFilter *self, GstMotionFrame *frame, GError **error)
 {
   GstMotionFilterClass *klass = GST_MOTION_FILTER_GET_CLASS (self);
-  const GstVideoMeta *layout = gst_buffer_get_video_meta (frame.buffer);
+  MotionImage unmapped = frame->image;
   GstVideoFrame video;
 
-  if (!motion_check_frame_size (area.w, area.h, error))
+  if (!motion_check_frame_size (unmapped.width, unmapped.height, error))
     return FALSE;
-  if (!klass->map_flags)
-    return klass->process (self, &frame, error);
 
-  /* Mapping treats a meta that contradicts the caps as the caller's bug. */
-  gboolean consistent = !layout ||
-      (layout->format == GST_VIDEO_INFO_FORMAT (&self->info) &&
-          layout->width >= (guint) self->info.width &&
-          layout->height >= (guint) self->info.height);
-  if (!consistent ||
-      !gst_video_frame_map (&video, &self->info, frame.buffer,
-          klass->map_flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
-    g_set_error (error, MOTION_ERROR, MOTION_ERROR_FORMAT,
-        "A buffer of %" G_GSIZE_FORMAT
-        " bytes cannot be read as the %dx%d %s frame that the caps describe",
-        gst_buffer_get_size (frame.buffer), self->info.width, self->info.height,
-        GST_VIDEO_INFO_NAME (&self->info));
+  gboolean mapped = (klass->map_flags || klass->finds_repeats) &&
+      gst_motion_picture_map (&video, &frame->image, frame->buffer, &self->info,
+          klass->map_flags | GST_MAP_READ, klass->map_flags ? error : NULL);
+  if (klass->map_flags && !mapped)
     return FALSE;
-  }
 
-  gboolean done = gst_motion_picture_view (&video, area, &frame.image, error) &&
-      klass->process (self, &frame, error);
-  gst_video_frame_unmap (&video);
+  gboolean compares = mapped && klass->finds_repeats && !frame->corrupted;
+  gboolean done =
+      time_picture (self, frame, compares ? &frame->image : NULL, error) &&
+      klass->process (self, frame, error);
+
+  if (mapped)
+    gst_video_frame_unmap (&video);
+  frame->image = unmapped;
   return done;
+}
+
+static void
+warn_if_turned (GstMotionFilter *self)
+{
+  if (!self->orientation || !self->expects_upright || self->warned_of_turn)
+    return;
+
+  /* GStreamer 1.22.0's videoflip leaves the tag as it was. */
+  if (!gst_motion_neighbours_turn_picture (self->parent.sinkpad))
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("The video is tagged %s, so players show it turned, but positions and "
+         "lenses apply here to the picture as it is stored. Put \"videoflip "
+         "video-direction=auto\" before this element.",
+            self->orientation),
+        (NULL));
+  self->warned_of_turn = TRUE;
+}
+
+static void
+forget_orientation (GstMotionFilter *self)
+{
+  g_clear_pointer (&self->orientation, g_free);
+  self->warned_of_turn = FALSE;
+}
+
+static void
+note_orientation (GstMotionFilter *self, GstEvent *event)
+{
+  GstTagList *tags;
+  gchar *orientation;
+
+  gst_event_parse_tag (event, &tags);
+  if (!gst_tag_list_get_string (tags, GST_TAG_IMAGE_ORIENTATION, &orientation))
+    return;
+  g_free (self->orientation);
+  self->orientation = orientation;
+  if (g_str_equal (orientation, "rotate-0"))
+    g_clear_pointer (&self->orientation, g_free);
 }
 
 static void
@@ -234,82 +277,135 @@ sync_controlled_properties (GstMotionFilter *self, GstBuffer *buffer)
     gst_object_sync_values (GST_OBJECT (self), time);
 }
 
-/* Reads the properties for one frame, and announces a change of latency. */
-static void
-apply_settings (GstMotionFilter *self, GstMotionFrame *frame)
+static GstMotionHold
+get_hold (GstElement *element)
 {
-  gdouble period = gst_motion_timeline_get_period (
-      &self->timeline, &self->info, frame->buffer);
+  if (!G_TYPE_CHECK_INSTANCE_TYPE (element, GST_TYPE_MOTION_FILTER))
+    return (GstMotionHold){ 0 };
 
-  sync_controlled_properties (self, frame->buffer);
+  GstMotionFilter *self = GST_MOTION_FILTER (element);
+
   GST_OBJECT_LOCK (self);
-  frame->threads = self->threads;
-  frame->delay = get_delay_locked (self);
-  /* Without a frame rate, the latency follows the longest period; the margin
-   * keeps jitter from announcing it again and again. */
-  gboolean slower = period > 1.1 * self->period;
-  if (slower)
-    self->period = period;
+  guint delay = get_delay_locked (self);
+  GstMotionHold hold = { delay, delay * self->period };
   GST_OBJECT_UNLOCK (self);
-
-  if (frame->delay != self->delay || (slower && frame->delay > 0))
-    gst_element_post_message (
-        GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+  return hold;
 }
 
-static GstFlowReturn
-take_frame (GstMotionFilter *self, GstBuffer *buffer)
+static void
+announce_latency (GstMotionFilter *self)
+{
+  gst_element_post_message (
+      GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+}
+
+/* Comes after a frame is added to the queue, and before the oldest leaves it.
+ */
+static void
+follow_pace (GstMotionFilter *self)
+{
+  gboolean filling = self->n_held_frames <= self->delay;
+  guint to_come = filling ? self->delay + 1 - self->n_held_frames : 1;
+  const Held *staying = NULL;
+  guint skip = !filling;
+
+  for (const GList *link = self->held.head; !staying; link = link->next)
+    if (!((Held *) link->data)->event && skip-- == 0)
+      staying = link->data;
+
+  GST_OBJECT_LOCK (self);
+  gdouble before = self->period;
+  gdouble after = self->period = gst_motion_pace_revise (
+      &self->pace, before, staying->arrival, to_come, self->delay);
+  GST_OBJECT_UNLOCK (self);
+
+  if (after != before) {
+    GST_DEBUG_OBJECT (self, "the frames' pace has changed: latency is %.3f s",
+        self->delay * after);
+    announce_latency (self);
+  }
+  if (filling || after > before)
+    gst_motion_neighbours_make_room (
+        self->parent.sinkpad, get_hold, GST_CAT_DEFAULT);
+}
+
+static GstMotionFrame
+describe_frame (GstMotionFilter *self, GstBuffer *buffer)
 {
   GstVideoRectangle area = gst_motion_picture_area (buffer, &self->info);
   GstMotionFrame frame = {
-    .buffer = buffer,
     .image = { .width = area.w, .height = area.h },
     .dt = gst_motion_timeline_advance (
         &self->timeline, &self->parent.segment, &self->info, buffer),
     .corrupted = GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_CORRUPTED),
   };
-  GError *error = NULL;
 
   if (area.w != self->width || area.h != self->height)
     frame.dt = 0;
-  frame.repeated =
-      frame.dt > 0 && GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
-  frame.elapsed = frame.dt > 0 ? self->repeated_time + frame.dt : 0;
-  self->repeated_time = frame.repeated ? frame.elapsed : 0;
-  apply_settings (self, &frame);
-
-  if (frame.dt == 0 || frame.delay != self->delay)
-    drain (self);
-  if (frame.dt == 0) {
-    GST_DEBUG_OBJECT (self, "starting afresh at %" GST_PTR_FORMAT, buffer);
-    GST_MOTION_FILTER_GET_CLASS (self)->reset (self);
-  }
   self->width = area.w;
   self->height = area.h;
-  self->delay = frame.delay;
 
-  frame.buffer = make_own (buffer, frame.delay);
-  if (!map_and_process (self, frame, area, &error)) {
+  sync_controlled_properties (self, buffer);
+  GST_OBJECT_LOCK (self);
+  frame.threads = self->threads;
+  frame.delay = get_delay_locked (self);
+  GST_OBJECT_UNLOCK (self);
+  return frame;
+}
+
+static void
+start_afresh (GstMotionFilter *self, GstBuffer *buffer)
+{
+  GstMotionFilterClass *klass = GST_MOTION_FILTER_GET_CLASS (self);
+
+  GST_DEBUG_OBJECT (self, "starting afresh at %" GST_PTR_FORMAT, buffer);
+  gst_motion_pace_start (&self->pace,
+      gst_motion_timeline_get_period (&self->timeline, &self->info, buffer));
+  if (klass->reset)
+    klass->reset (self);
+}
+
+static GstFlowReturn
+take_frame (GstMotionFilter *self, GstBuffer *buffer)
+{
+  Held held = { .frame = describe_frame (self, buffer) };
+  GstMotionFrame *frame = &held.frame;
+  GError *error = NULL;
+
+  if (frame->delay != self->delay)
+    announce_latency (self);
+  if (frame->dt == 0 || frame->delay != self->delay)
+    drain (self);
+  if (frame->dt == 0)
+    start_afresh (self, buffer);
+  else
+    gst_motion_pace_advance (&self->pace, frame->dt);
+  self->delay = frame->delay;
+  held.arrival = self->pace.clock;
+
+  /* Nothing tells whether a source can spare its buffers: some have no pool,
+   * some a pool that names no limit, and some wrap memory that they wait for.
+   */
+  frame->buffer = frame->delay > 0 ? gst_motion_picture_detach (buffer)
+                                   : gst_buffer_make_writable (buffer);
+  begin_work (self, &held);
+  gboolean done = map_and_process (self, frame, &error);
+  end_work (&held);
+  if (!done) {
     /* The frames before the fault still get their results. */
     drain (self);
     self->timeline = (GstMotionTimeline){ 0 };
     gst_motion_post_error (GST_ELEMENT (self), error);
-    gst_buffer_unref (frame.buffer);
+    gst_buffer_unref (frame->buffer);
     return GST_FLOW_ERROR;
   }
 
-  g_queue_push_tail (
-      &self->held, g_memdup2 (&(Held){ .frame = frame }, sizeof (Held)));
+  g_queue_push_tail (&self->held, g_memdup2 (&held, sizeof held));
   self->n_held_frames++;
+  warn_if_turned (self);
+  if (self->delay > 0)
+    follow_pace (self);
   return GST_FLOW_OK;
-}
-
-static void
-log_decision (const gchar *file, const gchar *function, gint line,
-    const gchar *message, gpointer self)
-{
-  gst_debug_log (GST_CAT_DEFAULT, GST_LEVEL_DEBUG, file, function, line, self,
-      "%s", message);
 }
 
 static GstFlowReturn
@@ -326,13 +422,10 @@ gst_motion_filter_generate_output (GstBaseTransform *trans, GstBuffer **outbuf)
     return GST_FLOW_NOT_NEGOTIATED;
   }
 
-  if (gst_debug_category_get_threshold (GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG)
-    motion_log_listen (log_decision, self);
   if (input)
     result = take_frame (self, input);
   if (result == GST_FLOW_OK)
     result = release_frame (self, self->delay, outbuf);
-  motion_log_listen (NULL, NULL);
   if (result == GST_FLOW_OK && !*outbuf) {
     result = self->drain_result;
     self->drain_result = GST_FLOW_OK;
@@ -368,8 +461,7 @@ gst_motion_filter_set_caps (
   gboolean delays = get_delay_locked (self) > 0;
   GST_OBJECT_UNLOCK (self);
   if (delays)
-    gst_element_post_message (
-        GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+    announce_latency (self);
   return TRUE;
 }
 
@@ -398,6 +490,11 @@ static gboolean
 gst_motion_filter_sink_event (GstBaseTransform *trans, GstEvent *event)
 {
   GstMotionFilter *self = GST_MOTION_FILTER (trans);
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
+    forget_orientation (self);
+  else if (GST_EVENT_TYPE (event) == GST_EVENT_TAG)
+    note_orientation (self, event);
 
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_FLUSH_STOP: {
@@ -440,14 +537,10 @@ gst_motion_filter_sink_event (GstBaseTransform *trans, GstEvent *event)
 static void
 add_latency (GstMotionFilter *self, GstQuery *query)
 {
+  GstClockTime own =
+      (GstClockTime) (get_hold (GST_ELEMENT (self)).seconds * GST_SECOND + 0.5);
   GstClockTime min, max;
   gboolean live;
-
-  GST_OBJECT_LOCK (self);
-  GstClockTime own =
-      (GstClockTime) (get_delay_locked (self) * self->period * GST_SECOND +
-          0.5);
-  GST_OBJECT_UNLOCK (self);
 
   gst_query_parse_latency (query, &live, &min, &max);
   gst_query_set_latency (
@@ -477,10 +570,18 @@ gst_motion_filter_stop (GstBaseTransform *trans)
 
   discard (self);
   gst_video_info_init (&self->info);
-  self->has_run = FALSE;
+  forget_orientation (self);
+  self->has_run = self->expects_upright = self->warned_of_stale_boxes = FALSE;
   if (klass->release)
     klass->release (self);
   return TRUE;
+}
+
+static void
+gst_motion_filter_finalize (GObject *object)
+{
+  motion_cadence_free (GST_MOTION_FILTER (object)->cadence);
+  G_OBJECT_CLASS (parent_class)->finalize (object);
 }
 
 void
@@ -503,6 +604,7 @@ gst_motion_filter_class_init (GstMotionFilterClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseTransformClass *trans_class = GST_BASE_TRANSFORM_CLASS (klass);
 
+  G_OBJECT_CLASS (klass)->finalize = gst_motion_filter_finalize;
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
   gst_type_mark_as_plugin_api (GST_TYPE_MOTION_FILTER, 0);
@@ -515,11 +617,13 @@ gst_motion_filter_class_init (GstMotionFilterClass *klass)
   trans_class->query = gst_motion_filter_query;
   trans_class->stop = gst_motion_filter_stop;
   klass->map_flags = GST_MAP_READ;
+  klass->finds_repeats = TRUE;
 }
 
 static void
 gst_motion_filter_init (GstMotionFilter *self)
 {
+  self->cadence = motion_cadence_new ();
   gst_video_info_init (&self->info);
   self->period =
       gst_motion_timeline_get_period (&self->timeline, &self->info, NULL);

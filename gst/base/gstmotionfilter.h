@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* The base of the elements that pass video through. It maps frames without
- * copying them, works out time steps, resets on every break in the stream, and
- * holds frames back for elements that look ahead. */
+ * copying them, works out time steps, finds repeated pictures, resets on every
+ * break in the stream, and holds frames back for elements that look ahead. */
 
 #pragma once
 
+#include "gstmotionpace.h"
 #include "gstmotionpicture.h"
 #include "gstmotionproperties.h"
 #include "gstmotiontimeline.h"
+#include "interop/gstmotionmessage.h"
 
 #include <gst/base/gstbasetransform.h>
+#include <motion/cadence.h>
 
 G_BEGIN_DECLS
 
@@ -31,7 +34,7 @@ typedef struct {
   MotionImage image; /* Only its size is set where pixels are not mapped. */
   gdouble dt; /* Seconds since the previous frame; 0 just after a reset. */
   gboolean repeated; /* A copy of the previous picture: no new measurement. */
-  gdouble elapsed; /* As dt, but since the last frame that was no repeat. */
+  gdouble elapsed; /* Seconds since the previous picture; 0 for a repeat too. */
   gboolean corrupted; /* Upstream says that the pixels are damaged. */
   gint threads;
   guint delay; /* What get_delay said for this frame. */
@@ -43,9 +46,17 @@ typedef struct {
   /* For subclasses to read, in the streaming thread. */
   GstVideoInfo info;
 
+  /* For subclasses to set, once the user has given positions or a lens. Those
+   * mean the picture as a player shows it, so a turned one gets a warning. */
+  gboolean expects_upright;
+
   /*< private >*/
   GstMotionTimeline timeline;
-  gdouble repeated_time; /* Seconds spent on repeats of the last picture. */
+  MotionCadence *cadence;
+  GstMotionPace pace;
+  gchar *orientation; /* The tag, if it turns the picture. */
+  gboolean warned_of_turn;
+  gboolean warned_of_stale_boxes;
   gint width;
   gint height;
   GQueue held; /* Frames, and the events between them, oldest first. */
@@ -57,7 +68,7 @@ typedef struct {
   /* Under the object lock. */
   gint threads;
   gboolean post_messages;
-  gdouble period;
+  gdouble period; /* Seconds of latency for each frame of delay. */
 } GstMotionFilter;
 
 /* A GError from any of these stops the stream with its message. */
@@ -72,13 +83,18 @@ typedef struct {
    */
   GstMapFlags map_flags;
 
+  /* TRUE unless set. It reads a sample of the pixels where it can, whatever
+   * `map_flags` says. Without it, only the GAP flag marks a repeat. */
+  gboolean finds_repeats;
+
   /* Takes each frame in, and usually attaches its results. Must not keep the
    * buffer or its pixels. */
   gboolean (*process) (
       GstMotionFilter *filter, GstMotionFrame *frame, GError **error);
 
-  /* Forgets all earlier frames: what follows must be as from a fresh start.
-   * Comes before the first frame too. Frames not yet finished are gone. */
+  /* Optional: forgets all earlier frames: what follows must be as from a fresh
+   * start. Comes before the first frame too. Frames not yet finished are gone.
+   */
   void (*reset) (GstMotionFilter *filter);
 
   /* Optional: frees what the stream needed, on going to READY. */
@@ -107,13 +123,15 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstMotionFilter, gst_object_unref)
 void gst_motion_filter_class_add_analysis_properties (
     GstMotionFilterClass *klass);
 
+/* For an element that reads regions of interest, before it does: removes those
+ * of ours that a crop or a letterbox has left misplaced, and warns once. */
+void gst_motion_filter_drop_stale_regions (
+    GstMotionFilter *self, const GstMotionFrame *frame);
+
 /* For a bad setting found in a frame; takes `fault`. On the first frame since
  * READY it goes into `error` and the result is FALSE. Later it is posted as a
  * warning, so that a mistake made while playing does not end the stream. */
 gboolean gst_motion_filter_reject_setting (
     GstMotionFilter *self, GError *fault, GError **error);
-
-/* Posts a MOTION_ERROR, or any other, as an element's error; takes it. */
-void gst_motion_post_error (GstElement *element, GError *error);
 
 G_END_DECLS

@@ -50,6 +50,7 @@ gst_motion_flow_filter_take_points (
   g_array_append_vals (points->positions, self->added->data, self->added->len);
   g_array_set_size (self->added, 0);
   GST_OBJECT_UNLOCK (self);
+  self->parent.expects_upright |= points->positions->len > 0;
   return TRUE;
 }
 
@@ -96,6 +97,8 @@ gst_motion_flow_filter_attach_points (GstMotionFlowFilter *self,
   GstMotionPointsMeta *meta = gst_buffer_add_motion_points_meta (
       frame->buffer, frame->image.width, frame->image.height, points, n_points);
 
+  if (frame->dt > 0)
+    meta->span = frame->elapsed;
   for (guint i = 0; i < meta->n_points; i++) {
     meta->points[i].id += self->first_id;
     self->next_id = MAX (self->next_id, meta->points[i].id + 1);
@@ -107,7 +110,8 @@ gst_motion_flow_filter_attach_field (GstMotionFlowFilter *self,
     GstMotionFrame *frame, MotionField *field, GError **error)
 {
   if (field) {
-    gst_buffer_add_motion_flow_meta (frame->buffer, field);
+    gst_buffer_add_motion_flow_meta (frame->buffer, field)->span =
+        frame->elapsed;
     motion_point_carrier_advance (self->carrier, field);
     motion_field_unref (field);
   }

@@ -60,8 +60,8 @@ channel_is_mapped (const GstVideoFrame *frame, gint component,
       start + MAX (down, 0) + across <= (gint64) map->size;
 }
 
-gboolean
-gst_motion_picture_view (const GstVideoFrame *frame, GstVideoRectangle area,
+static gboolean
+view_frame (const GstVideoFrame *frame, GstVideoRectangle area,
     MotionImage *image, GError **error)
 {
   const GstVideoInfo *info = &frame->info;
@@ -99,6 +99,54 @@ gst_motion_picture_view (const GstVideoFrame *frame, GstVideoRectangle area,
   return TRUE;
 }
 
+gboolean
+gst_motion_picture_map (GstVideoFrame *frame, MotionImage *image,
+    GstBuffer *buffer, const GstVideoInfo *info, GstMapFlags flags,
+    GError **error)
+{
+  const GstVideoMeta *layout = gst_buffer_get_video_meta (buffer);
+
+  /* Mapping treats a meta that contradicts the caps as the caller's bug. */
+  gboolean consistent = !layout ||
+      (layout->format == GST_VIDEO_INFO_FORMAT (info) &&
+          layout->width >= (guint) info->width &&
+          layout->height >= (guint) info->height);
+  if (!consistent || gst_buffer_n_memory (buffer) == 0 ||
+      !gst_video_frame_map (
+          frame, info, buffer, flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_FORMAT,
+        "A buffer of %" G_GSIZE_FORMAT
+        " bytes cannot be read as the %dx%d %s frame that the caps describe",
+        gst_buffer_get_size (buffer), info->width, info->height,
+        GST_VIDEO_INFO_NAME (info));
+    return FALSE;
+  }
+
+  MotionImage view;
+  if (!view_frame (
+          frame, gst_motion_picture_area (buffer, info), &view, error)) {
+    gst_video_frame_unmap (frame);
+    return FALSE;
+  }
+  *image = view;
+  return TRUE;
+}
+
+GstBuffer *
+gst_motion_picture_detach (GstBuffer *buffer)
+{
+  GstBuffer *copy = gst_buffer_copy_deep (buffer);
+  GstMeta *parent;
+
+  if (!copy)
+    return gst_buffer_make_writable (buffer);
+
+  while ((parent = gst_buffer_get_meta (copy, GST_PARENT_BUFFER_META_API_TYPE)))
+    gst_buffer_remove_meta (copy, parent);
+  gst_buffer_unref (buffer);
+  return copy;
+}
+
 MotionRecord
 gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
 {
@@ -121,9 +169,14 @@ gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
     record.has_points = TRUE;
     record.points = points->points;
     record.n_points = points->n_points;
+    record.has_points_span = points->span >= 0;
+    record.points_span = points->span;
   }
-  if (FITS (flow))
+  if (FITS (flow)) {
     record.flow = flow->field;
+    record.has_flow_span = flow->span >= 0;
+    record.flow_span = flow->span;
+  }
   if (FITS (boxes)) {
     record.has_boxes = TRUE;
     record.boxes = boxes->boxes;

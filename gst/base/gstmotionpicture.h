@@ -19,11 +19,16 @@
 GstVideoRectangle gst_motion_picture_area (
     GstBuffer *buffer, const GstVideoInfo *info);
 
-/* Fails if `area` is not inside the mapped frame. */
-gboolean gst_motion_picture_view (const GstVideoFrame *frame,
-    GstVideoRectangle area, MotionImage *image, GError **error);
+/* Maps `frame`, with no reference to the buffer, and sets `image` to the part
+ * that is shown. A failure leaves nothing mapped, and `image` as it was. */
+gboolean gst_motion_picture_map (GstVideoFrame *frame, MotionImage *image,
+    GstBuffer *buffer, const GstVideoInfo *info, GstMapFlags flags,
+    GError **error);
+
+/* Takes `buffer`, and gives a copy that keeps none of its memory. */
+GstBuffer *gst_motion_picture_detach (GstBuffer *buffer);
 
 /* A view of the buffer's metas, less any about a picture of another size. Its
- * frame number is 0. */
+ * frame number is 0, and it has no `time`. */
 MotionRecord gst_motion_picture_record (
     GstBuffer *buffer, gint width, gint height);

@@ -2,6 +2,8 @@
 
 #include "gstmotiontimeline.h"
 
+#include <math.h>
+
 #define FALLBACK_PERIOD (1.0 / 30)
 
 /* A step is a jump if it is longer than both of these. */
@@ -24,18 +26,17 @@ gst_motion_timeline_get_period (const GstMotionTimeline *timeline,
   return timeline->last_step > 0 ? timeline->last_step : FALLBACK_PERIOD;
 }
 
-static gboolean
-get_stream_time (const GstSegment *segment, GstBuffer *buffer, gdouble *seconds)
+gdouble
+gst_motion_get_stream_time (const GstSegment *segment, GstBuffer *buffer)
 {
   guint64 time;
 
   if (segment->format != GST_FORMAT_TIME || !GST_BUFFER_PTS_IS_VALID (buffer))
-    return FALSE;
+    return NAN;
 
   gint sign = gst_segment_to_stream_time_full (
       segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer), &time);
-  *seconds = sign * (gdouble) time / GST_SECOND;
-  return sign != 0;
+  return sign != 0 ? sign * (gdouble) time / GST_SECOND : NAN;
 }
 
 gdouble
@@ -44,9 +45,10 @@ gst_motion_timeline_advance (GstMotionTimeline *timeline,
 {
   gdouble period = gst_motion_timeline_get_period (timeline, info, buffer);
   gdouble direction = segment->rate * segment->applied_rate < 0 ? -1 : 1;
-  gdouble position, step = period;
+  gdouble position = gst_motion_get_stream_time (segment, buffer);
+  gdouble step = period;
 
-  if (!get_stream_time (segment, buffer, &position)) {
+  if (isnan (position)) {
     position = timeline->position + direction * period;
   } else if (timeline->has_position) {
     gdouble measured = direction * (position - timeline->position);

@@ -6,6 +6,11 @@
 
 #include <gst/video/video.h>
 
+/* Seconds from the start of the video, which may be negative; NaN if unknown.
+ */
+gdouble gst_motion_get_stream_time (
+    const GstSegment *segment, GstBuffer *buffer);
+
 /* It starts, and is reset to, all zeros. */
 typedef struct {
   gboolean started;

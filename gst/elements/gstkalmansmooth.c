@@ -62,11 +62,14 @@ gst_kalman_smooth_process (
     GstMotionFilter *filter, GstMotionFrame *frame, GError **error)
 {
   GstKalmanSmooth *self = GST_KALMAN_SMOOTH (filter);
+
+  gst_motion_filter_drop_stale_regions (filter, frame);
+
   MotionRecord record = gst_motion_picture_record (
       frame->buffer, frame->image.width, frame->image.height);
   g_autoptr (GArray) boxes =
       gst_motion_detections_read (frame->buffer, record.width, record.height);
-  gdouble dt = frame->repeated ? 0 : frame->elapsed;
+  gdouble dt = frame->elapsed;
 
   GST_OBJECT_LOCK (self);
   MotionSteadyParams params = self->params;
@@ -78,18 +81,25 @@ gst_kalman_smooth_process (
   motion_field_filter_push (self->flow,
       record.flow ? gst_buffer_get_motion_flow_meta (frame->buffer)->field
                   : NULL,
-      dt);
+      record.has_flow_span ? record.flow_span : dt);
   return motion_point_filter_push (self->points, &params, &record, dt, error) &&
       motion_box_filter_push (self->boxes, &params, &record, dt, error);
 }
 
+/* Filtered points move from one result to the next, whatever the input's span.
+ */
 static void
-finish_points (GstKalmanSmooth *self, GstBuffer *buffer, MotionRecord result)
+finish_points (
+    GstKalmanSmooth *self, GstMotionFrame *frame, MotionRecord result)
 {
   motion_point_filter_pop (self->points, &result);
-  if (result.has_points)
-    gst_buffer_add_motion_points_meta (
-        buffer, result.width, result.height, result.points, result.n_points);
+  if (!result.has_points)
+    return;
+
+  GstMotionPointsMeta *meta = gst_buffer_add_motion_points_meta (frame->buffer,
+      result.width, result.height, result.points, result.n_points);
+  if (frame->dt > 0)
+    meta->span = frame->elapsed;
 }
 
 static void
@@ -104,7 +114,8 @@ finish_boxes (GstKalmanSmooth *self, GstMotionFrame *frame, MotionRecord result)
   gst_motion_sightings_age (&self->sightings, frame->dt, max_age);
   if (result.has_boxes) {
     gst_motion_detections_write (frame->buffer, &result, sources);
-    gst_motion_analytics_publish (frame->buffer, &self->sightings);
+    gst_motion_analytics_publish (
+        GST_ELEMENT (self), frame->buffer, &self->sightings);
   }
 }
 
@@ -122,8 +133,11 @@ finish_flow (GstKalmanSmooth *self, GstMotionFrame *frame, GError **error)
   params.threads = frame->threads;
   if (!motion_field_filter_pop (self->flow, &params, &field, error))
     return FALSE;
-  if (field)
-    gst_buffer_add_motion_flow_meta (frame->buffer, field);
+  if (field) {
+    gdouble span = gst_buffer_get_motion_flow_meta (frame->buffer)->span;
+
+    gst_buffer_add_motion_flow_meta (frame->buffer, field)->span = span;
+  }
   motion_field_unref (field);
   return TRUE;
 }
@@ -136,7 +150,7 @@ gst_kalman_smooth_finish (
   MotionRecord empty = { .width = frame->image.width,
     .height = frame->image.height };
 
-  finish_points (self, frame->buffer, empty);
+  finish_points (self, frame, empty);
   finish_boxes (self, frame, empty);
   return finish_flow (self, frame, error);
 }

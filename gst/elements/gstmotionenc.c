@@ -17,8 +17,16 @@
 
 #include "base/gstmotionfilter.h"
 
+#include <math.h>
+
+GST_DEBUG_CATEGORY_STATIC (gst_motion_enc_debug);
+#define GST_CAT_DEFAULT gst_motion_enc_debug
+
 #define FIRST_MARKER (-1)
-#define FLO_HEADER_BYTES 12
+
+/* Frames without the results that the format needs, after which a stream that
+ * may never end is warned of. */
+#define PATIENCE 100
 
 G_DECLARE_FINAL_TYPE (GstMotionEnc, gst_motion_enc, GST, MOTION_ENC, GstElement)
 
@@ -32,11 +40,14 @@ struct _GstMotionEnc {
 
   MotionFormat stream_format;
   GstVideoInfo info;
+  GstSegment segment;
   guint64 frame;
   gsize last_size;
   gboolean has_trajectory;
   gint trajectory_id;
   gboolean warned_of_markers;
+  gboolean was_looked_for; /* The format's kind of result, on any frame. */
+  gboolean is_explained; /* Something was written, or a warning says why not. */
 };
 
 G_DEFINE_TYPE (GstMotionEnc, gst_motion_enc, GST_TYPE_ELEMENT);
@@ -50,12 +61,19 @@ GST_MOTION_DEFINE_ENUM (gst_motion_format_get_type, "GstMotionFormat",
     { MOTION_FORMAT_TUM, "One marker's poses as a TUM trajectory", "tum" },
     { MOTION_FORMAT_FLO, "One Middlebury file for every flow field", "flo" });
 
-static const gchar *const media_types[] = {
-  [MOTION_FORMAT_JSON] = "application/x-ndjson",
-  [MOTION_FORMAT_CSV] = "text/csv",
-  [MOTION_FORMAT_MOT] = "text/x-mot",
-  [MOTION_FORMAT_TUM] = "text/x-tum",
-  [MOTION_FORMAT_FLO] = "application/x-flo",
+static const struct {
+  const gchar *media_type;
+  const gchar *results;
+  const gchar *elements; /* That attach them. */
+} formats[] = {
+  [MOTION_FORMAT_JSON] = { "application/x-ndjson" },
+  [MOTION_FORMAT_CSV] = { "text/csv", "results",
+      "an element that finds some, such as lkflow," },
+  [MOTION_FORMAT_MOT] = { "text/x-mot", "boxes",
+      "particletrack, motionimport, or a detector and kalmansmooth" },
+  [MOTION_FORMAT_TUM] = { "text/x-tum", "poses", "ekfpose" },
+  [MOTION_FORMAT_FLO] = { "application/x-flo", "flow",
+      "farnebackflow, assimflow or lkflow mode=dense" },
 };
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
@@ -93,7 +111,7 @@ push_caps (GstMotionEnc *self)
   GST_OBJECT_UNLOCK (self);
 
   g_autoptr (GstCaps) caps =
-      gst_caps_new_empty_simple (media_types[self->stream_format]);
+      gst_caps_new_empty_simple (formats[self->stream_format].media_type);
   g_autoptr (GstBuffer) header = make_header (self);
 
   /* So that a network client that joins late gets the header too. */
@@ -141,26 +159,70 @@ keep_one_trajectory (GstMotionEnc *self, MotionRecord *record)
   record->n_poses = chosen != NULL;
 }
 
-/* A flow file can be too large to allocate, and GString would abort on that. */
-static GString *
-new_output (GstMotionEnc *self, const MotionRecord *record)
+static gboolean
+has_needed_kind (MotionFormat format, const MotionRecord *record)
 {
-  gsize flo_size =
-      FLO_HEADER_BYTES + sizeof (MotionVec2) * record->width * record->height;
-
-  if (self->stream_format != MOTION_FORMAT_FLO || !record->flow)
-    return g_string_sized_new (
-        self->stream_format == MOTION_FORMAT_FLO ? 0 : self->last_size);
-
-  GString *text = g_string_new (NULL);
-  gchar *room = g_try_realloc (text->str, flo_size + 1);
-  if (!room) {
-    g_string_free (text, TRUE);
-    return NULL;
+  switch (format) {
+    case MOTION_FORMAT_MOT:
+      return record->has_boxes;
+    case MOTION_FORMAT_TUM:
+      return record->has_poses;
+    case MOTION_FORMAT_FLO:
+      return record->flow != NULL;
+    default:
+      return record->has_points || record->has_boxes || record->has_poses ||
+          record->flow;
   }
-  text->str = room;
-  text->allocated_len = flo_size + 1;
-  return text;
+}
+
+static void
+explain_empty_output (GstMotionEnc *self)
+{
+  const gchar *results = formats[self->stream_format].results;
+
+  if (self->is_explained || self->frame == 0 || !results)
+    return;
+  self->is_explained = TRUE;
+  if (self->was_looked_for)
+    GST_ELEMENT_WARNING (self, STREAM, ENCODE,
+        ("Nothing was written: no %s%s were found in %" G_GUINT64_FORMAT
+         " frames.",
+            results,
+            self->stream_format == MOTION_FORMAT_TUM && self->has_trajectory
+                ? " of the marker that marker-id names"
+                : "",
+            self->frame),
+        (NULL));
+  else
+    GST_ELEMENT_WARNING (self, STREAM, ENCODE,
+        ("Nothing was written: %" G_GUINT64_FORMAT
+         " frames came with no %s. Put "
+         "%s before motionenc, and after any crop or change of shape.",
+            self->frame, results, formats[self->stream_format].elements),
+        (NULL));
+}
+
+/* `output` is NULL if there is nothing to write. FALSE if memory ran out. */
+static gboolean
+encode (GstMotionEnc *self, const MotionRecord *record, GstBuffer **output)
+{
+  if (self->stream_format != MOTION_FORMAT_FLO || !record->flow) {
+    GString *text = g_string_sized_new (self->last_size);
+
+    motion_format_write_record (self->stream_format, record, text);
+    self->last_size = text->len;
+    *output = buffer_from_string (text);
+    return TRUE;
+  }
+
+  gsize size = motion_format_write_flo (record->flow, NULL, 0);
+  gpointer file = g_try_malloc (size);
+
+  if (!file)
+    return FALSE;
+  motion_format_write_flo (record->flow, file, size);
+  *output = gst_buffer_new_wrapped (file, size);
+  return TRUE;
 }
 
 static GstFlowReturn
@@ -181,21 +243,29 @@ gst_motion_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 
   GstVideoRectangle area = gst_motion_picture_area (input, &self->info);
   MotionRecord record = gst_motion_picture_record (input, area.w, area.h);
-  GString *text = new_output (self, &record);
+  G_GNUC_UNUSED gint64 began = g_get_monotonic_time ();
+  GstBuffer *output;
 
-  if (!text) {
+  record.frame = self->frame++;
+  record.time = gst_motion_get_stream_time (&self->segment, input);
+  record.has_time = !isnan (record.time);
+  if (self->stream_format == MOTION_FORMAT_TUM)
+    keep_one_trajectory (self, &record);
+  if (!encode (self, &record, &output)) {
     GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT,
         ("Out of memory for a %dx%d flow file", area.w, area.h), (NULL));
     return GST_FLOW_ERROR;
   }
+  GST_LOG_OBJECT (self, "%" GST_TIME_FORMAT ": %zu bytes, %.2f ms",
+      GST_TIME_ARGS (GST_BUFFER_PTS (input)),
+      output ? gst_buffer_get_size (output) : 0,
+      (gdouble) (g_get_monotonic_time () - began) / 1e3);
 
-  record.frame = self->frame++;
-  if (self->stream_format == MOTION_FORMAT_TUM)
-    keep_one_trajectory (self, &record);
-  motion_format_write_record (self->stream_format, &record, text);
-  self->last_size = text->len;
+  self->is_explained |= output != NULL;
+  self->was_looked_for |= has_needed_kind (self->stream_format, &record);
+  if (!self->was_looked_for && self->frame == PATIENCE)
+    explain_empty_output (self);
 
-  GstBuffer *output = buffer_from_string (text);
   if (output) {
     GST_BUFFER_PTS (output) = GST_BUFFER_PTS (input);
     GST_BUFFER_DURATION (output) = GST_BUFFER_DURATION (input);
@@ -225,6 +295,11 @@ gst_motion_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     return accepted;
   }
 
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
+    gst_event_copy_segment (event, &self->segment);
+  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+    explain_empty_output (self);
+
   /* filesink empties its file on a flush, so the output starts over too. */
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
     self->frame = 0;
@@ -250,6 +325,8 @@ gst_motion_enc_change_state (GstElement *element, GstStateChange transition)
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
     self->frame = 0;
     self->has_trajectory = self->warned_of_markers = FALSE;
+    self->was_looked_for = self->is_explained = FALSE;
+    gst_segment_init (&self->segment, GST_FORMAT_UNDEFINED);
   }
   return GST_ELEMENT_CLASS (gst_motion_enc_parent_class)
       ->change_state (element, transition);
@@ -261,12 +338,15 @@ gst_motion_enc_class_init (GstMotionEncClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   g_autoptr (GstCaps) caps = gst_caps_new_empty ();
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_motion_enc_debug, "motionenc", 0, "Motion encoder");
   gst_element_class_set_static_metadata (element_class, "Motion encoder",
       "Codec/Encoder/Metadata",
       "Writes motion results as JSON lines, CSV, MOT, TUM or Middlebury flow",
       GST_MOTION_AUTHOR);
-  for (gsize i = 0; i < G_N_ELEMENTS (media_types); i++)
-    gst_caps_append_structure (caps, gst_structure_new_empty (media_types[i]));
+  for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
+    gst_caps_append_structure (
+        caps, gst_structure_new_empty (formats[i].media_type));
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps));

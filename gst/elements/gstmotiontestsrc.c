@@ -21,11 +21,16 @@
 #include "interop/gstmotionregions.h"
 #include "scene/scene.h"
 
+#include <math.h>
+
 #include <gst/base/gstpushsrc.h>
 
 #define DEFAULT_WIDTH 640
 #define DEFAULT_HEIGHT 360
 #define DEFAULT_FPS 30
+
+GST_DEBUG_CATEGORY_STATIC (gst_motion_test_src_debug);
+#define GST_CAT_DEFAULT gst_motion_test_src_debug
 
 G_DECLARE_FINAL_TYPE (
     GstMotionTestSrc, gst_motion_test_src, GST, MOTION_TEST_SRC, GstPushSrc)
@@ -217,7 +222,8 @@ attach_truth (
       motion_field_new_from_vectors (self->flow, width, height, error);
   if (!field)
     return FALSE;
-  gst_buffer_add_motion_flow_meta (buffer, field);
+  gst_buffer_add_motion_flow_meta (buffer, field)->span =
+      fabs (time - (gdouble) self->previous / GST_SECOND);
   motion_field_unref (field);
   return TRUE;
 }
@@ -263,6 +269,7 @@ gst_motion_test_src_fill (GstPushSrc *src, GstBuffer *buffer)
   GstClockTime start = frame_time (&self->info, frame),
                end = frame_time (&self->info, frame + 1);
   gdouble seconds = (gdouble) start / GST_SECOND;
+  G_GNUC_UNUSED gint64 began = g_get_monotonic_time ();
 
   if (!render (self, buffer, seconds, noise)) {
     GST_ELEMENT_ERROR (
@@ -274,6 +281,10 @@ gst_motion_test_src_fill (GstPushSrc *src, GstBuffer *buffer)
     return GST_FLOW_ERROR;
   }
 
+  GST_LOG_OBJECT (self,
+      "%" GST_TIME_FORMAT ": frame %" G_GUINT64_FORMAT ", %.2f ms",
+      GST_TIME_ARGS (start), frame,
+      (gdouble) (g_get_monotonic_time () - began) / 1e3);
   GST_BUFFER_PTS (buffer) = self->previous = start;
   GST_BUFFER_DURATION (buffer) = end - start;
   GST_BUFFER_OFFSET (buffer) = frame;
@@ -356,6 +367,8 @@ gst_motion_test_src_class_init (GstMotionTestSrcClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseSrcClass *src_class = GST_BASE_SRC_CLASS (klass);
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_motion_test_src_debug, "motiontestsrc", 0, "Motion test source");
   gst_element_class_set_static_metadata (element_class, "Motion test source",
       "Source/Video", "Generates a scene whose true motion is known",
       GST_MOTION_AUTHOR);

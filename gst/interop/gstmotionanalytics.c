@@ -200,16 +200,29 @@ gst_motion_analytics_retract (GstBuffer *buffer)
   gst_buffer_remove_meta (buffer, (GstMeta *) relations);
 }
 
-static gdouble
-overlap (MotionRect a, MotionRect b)
+void
+gst_motion_analytics_drop_tracks (GstBuffer *buffer, GHashTable *ids)
 {
-  gdouble width = MIN (a.x + a.width, b.x + b.width) - MAX (a.x, b.x);
-  gdouble height = MIN (a.y + a.height, b.y + b.height) - MAX (a.y, b.y);
-  gdouble shared = width * height;
+  GstAnalyticsRelationMeta *relations =
+      gst_buffer_get_analytics_relation_meta (buffer);
 
-  if (!(width > 0 && height > 0))
-    return 0;
-  return shared / (a.width * a.height + b.width * b.height - shared);
+  if (!relations)
+    return;
+  for (guint id = 0; id < gst_analytics_relation_get_length (relations); id++) {
+    guint64 track = NO_TRACK;
+    GstAnalyticsMtd entry;
+
+    if (get_entry (
+            relations, id, gst_analytics_tracking_mtd_get_mtd_type (), &entry))
+      track = tracking_id (&entry);
+    else if (get_entry (
+                 relations, id, gst_analytics_od_mtd_get_mtd_type (), &entry))
+      track = describe (&entry).track;
+    if (track > G_MAXINT ||
+        !g_hash_table_contains (ids, GINT_TO_POINTER (track)))
+      return;
+  }
+  gst_buffer_remove_meta (buffer, (GstMeta *) relations);
 }
 
 static Detection *
@@ -223,7 +236,7 @@ claim_detection (GArray *detections, const MotionBox *box)
   for (guint i = 0; i < detections->len; i++) {
     Detection *detection = &g_array_index (detections, Detection, i);
     gboolean same_track = detection->track == (guint64) box->id;
-    gdouble shared = overlap (rect, detection->box.rect);
+    gdouble shared = motion_rect_iou (rect, detection->box.rect);
     gdouble score = shared + (same_track && shared > 0);
 
     if (!detection->claimed && score > best_score &&
@@ -310,14 +323,27 @@ publish_box (
 }
 
 void
-gst_motion_analytics_publish (GstBuffer *buffer, GstMotionSightings *sightings)
+gst_motion_analytics_publish (
+    GstElement *element, GstBuffer *buffer, GstMotionSightings *sightings)
 {
   const GstMotionBoxesMeta *meta = gst_buffer_get_motion_boxes_meta (buffer);
-  guint n_boxes = meta ? MIN (meta->n_boxes, MAX_PUBLISHED) : 0;
+  guint n_tracks = 0;
 
-  if (n_boxes == 0)
+  for (guint i = 0; meta && i < meta->n_boxes; i++)
+    n_tracks += meta->boxes[i].id >= 0;
+  if (n_tracks == 0)
     return;
+  if (n_tracks > MAX_PUBLISHED && !sightings->warned) {
+    GST_ELEMENT_WARNING (element, STREAM, FAILED,
+        ("A frame has %u tracks, and the limit for GstAnalytics is %d. The "
+         "rest "
+         "are only in the boxes meta and the regions of interest.",
+            n_tracks, MAX_PUBLISHED),
+        (NULL));
+    sightings->warned = TRUE;
+  }
 
+  guint n_boxes = MIN (n_tracks, MAX_PUBLISHED);
   GstAnalyticsRelationMeta *relations =
       gst_buffer_get_analytics_relation_meta (buffer);
   if (!relations)
@@ -328,10 +354,13 @@ gst_motion_analytics_publish (GstBuffer *buffer, GstMotionSightings *sightings)
   Publication work = { meta, relations,
     gst_analytics_relation_get_length (relations), detections };
 
-  for (const MotionBox *box = meta->boxes; box < meta->boxes + n_boxes; box++)
-    if (box->id >= 0)
-      publish_box (
-          &work, box, note_sighting (sightings, box, GST_BUFFER_PTS (buffer)));
+  for (const MotionBox *box = meta->boxes; n_boxes > 0; box++) {
+    if (box->id < 0)
+      continue;
+    publish_box (
+        &work, box, note_sighting (sightings, box, GST_BUFFER_PTS (buffer)));
+    n_boxes--;
+  }
 }
 
 #else
@@ -348,7 +377,13 @@ gst_motion_analytics_retract (GstBuffer *buffer)
 }
 
 void
-gst_motion_analytics_publish (GstBuffer *buffer, GstMotionSightings *sightings)
+gst_motion_analytics_drop_tracks (GstBuffer *buffer, GHashTable *ids)
+{
+}
+
+void
+gst_motion_analytics_publish (
+    GstElement *element, GstBuffer *buffer, GstMotionSightings *sightings)
 {
 }
 

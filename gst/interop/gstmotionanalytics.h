@@ -16,6 +16,7 @@ void gst_motion_analytics_read (
 /* When each track was first and last seen. It starts zeroed. */
 typedef struct {
   GHashTable *by_id;
+  gboolean warned; /* Of too many tracks. */
 } GstMotionSightings;
 
 void gst_motion_sightings_clear (GstMotionSightings *sightings);
@@ -30,8 +31,12 @@ void gst_motion_sightings_age (
  * only if the buffer has no other analytics. */
 void gst_motion_analytics_retract (GstBuffer *buffer);
 
+/* The same for the tracks whose ids are the keys of `ids`, wherever they are.
+ */
+void gst_motion_analytics_drop_tracks (GstBuffer *buffer, GHashTable *ids);
+
 /* Gives each box of the buffer's boxes meta a tracking entry. Unless the box is
  * lost, an object detection relates to that: the detector's own if there is
  * one, or else a new one. */
 void gst_motion_analytics_publish (
-    GstBuffer *buffer, GstMotionSightings *sightings);
+    GstElement *element, GstBuffer *buffer, GstMotionSightings *sightings);

@@ -3,6 +3,7 @@
 #include "gstmotiondetections.h"
 
 #include "gstmotionanalytics.h"
+#include "gstmotionreceipt.h"
 #include "gstmotionregions.h"
 
 typedef GstVideoRegionOfInterestMeta Region;
@@ -158,4 +159,5 @@ gst_motion_detections_write (
   }
   g_hash_table_foreach (parents, follow_parent, NULL);
   gst_motion_regions_remove (buffer, stale);
+  gst_motion_receipt_write (buffer, meta);
 }

@@ -6,6 +6,27 @@
 #define REAL(name, value) name, G_TYPE_DOUBLE, (gdouble) (value)
 #define TEXT(name, value) name, G_TYPE_STRING, value
 
+void
+gst_motion_post_error (GstElement *element, GError *error)
+{
+  GQuark domain = GST_LIBRARY_ERROR;
+  gint code = GST_LIBRARY_ERROR_SETTINGS;
+
+  if (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_NO_MEMORY)) {
+    domain = GST_RESOURCE_ERROR;
+    code = GST_RESOURCE_ERROR_NO_SPACE_LEFT;
+  } else if (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_READ)) {
+    domain = GST_RESOURCE_ERROR;
+    code = GST_RESOURCE_ERROR_OPEN_READ;
+  } else if (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_FORMAT)) {
+    domain = GST_STREAM_ERROR;
+    code = GST_STREAM_ERROR_FORMAT;
+  }
+  gst_element_message_full (element, GST_MESSAGE_ERROR, domain, code,
+      g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+  g_error_free (error);
+}
+
 GstStructure *
 gst_motion_message_new (
     const gchar *name, const GstSegment *segment, GstBuffer *buffer)
@@ -102,6 +123,11 @@ gst_motion_message_add_record (
   if (record->has_points)
     add_array (
         message, "points", record->points, record->n_points, describe_point);
+  if (record->has_points_span)
+    gst_structure_set (
+        message, REAL ("points-span", record->points_span), NULL);
+  if (record->has_flow_span)
+    gst_structure_set (message, REAL ("flow-span", record->flow_span), NULL);
   if (record->has_boxes)
     add_array (message, "boxes", record->boxes, record->n_boxes, describe_box);
   if (record->has_poses)

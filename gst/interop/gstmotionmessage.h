@@ -13,3 +13,6 @@ GstStructure *gst_motion_message_new (
 /* Adds the frame's size and results, as docs/metadata.md describes. */
 void gst_motion_message_add_record (
     GstStructure *message, const MotionRecord *record);
+
+/* Posts a MOTION_ERROR, or any other, as an element's error; takes it. */
+void gst_motion_post_error (GstElement *element, GError *error);

@@ -2,6 +2,8 @@
 
 #include "gstmotionregions.h"
 
+#include "gstmotionreceipt.h"
+
 #include <math.h>
 
 /* Scaling a region truncates it, and magnifies its rounding. */
@@ -124,6 +126,8 @@ GstMotionBoxesMeta *
 gst_motion_attach_boxes (GstBuffer *buffer, gint width, gint height,
     const MotionBox *boxes, guint n_boxes)
 {
+  gst_motion_receipt_drop_stale (buffer, width, height);
+
   const GstMotionBoxesMeta *old = gst_buffer_get_motion_boxes_meta (buffer);
   g_autoptr (GPtrArray) regions = gst_motion_regions_sort (buffer, old);
   g_autoptr (GHashTable) stale = g_hash_table_new (NULL, NULL);
@@ -136,5 +140,6 @@ gst_motion_attach_boxes (GstBuffer *buffer, gint width, gint height,
       gst_buffer_add_motion_boxes_meta (buffer, width, height, boxes, n_boxes);
   for (guint i = 0; i < n_boxes; i++)
     gst_motion_region_add (buffer, meta, i);
+  gst_motion_receipt_write (buffer, meta);
   return meta;
 }

@@ -2,6 +2,7 @@
 
 #include "gstmotionmeta.h"
 
+#include <math.h>
 #include <string.h>
 
 static void
@@ -26,10 +27,14 @@ gst_motion_flow_meta_transform (GstBuffer *dest, GstMeta *meta,
   MotionField *field = same_size ? motion_field_ref (source->field)
                                  : motion_field_new_scaled (source->field,
                                        resize.width, resize.height, NULL);
-  gboolean added = field && gst_buffer_add_motion_flow_meta (dest, field);
+  gdouble span = source->span;
+  GstMotionFlowMeta *copy =
+      field ? gst_buffer_add_motion_flow_meta (dest, field) : NULL;
 
+  if (copy)
+    copy->span = span;
   motion_field_unref (field);
-  return added;
+  return copy != NULL;
 }
 
 static GstMotionMetaKind kind = { "GstMotionFlowMeta", "GstMotionFlowMetaAPI",
@@ -68,6 +73,7 @@ gst_buffer_add_motion_flow_meta (GstBuffer *buffer, MotionField *field)
   meta->width = layout->frame_width;
   meta->height = layout->frame_height;
   meta->field = field;
+  meta->span = NAN;
   return meta;
 }
 

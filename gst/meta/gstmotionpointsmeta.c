@@ -2,6 +2,8 @@
 
 #include "gstmotionmeta.h"
 
+#include <math.h>
+
 static void
 gst_motion_points_meta_free (GstMeta *meta, GstBuffer *buffer)
 {
@@ -19,9 +21,14 @@ gst_motion_points_meta_transform (GstBuffer *dest, GstMeta *meta,
           &resize, source->width, source->height, type, data))
     return FALSE;
 
+  gdouble span = source->span;
   GstMotionPointsMeta *copy = gst_buffer_add_motion_points_meta (
       dest, resize.width, resize.height, source->points, source->n_points);
-  for (guint i = 0; copy && i < copy->n_points; i++) {
+  if (!copy)
+    return FALSE;
+
+  copy->span = span;
+  for (guint i = 0; i < copy->n_points; i++) {
     MotionPoint *point = &copy->points[i];
 
     gst_motion_resize_position (&resize, &point->x, &point->y);
@@ -34,7 +41,7 @@ gst_motion_points_meta_transform (GstBuffer *dest, GstMeta *meta,
       gst_motion_resize_vector (&resize, &point->sigma.x, &point->sigma.y);
     }
   }
-  return copy != NULL;
+  return TRUE;
 }
 
 static GstMotionMetaKind kind = { "GstMotionPointsMeta",
@@ -75,6 +82,7 @@ gst_buffer_add_motion_points_meta (GstBuffer *buffer, gint width, gint height,
   meta->height = height;
   meta->points = copy;
   meta->n_points = n_points;
+  meta->span = NAN;
   return meta;
 }
 

@@ -8,6 +8,10 @@
  *   poses   the MotionCamera; a count and the MotionPoses
  *   flow    a Grid; its u, v and confidence planes, with no padding
  *
+ * Version 2 is for points and flow that have a span, which follows the Header
+ * as a double. All else is written as version 1, so that release 1.0 can read
+ * it.
+ *
  * The structs are those of motion/results.h, whose layout never changes, in the
  * writer's byte order. A reader trusts none of it. */
 
@@ -19,9 +23,15 @@
 #include <motion/image.h>
 #include <string.h>
 
-#define FORMAT_VERSION 1
+#define PLAIN_VERSION 1
+#define SPAN_VERSION 2
 #define BYTE_ORDER_MARK 0x01020304
 #define N_PLANES 3
+
+/* A quark is never freed, so other processes may bring only so many new labels.
+ */
+#define MAX_LABEL_BYTES (4 << 20)
+#define BYTES_A_QUARK 64
 
 typedef struct {
   guint32 byte_order;
@@ -46,9 +56,18 @@ static gboolean
 put_header (
     GstByteArrayInterface *out, guint8 *version, gint width, gint height)
 {
-  *version = FORMAT_VERSION;
+  *version = PLAIN_VERSION;
   return put (
       out, &(Header){ BYTE_ORDER_MARK, width, height }, sizeof (Header));
+}
+
+static gboolean
+put_span (GstByteArrayInterface *out, guint8 *version, gdouble span)
+{
+  if (!(span >= 0 && isfinite (span)))
+    return TRUE;
+  *version = SPAN_VERSION;
+  return put (out, &span, sizeof span);
 }
 
 static gboolean
@@ -64,6 +83,7 @@ typedef struct {
   gsize left;
   gboolean good;
   Header header;
+  gdouble span;
 } Reader;
 
 static void
@@ -80,13 +100,18 @@ take (Reader *reader, gpointer target, gsize size)
 }
 
 static Reader
-open_reader (const guint8 *data, gsize size, guint8 version)
+open_reader (const guint8 *data, gsize size, guint8 version, guint8 newest)
 {
-  Reader reader = { data, size, version == FORMAT_VERSION };
+  Reader reader = { data, size, version >= PLAIN_VERSION && version <= newest,
+    .span = NAN };
 
   take (&reader, &reader.header, sizeof (Header));
   reader.good &= reader.header.byte_order == BYTE_ORDER_MARK &&
       motion_check_frame_size (reader.header.width, reader.header.height, NULL);
+  if (version == SPAN_VERSION) {
+    take (&reader, &reader.span, sizeof reader.span);
+    reader.good &= reader.span >= 0 && isfinite (reader.span);
+  }
   return reader;
 }
 
@@ -135,6 +160,34 @@ take_label (Reader *reader)
   reader->data += end + 1 - label;
   reader->left -= end + 1 - label;
   return *label ? label : NULL;
+}
+
+/* Past the limit a box keeps everything but its label. */
+static GQuark
+intern_label (const gchar *label)
+{
+  G_LOCK_DEFINE_STATIC (labels);
+  static gsize spent;
+  static gboolean warned;
+  GQuark quark = g_quark_try_string (label);
+
+  if (quark || !label)
+    return quark;
+
+  gsize cost = strlen (label) + BYTES_A_QUARK;
+
+  G_LOCK (labels);
+  if (cost <= MAX_LABEL_BYTES - spent) {
+    spent += cost;
+    quark = g_quark_from_string (label);
+  } else if (!warned) {
+    g_message ("Labels from other processes have reached the limit of %d MiB: "
+               "boxes with a new label get none",
+        MAX_LABEL_BYTES >> 20);
+    warned = TRUE;
+  }
+  G_UNLOCK (labels);
+  return quark;
 }
 
 static gboolean
@@ -216,6 +269,7 @@ write_points (const GstMeta *base, GstByteArrayInterface *out, guint8 *version)
   const GstMotionPointsMeta *meta = (const GstMotionPointsMeta *) base;
 
   return put_header (out, version, meta->width, meta->height) &&
+      put_span (out, version, meta->span) &&
       put_array (out, meta->points, meta->n_points, sizeof (MotionPoint));
 }
 
@@ -223,7 +277,7 @@ static GstMeta *
 read_points (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
     gsize size, guint8 version)
 {
-  Reader reader = open_reader (data, size, version);
+  Reader reader = open_reader (data, size, version, SPAN_VERSION);
   guint32 count;
   g_autofree MotionPoint *points = take_array (&reader, &count, sizeof *points);
 
@@ -231,8 +285,12 @@ read_points (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
     reader.good &= is_point (&points[i]);
   if (!read_exactly (&reader))
     return NULL;
-  return (GstMeta *) gst_buffer_add_motion_points_meta (
+
+  GstMotionPointsMeta *meta = gst_buffer_add_motion_points_meta (
       buffer, reader.header.width, reader.header.height, points, count);
+  if (meta)
+    meta->span = reader.span;
+  return (GstMeta *) meta;
 }
 
 static gboolean
@@ -259,7 +317,7 @@ static GstMeta *
 read_boxes (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
     gsize size, guint8 version)
 {
-  Reader reader = open_reader (data, size, version);
+  Reader reader = open_reader (data, size, version, PLAIN_VERSION);
   guint32 n_boxes, n_particles;
   g_autofree MotionBox *boxes = take_array (&reader, &n_boxes, sizeof *boxes);
   g_autofree MotionParticle *particles =
@@ -278,7 +336,7 @@ read_boxes (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
 
   /* Only now, since a quark is never freed. */
   for (guint32 i = 0; i < n_boxes; i++)
-    boxes[i].label = g_quark_from_string (take_label (&labels));
+    boxes[i].label = intern_label (take_label (&labels));
 
   GstMotionBoxesMeta *meta = gst_buffer_add_motion_boxes_meta (
       buffer, reader.header.width, reader.header.height, boxes, n_boxes);
@@ -301,7 +359,7 @@ static GstMeta *
 read_poses (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
     gsize size, guint8 version)
 {
-  Reader reader = open_reader (data, size, version);
+  Reader reader = open_reader (data, size, version, PLAIN_VERSION);
   MotionCamera camera;
   guint32 count;
 
@@ -323,7 +381,7 @@ write_flow (const GstMeta *base, GstByteArrayInterface *out, guint8 *version)
   const MotionFieldLayout *layout = motion_field_get_layout (meta->field);
   Grid grid = { layout->width, layout->height, layout->step_x, layout->step_y };
   gboolean good = put_header (out, version, meta->width, meta->height) &&
-      put (out, &grid, sizeof grid);
+      put_span (out, version, meta->span) && put (out, &grid, sizeof grid);
 
   for (MotionFieldPlane plane = 0; plane < N_PLANES; plane++) {
     const gfloat *row = motion_field_get_plane (meta->field, plane);
@@ -338,7 +396,7 @@ static GstMeta *
 read_flow (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
     gsize size, guint8 version)
 {
-  Reader reader = open_reader (data, size, version);
+  Reader reader = open_reader (data, size, version, SPAN_VERSION);
   Grid grid;
 
   take (&reader, &grid, sizeof grid);
@@ -358,6 +416,8 @@ read_flow (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
   GstMotionFlowMeta *meta =
       field ? gst_buffer_add_motion_flow_meta (buffer, field) : NULL;
 
+  if (meta)
+    meta->span = reader.span;
   motion_field_unref (field);
   return (GstMeta *) meta;
 }

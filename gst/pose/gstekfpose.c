@@ -119,6 +119,7 @@ gst_ekf_pose_process (
   MotionCamera camera;
   gsize count;
 
+  filter->expects_upright = TRUE;
   GST_OBJECT_LOCK (self);
   MotionMarkerTrackerParams params = self->params;
   gint dictionary = self->dictionary;

@@ -25,7 +25,18 @@ typedef struct {
   size_t n_poses;
   const MotionCamera *camera; /* Or NULL. */
   const MotionField *flow; /* Or NULL. */
-  uint64_t reserved[8];
+
+  /* Seconds, each valid if its flag is set. A span is the time that the points'
+   * dx and dy, or the flow, cover; it is 0 on a repeated picture. Since: 1.1 */
+  double time; /* From the start of the video. */
+  double points_span;
+  double flow_span;
+  bool has_time;
+  bool has_points_span;
+  bool has_flow_span;
+  bool reserved_flags[5];
+
+  uint64_t reserved[4];
 } MotionRecord;
 
 /* docs/formats.md describes each. */
@@ -45,5 +56,12 @@ typedef enum {
 MOTION_API void motion_format_write_header (MotionFormat format, GString *out);
 MOTION_API void motion_format_write_record (
     MotionFormat format, const MotionRecord *record, GString *out);
+
+/* Writes `flow` as MOTION_FORMAT_FLO does, but into the caller's `size` bytes,
+ * since a GString aborts if it cannot grow. Returns the size of the file, and
+ * writes nothing if that is more. `data` is aligned for floats. Thread safe.
+ * Since: 1.1 */
+MOTION_API size_t motion_format_write_flo (
+    const MotionField *flow, void *data, size_t size);
 
 G_END_DECLS

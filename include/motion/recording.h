@@ -43,6 +43,10 @@ MOTION_API MotionRecord motion_recording_get (
 MOTION_API bool motion_recording_find (const MotionRecording *recording,
     double pts, double tolerance, uint64_t *frame);
 
+/* The same for a frame's `time`. Since: 1.1 */
+MOTION_API bool motion_recording_find_time (const MotionRecording *recording,
+    double time, double tolerance, uint64_t *frame);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionRecording, motion_recording_free)
 
 G_END_DECLS

@@ -32,6 +32,9 @@ typedef struct {
   float height;
 } MotionRect;
 
+/* Intersection over union, from 0 to 1. Thread safe. Since: 1.1 */
+MOTION_API float motion_rect_iou (MotionRect a, MotionRect b);
+
 typedef struct {
   int64_t id; /* Lasts as long as the track, and is never used again. */
   float x; /* Pixels; (0, 0) is the centre of the top-left pixel. */

@@ -4,7 +4,7 @@
  *
  * Push each frame in, and pop one result for each, oldest first. A result uses
  * every frame pushed so far, so popping N frames late looks N frames ahead. A
- * failed push adds no frame. To start afresh, make a new filter. */
+ * failed push adds no frame. */
 
 #pragma once
 
@@ -53,8 +53,12 @@ typedef struct MotionPointFilter MotionPointFilter;
 MOTION_API MotionPointFilter *motion_point_filter_new (void);
 MOTION_API void motion_point_filter_free (MotionPointFilter *filter);
 
-/* Reads the size and the points of `frame`. `dt` is the seconds since the
- * previous frame; 0 marks a repeat of it, which measures nothing anew. */
+/* Forgets every frame, popped or not. Since: 1.1 */
+MOTION_API void motion_point_filter_reset (MotionPointFilter *filter);
+
+/* Reads the size, the points and their span in `frame`. `dt` is the seconds
+ * since the previous frame; 0 marks a repeat of it, which measures only what
+ * that one did not. */
 MOTION_API bool motion_point_filter_push (MotionPointFilter *filter,
     const MotionSteadyParams *params, const MotionRecord *frame, double dt,
     GError **error);
@@ -68,6 +72,9 @@ typedef struct MotionBoxFilter MotionBoxFilter;
 
 MOTION_API MotionBoxFilter *motion_box_filter_new (void);
 MOTION_API void motion_box_filter_free (MotionBoxFilter *filter);
+
+/* Forgets every frame, popped or not. Since: 1.1 */
+MOTION_API void motion_box_filter_reset (MotionBoxFilter *filter);
 
 /* As for points. A box with an id is followed by it. The others are matched to
  * the tracks of their label, which get ids from 1. */

@@ -50,16 +50,6 @@ motion_rect_common (MotionRect a, MotionRect b)
     motion_max (motion_min (a.y + a.height, b.y + b.height) - y, 0) };
 }
 
-/* Intersection over union, from 0 to 1. One of them must have an area. */
-static inline float
-motion_rect_iou (MotionRect a, MotionRect b)
-{
-  MotionRect common = motion_rect_common (a, b);
-  float area = common.width * common.height;
-
-  return area / (a.width * a.height + b.width * b.height - area);
-}
-
 /* The distance between their centres, in sizes of `a`. */
 static inline float
 motion_rect_separation (MotionRect a, MotionRect b)

@@ -41,9 +41,15 @@ typedef struct {
   int64_t picture;
 } CycleEnd;
 
+typedef struct {
+  float difference;
+  double time;
+} Movement;
+
 struct MotionCadence {
   MotionChangeMeter meter;
-  float movements[3]; /* The changes of the last pictures, newest first. */
+  Movement last; /* Into the last picture. */
+  Movement earlier; /* The largest of those shortly before it. */
 
   int lull_frames;
   double lull_seconds;
@@ -105,9 +111,7 @@ is_regular (const MotionCadence *cadence)
 static float
 get_movement (const MotionCadence *cadence)
 {
-  const float *changes = cadence->movements;
-
-  return fminf (changes[0], fmaxf (changes[1], changes[2]));
+  return fminf (cadence->last.difference, cadence->earlier.difference);
 }
 
 static bool
@@ -126,8 +130,6 @@ is_lull (const MotionCadence *cadence, MotionChange change)
 static void
 end_lull (MotionCadence *cadence, MotionChange change)
 {
-  float *changes = cadence->movements;
-
   if (cadence->time > cadence->expected_until)
     cadence->expected_lull = 0;
   if (cadence->lull_frames >= MAX (cadence->expected_lull, 1)) {
@@ -136,9 +138,12 @@ end_lull (MotionCadence *cadence, MotionChange change)
   }
   cadence->lull_frames = 0;
   cadence->lull_seconds = 0;
-  changes[2] = changes[1];
-  changes[1] = changes[0];
-  changes[0] = isnan (change.difference) ? 0 : change.difference;
+
+  if (cadence->last.difference >= cadence->earlier.difference ||
+      cadence->time - cadence->earlier.time > LONGEST_LULL)
+    cadence->earlier = cadence->last;
+  cadence->last = (Movement){ isnan (change.difference) ? 0 : change.difference,
+    cadence->time };
 }
 
 /* A lull counts for one frame more than lulls have lately lasted, so that a
@@ -223,8 +228,12 @@ motion_cadence_advance (MotionCadence *cadence, const MotionImage *image,
   if (dt == 0)
     return true;
 
+  /* Pictures cannot be counted across frames that were dropped. */
+  if (dt > 1.5 * cadence->frame_period)
+    cadence->n_ends = 0;
   cadence->time += dt;
   cadence->since_picture += dt;
+
   bool repeats = is_repeat (cadence, change, dt, flagged);
 
   if (repeats) {

@@ -27,6 +27,7 @@ typedef struct {
   MotionTransition step;
   int width;
   int height;
+  double spans; /* Of the points' dx and dy, in this step. */
   bool has_items; /* Whether the frame's result has this kind at all. */
 } MotionMoment;
 

@@ -18,15 +18,13 @@
 #define MOST_AGILITY 1e8
 #define AGILITY_SECONDS 0.5
 
-#define SHORTEST_STEP 1e-9 /* Seconds. It is divided by, squared. */
-
 MotionTransition
 motion_transition_new (
     const MotionTransition *before, const MotionSteadyParams *params, double dt)
 {
   int order = params->model == MOTION_MODEL_CONSTANT_ACCELERATION ? 3 : 2;
 
-  dt = dt > 0 ? MAX (dt, SHORTEST_STEP) : 0;
+  dt = dt > 0 ? MAX (dt, MOTION_SHORTEST_STEP) : 0;
   return (MotionTransition){ *params, dt, order, order != before->order,
     exp (-dt / AGILITY_SECONDS) };
 }
@@ -124,7 +122,8 @@ motion_path_measure (MotionPath *path, const MotionTransition *step,
 
   /* Time steps or settings many powers of ten apart can exhaust a double. */
   if (!is_sound (&path->filtered, step->order) || !isfinite (path->agility))
-    motion_path_start (path, step, z, variance, sqrt (variance) / step->dt);
+    motion_path_start (path, step, z, variance,
+        sqrt (variance) / MAX (step->dt, MOTION_SHORTEST_STEP));
 }
 
 void

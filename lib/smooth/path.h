@@ -9,6 +9,8 @@
 
 #include <motion/steady.h>
 
+#define MOTION_SHORTEST_STEP 1e-9 /* Seconds. It is divided by, squared. */
+
 typedef struct {
   MotionKinematic predicted;
   MotionKinematic filtered;

@@ -30,11 +30,14 @@ custom_target('locale', output: 'de_DE', build_by_default: true,
     './@OUTPUT@'])
 
 gst_tests = [
+  'base/test_base.c',
   'conformance/test_buffers.c',
+  'conformance/test_live.c',
   'conformance/test_lost_frames.c',
   'conformance/test_playback.c',
   'conformance/test_settings.c',
   'conformance/test_streams.c',
+  'conformance/test_video.c',
   'elements/test_flow.c',
   'elements/test_kalmansmooth.c',
   'elements/test_motionenc.c',

@@ -5,12 +5,15 @@
 #include "base/gstmotionpicture.h"
 #include "interop/gstmotionregions.h"
 
+#include <math.h>
+
 static void
 attach (GstBuffer *buffer, gint width, gint height, const MotionRecord *record)
 {
   if (record->has_points)
     gst_buffer_add_motion_points_meta (
-        buffer, width, height, record->points, record->n_points);
+        buffer, width, height, record->points, record->n_points)
+        ->span = record->has_points_span ? record->points_span : NAN;
   if (record->has_boxes)
     gst_motion_attach_boxes (
         buffer, width, height, record->boxes, record->n_boxes);

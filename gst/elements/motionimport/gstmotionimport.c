@@ -10,7 +10,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 filesrc location=in.mp4 ! decodebin ! \
+ * gst-launch-1.0 filesrc location=in.mp4 ! decodebin ! videoconvert ! \
+ *     videoflip video-direction=auto ! \
  *     motionimport location=det.txt ! kalmansmooth ! motionoverlay ! \
  *     videoconvert ! autovideosink
  * ]|
@@ -19,20 +20,9 @@
 #include "elements/gstmotionelements.h"
 
 #include "gstmotionattach.h"
-#include "base/gstmotionfilter.h"
-#include "gstmotionnumbering.h"
+#include "gstmotionmatch.h"
 
 #include <math.h>
-#include <motion/recording.h>
-
-/* Seconds. Matroska rounds timestamps to a millisecond. */
-#define PTS_TOLERANCE 0.002
-
-typedef enum {
-  MATCH_AUTO,
-  MATCH_PTS,
-  MATCH_COUNT,
-} Match;
 
 G_DECLARE_FINAL_TYPE (
     GstMotionImport, gst_motion_import, GST, MOTION_IMPORT, GstMotionFilter)
@@ -40,12 +30,13 @@ G_DECLARE_FINAL_TYPE (
 struct _GstMotionImport {
   GstMotionFilter parent;
   GstMotionText location;
-  Match match;
+  GstMotionMatch match;
   gint frame_offset;
 
   MotionRecording *recording;
-  GstMotionNumbering numbering;
-  gboolean warned;
+  GstMotionMatcher matcher;
+  guint64 n_frames;
+  gboolean has_met; /* A frame of the file. */
 };
 
 G_DEFINE_TYPE (GstMotionImport, gst_motion_import, GST_TYPE_MOTION_FILTER);
@@ -53,72 +44,38 @@ GST_ELEMENT_REGISTER_DEFINE (
     motionimport, "motionimport", GST_RANK_NONE, gst_motion_import_get_type ());
 
 GST_MOTION_DEFINE_ENUM (gst_motion_match_get_type, "GstMotionMatch",
-    { MATCH_AUTO, "By time and frame rate; without those, by pts or by count",
-        "auto" },
-    { MATCH_PTS, "By the pts in the file", "pts" },
-    { MATCH_COUNT, "By counting the frames that arrive", "count" });
-
-static gboolean
-has_times (const MotionRecording *recording)
-{
-  guint64 any;
-
-  return motion_recording_find (recording, 0, INFINITY, &any);
-}
-
-static void
-warn_once (GstMotionImport *self, const gchar *reason)
-{
-  if (!self->warned)
-    GST_ELEMENT_WARNING (
-        self, STREAM, FAILED, ("No results are attached: %s", reason), (NULL));
-  self->warned = TRUE;
-}
-
-/* The frame of the file that belongs to `buffer`; negative if none does. */
-static gint64
-find_frame (GstMotionImport *self, GstBuffer *buffer)
-{
-  GstMotionNumbering *numbering = &self->numbering;
-  gboolean timed =
-      GST_BUFFER_PTS_IS_VALID (buffer) && has_times (self->recording);
-  guint64 found;
-
-  GST_OBJECT_LOCK (self);
-  Match match = self->match;
-  gint offset = self->frame_offset;
-  GST_OBJECT_UNLOCK (self);
-
-  gst_motion_numbering_advance (
-      numbering, &self->parent.parent.segment, &self->parent.info, buffer);
-  if (match == MATCH_AUTO && numbering->by_time >= 0)
-    return numbering->by_time + offset;
-  if (match != MATCH_COUNT && timed)
-    return motion_recording_find (self->recording,
-               (gdouble) GST_BUFFER_PTS (buffer) / GST_SECOND, PTS_TOLERANCE,
-               &found)
-        ? (gint64) found + offset
-        : -1;
-
-  if (match == MATCH_PTS)
-    warn_once (self, "match=pts needs a pts on the video and in the file");
-  else if (numbering->by_count < 0)
-    warn_once (self,
-        "without a fixed frame rate, frames cannot be numbered after a seek");
-  else
-    return numbering->by_count + offset;
-  return -1;
-}
+    { GST_MOTION_MATCH_AUTO,
+        "By number, or by time if the file leaves frames out", "auto" },
+    { GST_MOTION_MATCH_PTS, "By the pts in the file", "pts" },
+    { GST_MOTION_MATCH_COUNT, "By counting the frames that arrive", "count" },
+    { GST_MOTION_MATCH_TIME, "By the time in the file", "time" },
+    { GST_MOTION_MATCH_NUMBER, "By the frame's number in the video",
+        "number" });
 
 static gboolean
 gst_motion_import_process (
     GstMotionFilter *filter, GstMotionFrame *frame, GError **error)
 {
   GstMotionImport *self = GST_MOTION_IMPORT (filter);
-  gint64 number = find_frame (self, frame->buffer);
+
+  GST_OBJECT_LOCK (self);
+  GstMotionMatch match = self->match;
+  gint offset = self->frame_offset;
+  GST_OBJECT_UNLOCK (self);
+
+  gint64 number =
+      gst_motion_matcher_find (&self->matcher, frame, match, offset);
   MotionRecord record = motion_recording_get (
       self->recording, number < 0 ? G_MAXUINT64 : (guint64) number);
+  gboolean is_in_file = record.n_points + record.n_boxes + record.n_poses > 0 ||
+      record.width > 0 || !isnan (record.pts);
 
+  if (!is_in_file)
+    GST_MOTION_DEBUG (self, "the file has nothing for %" GST_TIME_FORMAT,
+        GST_TIME_ARGS (GST_BUFFER_PTS (frame->buffer)));
+  self->n_frames++;
+  self->has_met |= is_in_file;
+  filter->expects_upright = TRUE;
   if (gst_motion_attach_record (
           frame->buffer, frame->image.width, frame->image.height, &record))
     return TRUE;
@@ -136,8 +93,19 @@ gst_motion_import_process (
 static gboolean
 gst_motion_import_sink_event (GstBaseTransform *trans, GstEvent *event)
 {
+  GstMotionImport *self = GST_MOTION_IMPORT (trans);
+
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
-    GST_MOTION_IMPORT (trans)->numbering.flushed = TRUE;
+    self->matcher.numbering.flushed = TRUE;
+  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && self->n_frames > 0 &&
+      !self->has_met && motion_recording_get_length (self->recording) > 0)
+    GST_ELEMENT_WARNING (self, STREAM, FAILED,
+        ("No results were attached: the file has none for any of the video's "
+         "%" G_GUINT64_FORMAT
+         " frames. Check that it belongs to this video, and "
+         "check match and frame-offset.",
+            self->n_frames),
+        (NULL));
   return GST_BASE_TRANSFORM_CLASS (gst_motion_import_parent_class)
       ->sink_event (trans, event);
 }
@@ -166,15 +134,10 @@ gst_motion_import_start (GstBaseTransform *trans)
        *warning; warning++)
     GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("%s", *warning), (NULL));
 
-  self->numbering = (GstMotionNumbering){ 0 };
-  self->warned = FALSE;
+  self->matcher = (GstMotionMatcher){ &self->parent, self->recording };
+  self->n_frames = 0;
+  self->has_met = FALSE;
   return TRUE;
-}
-
-/* A frame's results do not depend on the frames before it. */
-static void
-gst_motion_import_reset (GstMotionFilter *filter)
-{
 }
 
 static void
@@ -205,8 +168,8 @@ gst_motion_import_class_init (GstMotionImportClass *klass)
   GST_BASE_TRANSFORM_CLASS (klass)->start = gst_motion_import_start;
   GST_BASE_TRANSFORM_CLASS (klass)->sink_event = gst_motion_import_sink_event;
   filter_class->map_flags = 0;
+  filter_class->finds_repeats = FALSE;
   filter_class->process = gst_motion_import_process;
-  filter_class->reset = gst_motion_import_reset;
   filter_class->release = gst_motion_import_release;
 
   gst_motion_filter_class_add_analysis_properties (filter_class);
@@ -217,7 +180,8 @@ gst_motion_import_class_init (GstMotionImportClass *klass)
   GST_MOTION_BIND (klass, GstMotionImport, match,
       g_param_spec_enum ("match", "Match",
           "How a frame of the video finds its frame in the file",
-          gst_motion_match_get_type (), MATCH_AUTO, GST_MOTION_PARAM_PLAYING));
+          gst_motion_match_get_type (), GST_MOTION_MATCH_AUTO,
+          GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstMotionImport, frame_offset,
       g_param_spec_int ("frame-offset", "Frame offset",
           "Frames to add to the video's frame number; 1 for a CSV file that "

@@ -6,6 +6,10 @@
 
 #include <gst/video/video.h>
 
+/* Seconds. A video that is played from its start may still begin a little after
+ * 0, as a transport stream or a recording from a camera does. */
+#define GST_MOTION_LATEST_START 1.0
+
 /* It starts as all zeros. */
 typedef struct {
   gboolean started;
@@ -13,13 +17,19 @@ typedef struct {
   GstClockTime start; /* The stream time of the video's first segment. */
   gboolean has_origin;
   gdouble origin; /* That of frame 0, in seconds. */
-  GstClockTime last_pts;
-  gboolean ahead; /* Of the timestamps, since they gave two frames one time. */
+  gdouble position; /* Of the last frame, in periods from the origin; or NaN. */
+  gdouble duration; /* Of the last frame, in periods; or NaN. */
 
-  /* The last frame's number, from 0, or negative where it cannot be known. */
-  gint64 by_time; /* From its stream time and a fixed frame rate. */
-  gint64 by_count; /* From the frames that arrived since the start. */
+  /* The rest is for the caller to read. Numbers count from 0, and are negative
+   * where they cannot be known. */
+  gboolean rate_varies; /* The timestamps do not keep to the caps' rate. */
+  gint64 number; /* Of the last frame, allowing for dropped ones. */
+  gint64 count; /* Of the frames that arrived before it, since the start. */
+  gint64 skipped; /* Frames that `number` takes as dropped just before it. */
 } GstMotionNumbering;
+
+/* Seconds from one frame to the next by the caps, or 0 if they name no rate. */
+gdouble gst_motion_numbering_get_period (const GstVideoInfo *info);
 
 void gst_motion_numbering_advance (GstMotionNumbering *numbering,
     const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer);

@@ -54,7 +54,6 @@ struct _GstParticleTrack {
 
   GstParticleRoster roster;
   GstMotionSightings sightings;
-  gdouble unmeasured; /* Seconds since the tracker's last frame. */
 };
 
 #define parent_class gst_particle_track_parent_class
@@ -82,11 +81,10 @@ follow_targets (GstParticleTrack *self, const GstMotionFrame *frame,
   if (!motion_particle_tracker_set_params (*tracker, params, error))
     return FALSE;
 
-  gdouble dt = self->unmeasured + frame->dt;
-  self->unmeasured = frame->repeated ? dt : 0;
   return frame->repeated ||
       motion_particle_tracker_update (*tracker,
-          frame->corrupted ? NULL : &frame->image, dt, frame->threads, error);
+          frame->corrupted ? NULL : &frame->image, frame->elapsed,
+          frame->threads, error);
 }
 
 static void
@@ -115,11 +113,14 @@ gst_particle_track_process (
   Settings settings = self->settings;
   GST_OBJECT_UNLOCK (self);
 
+  filter->expects_upright |= boxes && *boxes;
   if (!follow_targets (self, frame, &settings.params, error) ||
       (boxes && !gst_particle_roster_set_boxes (roster, frame, boxes, error)) ||
       !gst_particle_roster_serve_requests (roster, frame, error))
     return FALSE;
 
+  if (settings.regions)
+    gst_motion_filter_drop_stale_regions (filter, frame);
   if (settings.regions && !frame->corrupted)
     gst_particle_roster_adopt_regions (roster, frame);
   gst_particle_roster_review (roster, frame, settings.max_age);
@@ -127,7 +128,8 @@ gst_particle_track_process (
   gst_motion_analytics_retract (frame->buffer);
   attach_results (roster->tracker, frame);
   gst_motion_sightings_age (&self->sightings, frame->dt, 0);
-  gst_motion_analytics_publish (frame->buffer, &self->sightings);
+  gst_motion_analytics_publish (
+      GST_ELEMENT (self), frame->buffer, &self->sightings);
   return TRUE;
 }
 
@@ -139,7 +141,6 @@ gst_particle_track_reset (GstMotionFilter *filter)
   gst_particle_roster_reset (&self->roster, TRUE);
   gst_motion_text_touch (&self->boxes, self);
   gst_motion_sightings_clear (&self->sightings);
-  self->unmeasured = 0;
 }
 
 static void

@@ -13,6 +13,8 @@ G_BEGIN_DECLS
  * @width: width of the picture, in pixels
  * @height: height of the picture, in pixels
  * @field: the flow, which copies of the buffer share
+ * @span: seconds that the flow covers: 0 on a repeated picture, and
+ *   NaN, as it starts, if unknown. Since: 1.1
  *
  * Dense flow from the previous frame to this one, on the previous frame's grid.
  */
@@ -21,9 +23,10 @@ typedef struct {
   gint width;
   gint height;
   MotionField *field;
+  gdouble span;
 
   /*< private >*/
-  gpointer _gst_reserved[GST_PADDING];
+  gpointer _gst_reserved[GST_PADDING - 1];
 } GstMotionFlowMeta;
 
 #define GST_MOTION_FLOW_META_API_TYPE (gst_motion_flow_meta_api_get_type ())

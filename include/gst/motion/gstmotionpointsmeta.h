@@ -14,6 +14,8 @@ G_BEGIN_DECLS
  * @height: height of the picture, in pixels
  * @points: (array length=n_points): the points
  * @n_points: how many there are
+ * @span: seconds that the points' dx and dy cover: 0 on a repeated picture, and
+ *   NaN, as it starts, if unknown. Since: 1.1
  *
  * Points followed from frame to frame.
  */
@@ -23,9 +25,10 @@ typedef struct {
   gint height;
   MotionPoint *points;
   guint n_points;
+  gdouble span;
 
   /*< private >*/
-  gpointer _gst_reserved[GST_PADDING];
+  gpointer _gst_reserved[GST_PADDING - 1];
 } GstMotionPointsMeta;
 
 #define GST_MOTION_POINTS_META_API_TYPE (gst_motion_points_meta_api_get_type ())

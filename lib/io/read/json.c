@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Reads what write_json.c writes. Keys that it does not know are skipped. */
+/* Reads what write/json.c writes. Keys that it does not know are skipped. */
 
 #include "io/read/read.h"
 
@@ -293,6 +293,21 @@ read_items (MotionReader *reader, Value record, MotionFrameFacts *facts)
   }
 }
 
+/* Release 1.0 skipped these keys, so its files may use them for anything, such
+ * as a date. They are ours only as numbers in a record that has a version. */
+static double
+added_seconds (MotionReader *reader, Value record, const char *name)
+{
+  if (!member (reader, record, "version", MOTION_JSON_NUMBER))
+    return NAN;
+
+  for (Value key = record + 1; key < record + record->size;
+       key += 1 + key[1].size)
+    if (key[1].type == MOTION_JSON_NUMBER && motion_span_is (key->text, name))
+      return motion_read_real (reader, name, key[1].text.start);
+  return NAN;
+}
+
 /* Returns the kinds of result that it holds. */
 static unsigned
 read_record (MotionReader *reader, Value record)
@@ -309,6 +324,8 @@ read_record (MotionReader *reader, Value record)
   required (reader, record, "frame", MOTION_JSON_NUMBER);
   facts.frame = whole_or (reader, record, "frame", 0, MOTION_LAST_FRAME, 0);
   facts.pts = real_or (reader, record, "pts", NAN);
+  facts.time = added_seconds (reader, record, "time");
+  facts.points_span = added_seconds (reader, record, "points_span");
   facts.width = whole_or (reader, record, "width", 0, G_MAXINT32, 0);
   facts.height = whole_or (reader, record, "height", 0, G_MAXINT32, 0);
   if (!facts.width != !facts.height)

@@ -49,6 +49,8 @@ static const char *const names[N_COLUMNS][MAX_NAMES] = {
   [COLUMN_MEASURED_Z] = { "measured_z" },
   [COLUMN_MEASURED_WIDTH] = { "measured_width" },
   [COLUMN_MEASURED_HEIGHT] = { "measured_height" },
+  [COLUMN_TIME] = { "time" },
+  [COLUMN_SPAN] = { "span" },
 };
 
 const char *
@@ -128,8 +130,13 @@ check_pairs (MotionReader *reader, const MotionLayout *layout)
 static void
 read_header (MotionReader *reader, const MotionRow *row, MotionLayout *layout)
 {
+  /* Another program's "time" may be anything, such as a date. */
+  bool is_ours = find_name (row, COLUMN_PTS) && find_name (row, COLUMN_KIND) &&
+      find_name (row, COLUMN_SPAN);
+
   for (int column = 0; column < N_COLUMNS; column++) {
-    const char *name = find_name (row, column);
+    const char *name =
+        is_ours || column < COLUMN_TIME ? find_name (row, column) : NULL;
     int cell = name ? find_heading (row, name, 0) : -1;
 
     if (name && find_heading (row, name, cell + 1) >= 0)
@@ -174,7 +181,7 @@ count_headings (const MotionRow *row)
 {
   int count = 0;
 
-  for (int column = 0; column < N_COLUMNS; column++)
+  for (int column = 0; column < COLUMN_TIME; column++)
     count += find_name (row, column) != NULL;
   return count;
 }

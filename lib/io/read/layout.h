@@ -43,6 +43,8 @@ typedef enum {
   COLUMN_MEASURED_Z,
   COLUMN_MEASURED_WIDTH,
   COLUMN_MEASURED_HEIGHT,
+  COLUMN_TIME, /* These two are read only from motionenc's own tables. */
+  COLUMN_SPAN,
   N_COLUMNS,
 } MotionColumn;
 

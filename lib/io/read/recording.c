@@ -29,6 +29,7 @@ motion_recording_free (MotionRecording *recording)
     motion_array_clear (&recording->shelves[kind].items);
     motion_array_clear (&recording->shelves[kind].keys);
   }
+  motion_array_clear (&recording->by_pts);
   motion_array_clear (&recording->by_time);
   g_ptr_array_unref (recording->warnings);
   g_free (recording);
@@ -58,10 +59,10 @@ compare_keys (const void *first, const void *second)
 static int
 compare_times (const void *first, const void *second)
 {
-  const MotionFrameFacts *a = first, *b = second;
+  const MotionTimeKey *a = first, *b = second;
 
-  if (a->pts != b->pts)
-    return a->pts < b->pts ? -1 : 1;
+  if (a->seconds != b->seconds)
+    return a->seconds < b->seconds ? -1 : 1;
   return (a->frame > b->frame) - (a->frame < b->frame);
 }
 
@@ -106,11 +107,26 @@ sort_shelf (MotionShelf *shelf, size_t item_size, GError **error)
   return true;
 }
 
+static bool
+add_time (MotionArray *times, double seconds, uint64_t frame, GError **error)
+{
+  MotionTimeKey key = { seconds, frame };
+
+  return isnan (seconds) ||
+      motion_array_append (times, &key, sizeof key, error);
+}
+
+static void
+sort_times (MotionArray *times)
+{
+  if (times->count > 0)
+    qsort (times->items, times->count, sizeof (MotionTimeKey), compare_times);
+}
+
 bool
 motion_recording_sort (MotionRecording *recording, GError **error)
 {
   const MotionArray *frames = &recording->shelves[MOTION_KIND_FRAME].items;
-  MotionArray *by_time = &recording->by_time;
 
   for (int kind = 0; kind < MOTION_N_KINDS; kind++)
     if (!sort_shelf (&recording->shelves[kind], item_sizes[kind], error))
@@ -119,13 +135,12 @@ motion_recording_sort (MotionRecording *recording, GError **error)
   for (size_t i = 0; i < frames->count; i++) {
     const MotionFrameFacts *facts = (MotionFrameFacts *) frames->items + i;
 
-    if (!isnan (facts->pts) &&
-        !motion_array_append (by_time, facts, sizeof *facts, error))
+    if (!add_time (&recording->by_pts, facts->pts, facts->frame, error) ||
+        !add_time (&recording->by_time, facts->time, facts->frame, error))
       return false;
   }
-  if (by_time->count > 0)
-    qsort (by_time->items, by_time->count, sizeof (MotionFrameFacts),
-        compare_times);
+  sort_times (&recording->by_pts);
+  sort_times (&recording->by_time);
   return true;
 }
 
@@ -171,6 +186,14 @@ motion_recording_get (const MotionRecording *recording, uint64_t frame)
     kinds |= facts[i].kinds;
     if (!isnan (facts[i].pts))
       record.pts = facts[i].pts;
+    if (!isnan (facts[i].time)) {
+      record.time = facts[i].time;
+      record.has_time = true;
+    }
+    if (facts[i].points_span >= 0) {
+      record.points_span = facts[i].points_span;
+      record.has_points_span = true;
+    }
     if (facts[i].width > 0) {
       record.width = facts[i].width;
       record.height = facts[i].height;
@@ -187,25 +210,40 @@ motion_recording_get (const MotionRecording *recording, uint64_t frame)
   return record;
 }
 
+static bool
+find_nearest (
+    const MotionArray *times, double seconds, double tolerance, uint64_t *frame)
+{
+  const MotionTimeKey *keys = times->items, key = { seconds };
+  size_t at = lower_bound (times, sizeof key, &key, compare_times);
+
+  if (times->count == 0)
+    return false;
+  if (at == times->count ||
+      (at > 0 && seconds - keys[at - 1].seconds < keys[at].seconds - seconds))
+    at--;
+  if (!(fabs (keys[at].seconds - seconds) <= tolerance))
+    return false;
+  *frame = keys[at].frame;
+  return true;
+}
+
 bool
 motion_recording_find (const MotionRecording *recording, double pts,
     double tolerance, uint64_t *frame)
 {
   g_return_val_if_fail (recording && frame, false);
 
-  const MotionArray *by_time = &recording->by_time;
-  const MotionFrameFacts *facts = by_time->items, key = { .pts = pts };
-  size_t at = lower_bound (by_time, sizeof key, &key, compare_times);
+  return find_nearest (&recording->by_pts, pts, tolerance, frame);
+}
 
-  if (by_time->count == 0)
-    return false;
-  if (at == by_time->count ||
-      (at > 0 && pts - facts[at - 1].pts < facts[at].pts - pts))
-    at--;
-  if (!(fabs (facts[at].pts - pts) <= tolerance))
-    return false;
-  *frame = facts[at].frame;
-  return true;
+bool
+motion_recording_find_time (const MotionRecording *recording, double time,
+    double tolerance, uint64_t *frame)
+{
+  g_return_val_if_fail (recording && frame, false);
+
+  return find_nearest (&recording->by_time, time, tolerance, frame);
 }
 
 uint64_t

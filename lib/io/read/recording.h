@@ -17,11 +17,18 @@ typedef enum {
 
 typedef struct {
   uint64_t frame;
-  double pts;
+  double pts; /* These three are NaN where the file does not give them. */
+  double time;
+  double points_span;
   int width;
   int height;
   unsigned kinds; /* A bit for each MotionKind that was looked for. */
 } MotionFrameFacts;
+
+typedef struct {
+  double seconds;
+  uint64_t frame;
+} MotionTimeKey;
 
 /* Where an item belongs, and where it came from. */
 typedef struct {
@@ -39,7 +46,8 @@ typedef struct {
 struct MotionRecording {
   MotionShelf shelves[MOTION_N_KINDS];
   unsigned kinds; /* Those that were looked for on every frame. */
-  MotionArray by_time; /* The MotionFrameFacts that have a pts. */
+  MotionArray by_pts; /* Of MotionTimeKey, in order. */
+  MotionArray by_time;
   GPtrArray *warnings;
 };
 

@@ -303,10 +303,13 @@ read_row (Table *table)
 
   uint64_t frame = whole (table, COLUMN_FRAME, mot, MOTION_LAST_FRAME) - mot;
   MotionKind kind = kind_of (table);
+  bool gives_span = kind == MOTION_KIND_POINT && has (table, COLUMN_SPAN);
 
-  if (frame != table->facts.frame) {
-    table->facts =
-        (MotionFrameFacts){ frame, real_or (table, COLUMN_PTS, NAN) };
+  if (frame != table->facts.frame ||
+      (gives_span && isnan (table->facts.points_span))) {
+    table->facts = (MotionFrameFacts){ frame, real_or (table, COLUMN_PTS, NAN),
+      real_or (table, COLUMN_TIME, NAN),
+      gives_span ? real (table, COLUMN_SPAN) : NAN };
     motion_read_add (table->reader, MOTION_KIND_FRAME, frame, &table->facts);
   }
   /* A flow row is only a summary: there is no field to attach. */

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The columns after frame, pts, kind, id, label and state. */
+/* The columns between frame, pts, kind, id, label, state and time, span. */
 enum {
   CONFIDENCE,
   X,
@@ -50,6 +50,8 @@ typedef struct {
   int decimals;
   uint32_t filled;
   double numbers[N_NUMBERS];
+  double span;
+  bool has_span;
 } Row;
 
 static void
@@ -87,12 +89,18 @@ write_label (GString *out, const char *label)
 }
 
 static void
+write_seconds (GString *out, bool known, double seconds)
+{
+  g_string_append_c (out, ',');
+  if (known && isfinite (seconds))
+    motion_write_number (out, seconds, MOTION_METRIC_DIGITS);
+}
+
+static void
 write_row (GString *out, const MotionRecord *record, const Row *row)
 {
   motion_write_number (out, (double) record->frame, 0);
-  g_string_append_c (out, ',');
-  if (isfinite (record->pts))
-    motion_write_number (out, record->pts, MOTION_METRIC_DIGITS);
+  write_seconds (out, true, record->pts);
   g_string_append_printf (out, ",%s,", row->kind);
   if (row->state)
     g_string_append_printf (out, "%" G_GINT64_FORMAT, (gint64) row->id);
@@ -108,6 +116,8 @@ write_row (GString *out, const MotionRecord *record, const Row *row)
     if (row->filled >> column & 1)
       motion_write_number (out, row->numbers[column], row->decimals);
   }
+  write_seconds (out, record->has_time, record->time);
+  write_seconds (out, row->has_span, row->span);
   g_string_append_c (out, '\n');
 }
 
@@ -186,7 +196,7 @@ motion_write_csv_header (GString *out)
   g_string_append (out, "frame,pts,kind,id,label,state");
   for (int column = 0; column < N_NUMBERS; column++)
     g_string_append_printf (out, ",%s", number_names[column]);
-  g_string_append_c (out, '\n');
+  g_string_append (out, ",time,span\n");
 }
 
 void
@@ -196,10 +206,14 @@ motion_write_csv (const MotionRecord *record, GString *out)
 
   for (size_t i = 0; i < record->n_points; i++) {
     row = point_row (&record->points[i]);
+    row.has_span = record->has_points_span;
+    row.span = record->points_span;
     write_row (out, record, &row);
   }
   if (record->flow) {
     row = flow_row (record->flow);
+    row.has_span = record->has_flow_span;
+    row.span = record->flow_span;
     write_row (out, record, &row);
   }
   for (size_t i = 0; i < record->n_boxes; i++) {

@@ -46,6 +46,16 @@ number (GString *out, const char *name, double value)
 }
 
 static void
+seconds (GString *out, const char *name, double value)
+{
+  key (out, name);
+  if (isfinite (value))
+    motion_write_number (out, value, MOTION_METRIC_DIGITS);
+  else
+    g_string_append (out, "null");
+}
+
+static void
 integer (GString *out, const char *name, int64_t value)
 {
   key (out, name);
@@ -240,19 +250,20 @@ motion_write_json (const MotionRecord *record, GString *out)
   g_string_append_c (out, '{');
   integer (out, "version", MOTION_JSON_VERSION);
   integer (out, "frame", (int64_t) record->frame);
-  key (out, "pts");
-  if (isfinite (record->pts))
-    motion_write_number (out, record->pts, MOTION_METRIC_DIGITS);
-  else
-    g_string_append (out, "null");
+  seconds (out, "pts", record->pts);
+  seconds (out, "time", record->has_time ? record->time : NAN);
   integer (out, "width", record->width);
   integer (out, "height", record->height);
 
   if (record->has_points)
     WRITE_OBJECTS (
         out, "points", write_point, record->points, record->n_points);
+  if (record->has_points_span)
+    seconds (out, "points_span", record->points_span);
   if (record->flow)
     write_flow (out, record->flow);
+  if (record->has_flow_span)
+    seconds (out, "flow_span", record->flow_span);
   if (record->has_boxes)
     WRITE_OBJECTS (out, "boxes", write_box, record->boxes, record->n_boxes);
   if (record->camera)

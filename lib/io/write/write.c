@@ -72,43 +72,62 @@ write_mot (const MotionRecord *record, GString *out)
 static void
 write_tum (const MotionRecord *record, GString *out)
 {
+  double time = record->has_time ? record->time : record->pts;
+
   for (size_t i = 0; i < record->n_poses; i++) {
     const double *p = record->poses[i].filtered.position,
                  *q = record->poses[i].filtered.quaternion;
-    const double row[] = { isnan (record->pts) ? record->frame : record->pts,
-      p[0], p[1], p[2], q[0], q[1], q[2], q[3] };
+    const double row[] = { isnan (time) ? record->frame : time, p[0], p[1],
+      p[2], q[0], q[1], q[2], q[3] };
 
     if (record->poses[i].state != MOTION_STATE_LOST)
       write_row (out, row, G_N_ELEMENTS (row), MOTION_METRIC_DIGITS, ' ');
   }
 }
 
-static void
-append_little_endian (GString *out, void *words, size_t count)
+size_t
+motion_format_write_flo (const MotionField *flow, void *data, size_t size)
 {
-  for (size_t i = 0; G_BYTE_ORDER == G_BIG_ENDIAN && i < count; i++) {
+  g_return_val_if_fail (flow != NULL && (data != NULL || size == 0), 0);
+
+  const MotionFieldLayout *layout = motion_field_get_layout (flow);
+  const struct {
+    char tag[4];
+    int32_t width;
+    int32_t height;
+  } header = { { 'P', 'I', 'E', 'H' }, layout->frame_width,
+    layout->frame_height };
+  size_t width = header.width;
+  size_t needed = sizeof header + width * header.height * sizeof (MotionVec2);
+
+  if (size < needed)
+    return needed;
+
+  uint8_t *bytes = memcpy (data, &header, sizeof header);
+  MotionVec2 *vectors = (MotionVec2 *) (bytes + sizeof header);
+
+  for (int y = 0; y < header.height; y++)
+    motion_field_sample_row (flow, y, vectors + y * width);
+  for (size_t i = sizeof header.tag; G_BYTE_ORDER == G_BIG_ENDIAN && i < needed;
+       i += 4) {
     guint32 word;
-    memcpy (&word, (char *) words + 4 * i, 4);
+
+    memcpy (&word, bytes + i, 4);
     word = GUINT32_TO_LE (word);
-    memcpy ((char *) words + 4 * i, &word, 4);
+    memcpy (bytes + i, &word, 4);
   }
-  g_string_append_len (out, words, (gssize) (4 * count));
+  return needed;
 }
 
+/* Through a copy, since the end of `out` may have any alignment. */
 static void
 write_flo (const MotionField *flow, GString *out)
 {
-  const MotionFieldLayout *layout = motion_field_get_layout (flow);
-  int32_t size[2] = { layout->frame_width, layout->frame_height };
-  MotionVec2 *row = g_new (MotionVec2, layout->frame_width);
+  size_t size = motion_format_write_flo (flow, NULL, 0);
+  g_autofree char *file = g_malloc (size);
 
-  g_string_append (out, "PIEH");
-  append_little_endian (out, size, 2);
-  for (int y = 0; y < layout->frame_height; y++) {
-    motion_field_sample_row (flow, y, row);
-    append_little_endian (out, row, 2 * layout->frame_width);
-  }
-  g_free (row);
+  motion_format_write_flo (flow, file, size);
+  g_string_append_len (out, file, (gssize) size);
 }
 
 void

@@ -2,6 +2,7 @@
 
 #include "smooth/boxes/trust.h"
 #include "core/id_index.h"
+#include "core/log.h"
 #include "smooth/steady.h"
 
 #include <math.h>
@@ -58,18 +59,33 @@ motion_box_filter_new (void)
   return filter;
 }
 
-void
-motion_box_filter_free (MotionBoxFilter *filter)
+static void
+clear (MotionBoxFilter *filter)
 {
-  if (!filter)
-    return;
   motion_history_clear (&filter->history);
   motion_matcher_clear (&filter->matcher);
   motion_array_clear (&filter->ids.slots);
   motion_array_clear (&filter->detections);
   motion_array_clear (&filter->results);
   motion_array_clear (&filter->sources);
+}
+
+void
+motion_box_filter_free (MotionBoxFilter *filter)
+{
+  if (filter)
+    clear (filter);
   g_free (filter);
+}
+
+void
+motion_box_filter_reset (MotionBoxFilter *filter)
+{
+  g_return_if_fail (filter != NULL);
+
+  clear (filter);
+  *filter = (MotionBoxFilter){ 0 };
+  motion_history_init (&filter->history, sizeof (Track));
 }
 
 static double
@@ -250,8 +266,14 @@ take_detection (MotionBoxFilter *filter, MotionDetection *detection)
   const MotionSteadyParams *params = &moment->step.params;
 
   if (detection->track < 0) {
-    if (detection->box.confidence < (float) params->min_confidence)
+    if (detection->box.confidence < (float) params->min_confidence) {
+      MOTION_LOG (
+          "the detection at %.0f,%.0f starts no track: its confidence of "
+          "%.2f is below min-confidence",
+          detection->box.rect.x, detection->box.rect.y,
+          detection->box.confidence);
       return;
+    }
     detection->track = add_track (filter, -1);
   }
 
@@ -261,13 +283,27 @@ take_detection (MotionBoxFilter *filter, MotionDetection *detection)
   track->base.source = detection->source;
   track->base.state = detection->box.state;
   track->base.ended = track->base.state == MOTION_STATE_LOST;
-  if (track->base.ended || (track->base.previous >= 0 && moment->step.dt == 0))
+  if (track->base.ended ||
+      (track->base.previous >= 0 && track->base.unseen == 0))
     return;
 
   measure (filter, track, detection);
-  if (motion_trust_hit (track, params, &filter->detectors[track->named]) &&
-      track->base.id < 0)
+
+  bool trusted =
+      motion_trust_hit (track, params, &filter->detectors[track->named]);
+  if (track->base.id >= 0)
+    return;
+  if (trusted) {
     track->base.id = unused_id (filter, detection->track);
+    MOTION_LOG ("box %d starts at %.0f,%.0f, after %d detections",
+        (int) track->base.id, track->input.rect.x, track->input.rect.y,
+        track->hits);
+  } else {
+    MOTION_LOG ("the detection at %.0f,%.0f is not reported yet: %d hits, the "
+                "last at confidence %.2f, give log odds of only %.1f",
+        track->input.rect.x, track->input.rect.y, track->hits,
+        track->input.confidence, track->evidence);
+  }
 }
 
 static bool

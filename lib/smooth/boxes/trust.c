@@ -4,6 +4,7 @@
 
 #include "smooth/boxes/trust.h"
 
+#include "core/log.h"
 #include "smooth/steady.h"
 
 /* In log odds above those of the minimum confidence. */
@@ -121,6 +122,12 @@ motion_trust_miss (MotionBoxTrack *track, const MotionMoment *moment,
 
   track->base.ended = place == GONE || track->evidence < 0 ||
       !motion_is_within (unseen, fmax (params->coast, params->max_age));
+  if (track->base.ended)
+    MOTION_LOG ("box %d, last at %.0f,%.0f, ended after %.2f s unseen: %s",
+        (int) track->base.id, track->input.rect.x, track->input.rect.y, unseen,
+        place == GONE             ? "it left the picture"
+            : track->evidence < 0 ? "it was never confirmed"
+                                  : "past max-age");
   track->coasts = !track->base.ended &&
       (not_due ||
           (established && place == IN_VIEW &&

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "smooth/history.h"
 #include "core/id_index.h"
+#include "core/log.h"
+#include "smooth/history.h"
 #include "smooth/steady.h"
 
 #include <math.h>
@@ -31,6 +32,7 @@ struct MotionPointFilter {
   /* For the frame being pushed. */
   double variance;
   double diagonal;
+  double span; /* Seconds that dx and dy cover. */
   bool with_velocity;
 };
 
@@ -43,15 +45,30 @@ motion_point_filter_new (void)
   return filter;
 }
 
-void
-motion_point_filter_free (MotionPointFilter *filter)
+static void
+clear (MotionPointFilter *filter)
 {
-  if (!filter)
-    return;
   motion_history_clear (&filter->history);
   motion_array_clear (&filter->ids.slots);
   motion_array_clear (&filter->results);
+}
+
+void
+motion_point_filter_free (MotionPointFilter *filter)
+{
+  if (filter)
+    clear (filter);
   g_free (filter);
+}
+
+void
+motion_point_filter_reset (MotionPointFilter *filter)
+{
+  g_return_if_fail (filter != NULL);
+
+  clear (filter);
+  *filter = (MotionPointFilter){ 0 };
+  motion_history_init (&filter->history, sizeof (Track));
 }
 
 static void
@@ -85,14 +102,14 @@ measure_velocity (MotionPointFilter *filter, Track *track)
   const MotionPoint *point = &track->input;
   MotionKinematic *estimate = &track->base.position.filtered;
   const double *acceleration = estimate->mean[MOTION_ACCELERATION];
-  double dt = step->dt;
+  double dt = filter->span;
 
   if (point->age == 0 || point->filtered ||
       point->state != MOTION_STATE_TRACKED ||
       !motion_is_coordinate (point->dx) || !motion_is_coordinate (point->dy))
     return;
 
-  /* It gives the velocity of half a step ago. */
+  /* It gives the velocity of half its span ago. */
   const double z[2] = { point->dx / dt + acceleration[0] * dt / 2,
     point->dy / dt + acceleration[1] * dt / 2 };
 
@@ -111,7 +128,7 @@ measure (MotionPointFilter *filter, Track *track, MotionVec2 position)
   if (track->base.previous < 0)
     motion_path_start (&track->base.position, step, z, variance,
         FIRST_SPEED * filter->diagonal);
-  else if (step->dt > 0)
+  else if (track->base.unseen > 0)
     motion_history_measure (&filter->history, &track->base, z, variance,
         step->params.process_noise > 0 ? INFINITY : variance);
   else
@@ -177,10 +194,17 @@ end_missing_tracks (MotionMoment *moment)
   for (size_t i = 0; i < moment->tracks.count; i++) {
     MotionTrack *track = &tracks[i].base;
 
-    if (track->source < 0)
-      track->ended = !is_in_view (moment, &track->position.filtered) ||
-          !motion_is_within (
-              track->unseen, MAX (params->coast, params->max_age));
+    if (track->source >= 0)
+      continue;
+
+    bool in_view = is_in_view (moment, &track->position.filtered);
+
+    track->ended = !in_view ||
+        !motion_is_within (track->unseen, MAX (params->coast, params->max_age));
+    if (track->ended)
+      MOTION_LOG ("point %" G_GINT64_FORMAT " ended, unseen for %.2f s: %s",
+          (gint64) track->id, track->unseen,
+          in_view ? "past max-age" : "it left the picture");
   }
 }
 
@@ -206,9 +230,14 @@ motion_point_filter_push (MotionPointFilter *filter,
   filter->variance = pow (
       motion_noise_or (params->measurement_noise, filter->jitter.sigma), 2);
   filter->diagonal = hypot (frame->width, frame->height);
-  filter->with_velocity = history->next->step.dt > 0 &&
+  filter->span =
+      frame->has_points_span ? frame->points_span : history->next->step.dt;
+  filter->with_velocity = dt > 0 && filter->span >= MOTION_SHORTEST_STEP &&
       (params->measure == MOTION_MEASURE_POSITION_VELOCITY ||
           (params->measure == MOTION_MEASURE_AUTO && frame->flow));
+
+  history->next->spans =
+      filter->span >= MOTION_SHORTEST_STEP && dt > 0 ? dt / filter->span : 1;
 
   predict_tracks (filter);
   for (size_t i = 0; i < count; i++)
@@ -269,8 +298,8 @@ describe (
     point.dx = at.x - was.x;
     point.dy = at.y - was.y;
   } else {
-    point.dx = track->input.dx;
-    point.dy = track->input.dy;
+    point.dx = motion_to_float (track->input.dx * moment->spans);
+    point.dy = motion_to_float (track->input.dy * moment->spans);
   }
   return point;
 }

@@ -101,7 +101,8 @@ GST_START_TEST (a_pool_of_two_never_runs_dry)
 }
 GST_END_TEST;
 
-/* The test keeps a reference, as a tee's other branch would. */
+/* The test keeps a reference, as a tee's other branch would. Only drawing and
+ * look-ahead need a copy. */
 GST_START_TEST (shared_pixels_are_neither_copied_nor_changed_nor_kept)
 {
   const Chain *chain = get_chain (__i__);
@@ -120,8 +121,9 @@ GST_START_TEST (shared_pixels_are_neither_copied_nor_changed_nor_kept)
               *output = gst_harness_try_pull (harness);
     GstMapInfo map;
 
-    fail_unless ((gst_buffer_peek_memory (output, 0) !=
-                     gst_buffer_peek_memory (input, 0)) == draws);
+    fail_unless (
+        (gst_buffer_peek_memory (output, 0) !=
+            gst_buffer_peek_memory (input, 0)) == (draws || chain->delay > 0));
     gst_buffer_unref (output);
     fail_unless (gst_buffer_is_writable (input) &&
         gst_buffer_is_all_memory_writable (input));

@@ -145,9 +145,67 @@ GST_START_TEST (a_flush_starts_the_output_over)
 }
 GST_END_TEST;
 
+/* As in an MP4 with B-frames, the segment starts two frames in. */
+GST_START_TEST (times_count_from_the_videos_start)
+{
+  static const gchar *const formats[][2] = {
+    { "json", "\"pts\": 0.75, \"time\": 0.25," },
+    { "csv", ",0.25,\n" },
+    { "tum", "0.25 0 0 2 " },
+  };
+  g_autofree gchar *launch =
+      g_strconcat ("motionenc format=", formats[__i__][0], NULL);
+  GstHarness *harness = harness_new (launch, CAPS);
+  GstBuffer *buffer = gst_buffer_new ();
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  segment.start = GST_SECOND / 2;
+  gst_harness_push_event (harness, gst_event_new_segment (&segment));
+  GST_BUFFER_PTS (buffer) = 3 * GST_SECOND / 4;
+  gst_buffer_add_motion_poses_meta (buffer,
+      &(MotionCamera){ .width = 4, .height = 2 },
+      &(MotionPose){ .filtered = { { 0, 0, 2 }, { 0, 0, 0, 1 } } }, 1);
+  fail_unless_equals_int (gst_harness_push (harness, buffer), GST_FLOW_OK);
+
+  g_autoptr (GBytes) bytes = gst_harness_take_all_data_as_bytes (harness);
+  fail_unless (g_strstr_len (g_bytes_get_data (bytes, NULL),
+      (gssize) g_bytes_get_size (bytes), formats[__i__][1]));
+  gst_harness_teardown (harness);
+}
+GST_END_TEST;
+
+GST_START_TEST (empty_output_is_explained_once)
+{
+  static const struct {
+    gint frames;
+    const gchar *chain;
+    const gchar *words;
+  } cases[] = {
+    { 3, "lkflow ! motionenc format=flo", "farnebackflow" },
+    { 3, "lkflow ! motionenc format=mot", "particletrack" },
+    { 3, "motionenc format=csv", "lkflow" },
+    { 150, "motionenc format=tum",
+        "100 frames came with no poses. Put ekfpose" },
+    { 3, "particletrack ! motionenc format=mot", "no boxes were found" },
+    { 3, "farnebackflow ! motionenc format=flo" },
+  };
+  g_autoptr (Outcome) run =
+      run_pipeline ("videotestsrc num-buffers=%d ! " CAPS " ! %s",
+          cases[__i__].frames, cases[__i__].chain);
+
+  fail_if (run->error);
+  fail_unless_equals_int (run->warnings->len, cases[__i__].words != NULL);
+  fail_unless (!cases[__i__].words ||
+      strstr (run->warnings->pdata[0], cases[__i__].words));
+}
+GST_END_TEST;
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_loop_test (tests, times_count_from_the_videos_start, 0, 3);
+  tcase_add_loop_test (tests, empty_output_is_explained_once, 0, 6);
   tcase_add_test (tests, json_is_one_valid_line_whatever_the_label);
   tcase_add_loop_test (tests, csv_labels_stay_text, 0, 4);
   tcase_add_test (tests, mot_counts_from_one_and_leaves_out_lost_boxes);

@@ -3,6 +3,7 @@
 #include "support/pipelines.h"
 
 #include <glib/gstdio.h>
+#include <motion/record.h>
 
 #define VIDEO "video/x-raw,format=GRAY8,width=64,height=48,framerate="
 #define PERIOD (GST_SECOND / 25)
@@ -184,6 +185,117 @@ GST_START_TEST (a_stream_may_start_a_little_late)
 }
 GST_END_TEST
 
+/* The caps give an average, a time base, and the usual rate. */
+GST_START_TEST (video_whose_rate_varies_is_counted)
+{
+  static const gchar *const rates[] = { "80/3", "600/1", "30/1" };
+  GstHarness *harness = numbered_harness ("", rates[__i__], FALSE);
+  GstClockTime pts = 0;
+
+  for (gint i = 0; i < 90; i++) {
+    fail_unless_equals_int (number_at (harness, pts, GST_SECOND / 600), i);
+    pts += GST_SECOND / (i < 30 ? 30 : i < 60 ? 24 : 15);
+  }
+  fail_if (harness_pop_complaint (harness));
+
+  seek (harness, GST_SECOND, GST_SECOND, 1);
+  fail_unless_equals_int (number_at (harness, GST_SECOND, 1), NO_RESULT);
+  g_autofree gchar *complaint = harness_pop_complaint (harness);
+  fail_unless (complaint && strstr (complaint, "after a seek"));
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
+GST_START_TEST (a_long_frame_is_no_drop_and_a_drop_is_reported)
+{
+  GstHarness *harness = numbered_harness ("", "25/1", FALSE);
+
+  number_at (harness, 0, __i__ ? 2 * PERIOD : PERIOD);
+  fail_unless_equals_int (number_at (harness, 2 * PERIOD, PERIOD), 2 - __i__);
+
+  g_autofree gchar *complaint = harness_pop_complaint (harness);
+  fail_unless (
+      __i__ ? !complaint : complaint && strstr (complaint, "match=count"));
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
+/* Frame k of the file has one point, whose x is k. */
+static void
+save_at_rate (gdouble fps, gboolean with_time)
+{
+  g_autoptr (GString) text = g_string_new (NULL);
+
+  for (gint i = 0; i < 20; i++) {
+    MotionPoint point = { .x = i };
+    MotionRecord record = { .frame = i,
+      .pts = i / fps + (with_time ? 0.08 : 0),
+      .has_points = TRUE,
+      .points = &point,
+      .n_points = 1,
+      .time = i / fps,
+      .has_time = with_time };
+
+    motion_format_write_record (MOTION_FORMAT_JSON, &record, text);
+  }
+  save (text->str);
+}
+
+GST_START_TEST (a_file_at_another_rate_lands_on_its_frames)
+{
+  static const struct {
+    gdouble fps;
+    gboolean with_time;
+    const gchar *match;
+    gint numbers[6];
+    const gchar *warning;
+  } cases[] = {
+    { 12.5, TRUE, "auto", { 0, -1, 1, -1, 2, -1 } },
+    { 12.5, FALSE, "auto", { 0, -1, 1, -1, 2, -1 } },
+    { 10, TRUE, "auto", { 0, -1, 1, -1, -1, 2 }, "match=number" },
+    { 10, TRUE, "number", { 0, 1, 2, 3, 4, 5 } },
+    { 50, TRUE, "time", { 0, 2, 4, 6, 8, 10 } },
+    /* The same frames stamped anew, as release 1.0 read them. */
+    { 30, FALSE, "auto", { 0, 1, 2, 3, 4, 5 }, "match=pts" },
+  };
+
+  save_at_rate (cases[__i__].fps, cases[__i__].with_time);
+  g_autoptr (Outcome) run = run_pipeline ("videotestsrc num-buffers=6 ! " VIDEO
+                                          "25/1 ! motionimport location=%s "
+                                          "match=%s",
+      path, cases[__i__].match);
+
+  for (guint i = 0; i < 6; i++) {
+    GstBuffer *buffer = outcome_buffer (run, i);
+
+    fail_unless_equals_int (gst_buffer_get_motion_points_meta (buffer)
+            ? number_of (buffer)
+            : NO_RESULT,
+        cases[__i__].numbers[i]);
+  }
+  fail_unless_equals_int (run->warnings->len, cases[__i__].warning != NULL);
+  fail_unless (!cases[__i__].warning ||
+      strstr (run->warnings->pdata[0], cases[__i__].warning));
+}
+GST_END_TEST
+
+GST_START_TEST (another_programs_time_is_not_read)
+{
+  static const gchar *const files[] = {
+    "frame,time,x,y,time\n1,12:00:01,7,0,noon\n",
+    "{\"frame\": 1, \"time\": 1700000000, \"points\": [{\"x\": 7, \"y\": 0}]}",
+    "{\"version\": 1, \"frame\": 1, \"time\": \"noon\", \"points\": [{\"x\": "
+    "7, \"y\": 0}]}",
+  };
+
+  save (files[__i__]);
+  g_autoptr (Outcome) run = run_pipeline ("videotestsrc num-buffers=2 ! " VIDEO
+                                          "25/1 ! motionimport location=%s",
+      path);
+  fail_unless_equals_int (number_of (outcome_buffer (run, 1)), 7);
+}
+GST_END_TEST
+
 GST_START_TEST (a_saved_run_comes_back_whole)
 {
   const gchar *source = "motiontestsrc num-buffers=8 ! "
@@ -249,6 +361,11 @@ GST_START_TEST (faults_reach_the_bus)
   g_autoptr (Outcome) square = import_one_frame ();
   assert_refused (square, "90x90");
 
+  save ("500,-1,5,5,9,9\n");
+  g_autoptr (Outcome) unmet = import_one_frame ();
+  fail_unless (!unmet->error && unmet->warnings->len == 1 &&
+      strstr (unmet->warnings->pdata[0], "none for any"));
+
   save ("");
   g_autoptr (Outcome) empty = import_one_frame ();
   fail_unless (!empty->error && empty->warnings->len == 1);
@@ -264,6 +381,11 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, uneven_video_is_matched_by_pts, 0, 2);
   tcase_add_loop_test (tests, counting_is_the_last_resort, 0, 2);
   tcase_add_loop_test (tests, a_stream_may_start_a_little_late, 0, 2);
+  tcase_add_loop_test (tests, video_whose_rate_varies_is_counted, 0, 3);
+  tcase_add_loop_test (
+      tests, a_long_frame_is_no_drop_and_a_drop_is_reported, 0, 2);
+  tcase_add_loop_test (tests, a_file_at_another_rate_lands_on_its_frames, 0, 6);
+  tcase_add_loop_test (tests, another_programs_time_is_not_read, 0, 3);
   tcase_add_loop_test (tests, a_saved_run_comes_back_whole, 0, 2);
   tcase_add_test (tests, results_are_scaled_to_the_video);
   tcase_add_test (tests, faults_reach_the_bus);

@@ -195,9 +195,29 @@ GST_START_TEST (a_lost_target_has_no_detection)
 }
 GST_END_TEST;
 
+GST_START_TEST (tracks_past_the_limit_are_reported)
+{
+  GstHarness *harness = harness_new ("kalmansmooth", CAPS);
+  g_autoptr (GstBuffer) input = gst_buffer_new ();
+
+  for (guint i = 0; i < 510; i++)
+    gst_buffer_add_video_region_of_interest_meta (
+        input, "dot", i % 30 * 10, i / 30 * 10, 8, 8);
+
+  g_autoptr (GstBuffer) output = harness_process (harness, input);
+  g_autofree gchar *complaint = harness_pop_complaint (harness);
+
+  fail_unless_equals_int (take_census (output).n_tracks, 500);
+  fail_unless (
+      complaint && strstr (complaint, "510") && strstr (complaint, "500"));
+  gst_harness_teardown (harness);
+}
+GST_END_TEST;
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_test (tests, tracks_past_the_limit_are_reported);
   tcase_add_loop_test (
       tests, detections_become_one_track, 0, G_N_ELEMENTS (trackers));
   tcase_add_loop_test (tests, an_object_reported_both_ways_is_one_object, 0, 2);

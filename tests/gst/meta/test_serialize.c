@@ -251,9 +251,58 @@ GST_START_TEST (metas_reach_another_process)
 }
 GST_END_TEST;
 
+#define WORDS(...)                             \
+  (const guint8 *) (guint32[]){ __VA_ARGS__ }, \
+      sizeof ((guint32[]){ __VA_ARGS__ })
+#define ONE 0x3f800000
+#define TWO 0x40000000
+
+/* Laid out by hand as release 1.0 wrote them, for a picture of 1x1. */
+GST_START_TEST (version_1_still_loads)
+{
+  g_autoptr (GstBuffer) with_point = receive (
+      0, WORDS (0x01020304, 1, 1, 1, 7, 7, ONE, TWO, TWO, ONE, 5, [23] = 0), 1);
+  g_autoptr (GstBuffer) with_flow =
+      receive (3, WORDS (0x01020304, 1, 1, 1, 1, ONE, ONE, TWO, ONE, ONE), 1);
+  const GstMotionPointsMeta *points =
+      gst_buffer_get_motion_points_meta (with_point);
+  const GstMotionFlowMeta *flow = gst_buffer_get_motion_flow_meta (with_flow);
+
+  fail_unless (points->n_points == 1 && points->points[0].id == 0x700000007 &&
+      points->points[0].y == 2 && points->points[0].age == 5);
+  assert_near (motion_field_sample (flow->field, 0, 0, NULL).x, 2, 0);
+  fail_unless (isnan (points->span) && isnan (flow->span));
+
+  /* With no span to add, it is written as it came. */
+  g_autoptr (GByteArray) bytes = serialize (with_point, 0);
+  fail_unless_equals_int (bytes->data[payload_offset (bytes) - 1], 1);
+}
+GST_END_TEST;
+
+GST_START_TEST (labels_from_outside_are_bounded)
+{
+  g_autofree gchar *padding = g_strnfill (100000, 'x');
+  guint kept = 0;
+
+  for (guint i = 0; i < 60; i++) {
+    g_autoptr (GByteArray) bytes = g_byte_array_new ();
+    g_autofree gchar *label = g_strdup_printf ("%u%s", i, padding);
+
+    /* One box of zeros, and no particles. */
+    g_byte_array_append (bytes, WORDS (0x01020304, 1, 1, 1, [32] = 0));
+    g_byte_array_append (bytes, (guint8 *) label, strlen (label) + 1);
+    g_autoptr (GstBuffer) buffer = receive (1, bytes->data, bytes->len, 1);
+    kept += gst_buffer_get_motion_boxes_meta (buffer)->boxes[0].label != 0;
+  }
+  fail_unless_equals_int (kept, (4 << 20) / 100100);
+}
+GST_END_TEST;
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_test (tests, version_1_still_loads);
+  tcase_add_test (tests, labels_from_outside_are_bounded);
   tcase_add_loop_test (tests, metas_come_back_as_they_were, 0, 2);
   tcase_add_loop_test (tests, another_length_or_version_is_refused, 0, 4);
   tcase_add_loop_test (tests, damage_is_refused_or_harmless, 0, 4);

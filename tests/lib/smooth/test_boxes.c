@@ -280,9 +280,39 @@ START_TEST (a_crowd_keeps_its_ids)
 }
 END_TEST
 
+/* Each picture is shown twice, and the detector sees only the second showing.
+ */
+START_TEST (a_detection_on_a_repeat_counts_if_it_is_the_first)
+{
+  g_autoptr (MotionBoxFilter) filter = motion_box_filter_new ();
+  MotionSteadyParams params = motion_steady_params_default ();
+  MotionRecord result = { 0 };
+
+  for (int pass = 0; pass < 2; pass++) {
+    for (int i = 0; i < 60; i++) {
+      MotionBox box = { -1, .confidence = 1,
+        .rect = { 3 * (i - i % 2), 50, 60, 60 } };
+      MotionRecord frame = {
+        .width = 640, .height = 480, .boxes = &box, .n_boxes = i % 2
+      };
+
+      ck_assert (motion_box_filter_push (
+          filter, &params, &frame, i % 2 || i == 0 ? 0 : 0.1, NULL));
+      motion_box_filter_pop (filter, &result);
+    }
+    ck_assert_int_eq (result.n_boxes, 1);
+    ck_assert_int_eq (result.boxes[0].id, 1);
+    ck_assert_double_eq_tol (result.boxes[0].rect.x, 3 * 58, 0.5);
+    ck_assert_double_eq_tol (result.boxes[0].velocity.x, 60, 1);
+    motion_box_filter_reset (filter);
+  }
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_test (tests, a_detection_on_a_repeat_counts_if_it_is_the_first);
   tcase_add_test (tests, the_defaults_serve_any_rate_and_motion);
   tcase_add_loop_test (tests, a_slow_detector_is_bridged, 2, 6);
   tcase_add_test (tests, a_missing_box_coasts_then_hides_then_expires);

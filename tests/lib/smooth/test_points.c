@@ -212,9 +212,41 @@ START_TEST (filtering_again_starts_from_the_measurements)
 }
 END_TEST
 
+/* Two frames in three were dropped after the points were tracked. */
+START_TEST (displacements_are_divided_by_their_own_span)
+{
+  g_autoptr (MotionPointFilter) filter = motion_point_filter_new ();
+  MotionSteadyParams params = motion_steady_params_default ();
+  MotionRecord result = { 0 };
+
+  params.measure = MOTION_MEASURE_POSITION_VELOCITY;
+  for (int i = 0; i < 10; i++) {
+    MotionPoint point = { .x = 6 * i, .y = 9, .dx = 2, .age = 3 * i };
+    MotionRecord frame = { .width = 640,
+      .height = 480,
+      .points = &point,
+      .n_points = 1,
+      .points_span = 0.04,
+      .has_points_span = true };
+
+    ck_assert (motion_point_filter_push (filter, &params, &frame, 0.12, NULL));
+    motion_point_filter_pop (filter, &result);
+    ck_assert (i == 0 || fabs (result.points[0].velocity.x - 50) < 0.5);
+  }
+
+  /* Without the reset, the point would coast. */
+  motion_point_filter_reset (filter);
+  ck_assert (motion_point_filter_push (filter, &params,
+      &(MotionRecord){ .width = 640, .height = 480 }, 0.04, NULL));
+  motion_point_filter_pop (filter, &result);
+  ck_assert_int_eq (result.n_points, 0);
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_test (tests, displacements_are_divided_by_their_own_span);
   tcase_add_test (tests, the_defaults_serve_any_rate_and_noise);
   tcase_add_test (tests, clean_points_stay_where_they_are);
   tcase_add_test (tests, uneven_times_give_the_true_velocity);
