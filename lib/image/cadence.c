@@ -11,6 +11,7 @@
 #include "image/change.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A lull is a change below this share of the movement's. H.264 leaves a repeat
  * with under 0.1 at ordinary quality, and hand-held footage slows by no more
@@ -24,12 +25,20 @@
 #define MOVEMENT_SHARE (1.0f / 64)
 #define MOVEMENT_STEPS 2.0f
 
+/* Even coarse coding changes a repeat by less than this share of the range. */
+#define CODING_SHARE (1.0f / 16)
+
 /* Seconds. A longer lull is a scene that stands still: few videos have under
  * four pictures a second. */
 #define LONGEST_LULL 0.25
 
 /* Seconds for which a lull's length is expected again. */
 #define LULL_MEMORY 2.0
+
+/* Movement has lasted if three changes in this many seconds show it: a key
+ * frame makes one, and a flash or a lost frame two. */
+#define MOVEMENT_MEMORY (2.5 * LONGEST_LULL)
+#define MOVEMENTS 48
 
 /* The picture rate is a mean over this many cycles at most. An even number
  * suits 3:2 pulldown. */
@@ -48,8 +57,7 @@ typedef struct {
 
 struct MotionCadence {
   MotionChangeMeter meter;
-  Movement last; /* Into the last picture. */
-  Movement earlier; /* The largest of those shortly before it. */
+  Movement movements[MOVEMENTS]; /* Into the last pictures, newest first. */
 
   int lull_frames;
   double lull_seconds;
@@ -107,11 +115,21 @@ is_regular (const MotionCadence *cadence)
       pictures_in_this_cycle (cadence) <= cycle_length (cadence, 0) + 1;
 }
 
-/* What the picture has kept up: one key frame or flash is no movement. */
+/* The last change, or the third largest of the recent ones if that is less. */
 static float
 get_movement (const MotionCadence *cadence)
 {
-  return fminf (cadence->last.difference, cadence->earlier.difference);
+  const Movement *movements = cadence->movements;
+  float first = 0, second = 0, third = 0;
+
+  for (int i = 0;
+       i < MOVEMENTS && movements[0].time - movements[i].time < MOVEMENT_MEMORY;
+       i++) {
+    third = fmaxf (third, fminf (second, movements[i].difference));
+    second = fmaxf (second, fminf (first, movements[i].difference));
+    first = fmaxf (first, movements[i].difference);
+  }
+  return fminf (movements[0].difference, third);
 }
 
 static bool
@@ -121,8 +139,7 @@ is_lull (const MotionCadence *cadence, MotionChange change)
   bool is_due = is_regular (cadence) && !cadence->was_repeat &&
       pictures_in_this_cycle (cadence) == cycle_length (cadence, 0);
 
-  /* A blank picture shows nothing either way. */
-  return change.range > 0 &&
+  return change.difference < CODING_SHARE * change.range &&
       movement >= fmaxf (MOVEMENT_SHARE * change.range, MOVEMENT_STEPS) &&
       change.difference < (is_due ? DUE_LULL_SHARE : LULL_SHARE) * movement;
 }
@@ -139,11 +156,11 @@ end_lull (MotionCadence *cadence, MotionChange change)
   cadence->lull_frames = 0;
   cadence->lull_seconds = 0;
 
-  if (cadence->last.difference >= cadence->earlier.difference ||
-      cadence->time - cadence->earlier.time > LONGEST_LULL)
-    cadence->earlier = cadence->last;
-  cadence->last = (Movement){ isnan (change.difference) ? 0 : change.difference,
-    cadence->time };
+  memmove (cadence->movements + 1, cadence->movements,
+      (MOVEMENTS - 1) * sizeof (Movement));
+  cadence->movements[0] =
+      (Movement){ isnan (change.difference) ? 0 : change.difference,
+        cadence->time };
 }
 
 /* A lull counts for one frame more than lulls have lately lasted, so that a

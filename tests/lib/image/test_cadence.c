@@ -82,7 +82,20 @@ START_TEST (a_still_scene_is_no_repeat)
   show (&video, 0, false);
   for (int frame = 1; frame < 60; frame++)
     ck_assert_double_eq (
-        show (&video, _i == 2 ? 0.5 * floor (frame / 15.0) : 0, false), video.dt);
+        show (&video, _i == 2 ? 0.5 * floor (frame / 15.0) : 0, false),
+        video.dt);
+  motion_cadence_free (video.cadence);
+}
+END_TEST
+
+START_TEST (slow_motion_after_a_flash_is_no_repeat)
+{
+  Video video = open_video (30, 0);
+
+  show (&video, 0, false);
+  for (int frame = 1; frame < 20; frame++)
+    ck_assert_double_eq (
+        show (&video, 0.1 * frame + 6 * (frame == 10), false), video.dt);
   motion_cadence_free (video.cadence);
 }
 END_TEST
@@ -115,7 +128,8 @@ START_TEST (the_flag_is_believed_unless_the_pixels_differ)
   ck_assert_double_eq (elapsed, 0);
 
   motion_cadence_reset (cadence);
-  ck_assert (motion_cadence_advance (cadence, NULL, 0.5, false, &elapsed, NULL));
+  ck_assert (
+      motion_cadence_advance (cadence, NULL, 0.5, false, &elapsed, NULL));
   ck_assert_double_eq (elapsed, 0.5);
 }
 END_TEST
@@ -142,7 +156,8 @@ START_TEST (a_bad_picture_is_refused_by_its_fault)
   bad[7].width = 0;
   ck_assert (motion_image_check (&good, NULL));
   for (size_t i = 0; i < G_N_ELEMENTS (bad); i++) {
-    ck_assert (!motion_cadence_advance (cadence, &bad[i], 1, false, &elapsed, &error));
+    ck_assert (
+        !motion_cadence_advance (cadence, &bad[i], 1, false, &elapsed, &error));
     assert_error_mentions (&error, words[i]);
   }
 }
@@ -151,8 +166,10 @@ END_TEST
 void
 add_tests (TCase *tests)
 {
-  tcase_add_loop_test (tests, repeats_are_found_and_the_true_period_restored, 0, 16);
+  tcase_add_loop_test (
+      tests, repeats_are_found_and_the_true_period_restored, 0, 16);
   tcase_add_loop_test (tests, a_still_scene_is_no_repeat, 0, 3);
+  tcase_add_test (tests, slow_motion_after_a_flash_is_no_repeat);
   tcase_add_test (tests, a_dead_stop_is_seen_on_its_second_frame);
   tcase_add_test (tests, the_flag_is_believed_unless_the_pixels_differ);
   tcase_add_test (tests, a_bad_picture_is_refused_by_its_fault);
