@@ -262,7 +262,7 @@ motion_text_decode (const void *data, size_t size, const char *name,
   /* A converted unit takes at most 3 bytes of UTF-8, or 4 for UTF-32. */
   size_t units = size / encoding->unit_size;
   size_t growth = is_utf8 ? 1 : MAX (3, encoding->unit_size);
-  g_autofree char *text = g_try_malloc_n (units + 1, growth);
+  char *text = g_try_malloc_n (units + 1, growth);
   Conversion conversion = { size ? (char *) data : "", size, text,
     units * growth };
   size_t line = 1;
@@ -288,7 +288,8 @@ motion_text_decode (const void *data, size_t size, const char *name,
   } else {
     if (guessed)
       *guessed = narrow && !is_utf8;
-    return g_steal_pointer (&text);
+    return text;
   }
+  g_free (text);
   return NULL;
 }
