@@ -12,6 +12,13 @@ project('gst-motion', 'c',
 api_version = '1.0'
 cc = meson.get_compiler('c')
 
+version = meson.project_version().split('.')
+core_header = import('fs').read('include/motion/core.h')
+foreach part, index : {'MAJOR': 0, 'MINOR': 1, 'MICRO': 2}
+  define = '#define MOTION_VERSION_@0@ @1@\n'.format(part, version[index])
+  assert(core_header.contains(define), 'include/motion/core.h needs ' + define)
+endforeach
+
 add_project_arguments(
   cc.get_supported_arguments(
     '-Werror=vla',

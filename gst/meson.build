@@ -2,6 +2,7 @@ here_built = meson.current_build_dir()
 gst_inc = include_directories('.')
 
 meta_sources = files(
+  'meta/gstmotionabi.c',
   'meta/gstmotionboxesmeta.c',
   'meta/gstmotionflowmeta.c',
   'meta/gstmotionmeta.c',

@@ -6,6 +6,7 @@ lib_sources = files(
   'camera/calibration.c',
   'camera/calibration_keys.c',
   'camera/camera.c',
+  'core/abi.c',
   'core/array.c',
   'core/cpu.c',
   'core/error.c',
@@ -172,6 +173,7 @@ lib_static = static_library('motion-internal', lib_sources,
 libmotion = library('motion-' + api_version,
   link_args: cc.get_supported_link_arguments('-Wl,-z,nodelete'),
   link_whole: lib_static,
+  include_directories: public_inc, # For the uninstalled pkg-config file.
   dependencies: lib_deps,
   version: '0.0.0',
   install: true)

@@ -2,13 +2,6 @@
 
 #include <motion/results.h>
 
-/* Programs index arrays of these, so their sizes can never change. */
-G_STATIC_ASSERT (sizeof (MotionPoint) == 80);
-G_STATIC_ASSERT (sizeof (MotionBox) == 112);
-G_STATIC_ASSERT (sizeof (MotionParticle) == 32);
-G_STATIC_ASSERT (sizeof (MotionPose) == 560);
-G_STATIC_ASSERT (sizeof (MotionCamera) == 192);
-
 const char *
 motion_state_name (MotionState state)
 {
