@@ -83,3 +83,11 @@ if is_variable('gst_test_dep')
   subdir('docs')
 endif
 subdir('examples')
+
+if (have_gst and get_option('b_sanitize') == 'none'
+    and not meson.is_cross_build() and not meson.is_subproject())
+  test('devenv', find_program('tools/test_devenv.sh'),
+    args: meson.project_build_root(), depends: plugins, suite: 'examples',
+    env: {'GST_REGISTRY': meson.current_build_dir() / 'registry.bin'},
+    timeout: 600)
+endif
