@@ -11,6 +11,7 @@
 #include <motion/image.h>
 #include <motion/kalman.h>
 #include <motion/marker.h>
+#include <motion/painter.h>
 #include <motion/particle_filter.h>
 #include <motion/particle_tracker.h>
 #include <motion/point_tracker.h>
@@ -24,6 +25,7 @@ G_STATIC_ASSERT (sizeof (MotionAssimilationParams) == 96);
 G_STATIC_ASSERT (sizeof (MotionBox) == 112);
 G_STATIC_ASSERT (sizeof (MotionCamera) == 192);
 G_STATIC_ASSERT (sizeof (MotionChannel) == 32);
+G_STATIC_ASSERT (sizeof (MotionColor) == 16);
 G_STATIC_ASSERT (sizeof (MotionDenseFlowParams) == 64);
 G_STATIC_ASSERT (sizeof (MotionExtendedProcess) == 64);
 G_STATIC_ASSERT (sizeof (MotionExtendedSensor) == 88);
@@ -37,6 +39,7 @@ G_STATIC_ASSERT (sizeof (MotionLinearProcess) == 64);
 G_STATIC_ASSERT (sizeof (MotionLinearSensor) == 64);
 G_STATIC_ASSERT (sizeof (MotionMarkerDetection) == 72);
 G_STATIC_ASSERT (sizeof (MotionMarkerTrackerParams) == 128);
+G_STATIC_ASSERT (sizeof (MotionPainterParams) == 32);
 G_STATIC_ASSERT (sizeof (MotionParticle) == 32);
 G_STATIC_ASSERT (sizeof (MotionParticleFilterParams) == 64);
 G_STATIC_ASSERT (sizeof (MotionParticleTrackerParams) == 64);
