@@ -3,12 +3,14 @@ if have_opencv and not get_option('benchmarks').disabled()
     'bench.cpp',
     'dense.cpp',
     'flow_data.cpp',
+    'pipelines.cpp',
     'points.cpp',
     'pose.cpp',
     'resources.cpp',
     'smooth.cpp',
     'track.cpp',
     cpp_args: '-DPLUGIN_PATH="@0@"'.format(meson.project_build_root() / 'gst'),
-    dependencies: [opencv_dep, gst_check_dep, scene_dep, base_dep])
+    dependencies: [opencv_dep, gst_check_dep, dependency('gstreamer-app-1.0'),
+      scene_dep, base_dep])
   benchmark('bench', bench, depends: plugins, timeout: 3600)
 endif
