@@ -9,6 +9,7 @@ if have_opencv and not get_option('benchmarks').disabled()
     'resources.cpp',
     'smooth.cpp',
     'track.cpp',
+    include_directories: tests_inc,
     cpp_args: '-DPLUGIN_PATH="@0@"'.format(meson.project_build_root() / 'gst'),
     dependencies: [opencv_dep, gst_check_dep, dependency('gstreamer-app-1.0'),
       scene_dep, base_dep])
