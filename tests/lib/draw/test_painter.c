@@ -121,8 +121,8 @@ expect (int x, int y, MotionColor color, double coverage)
 static void
 expect_line (MotionVec2 from, MotionVec2 to, double width, MotionColor color)
 {
-  double length = hypot (to.x - from.x, to.y - from.y);
-  double angle = atan2 (to.y - from.y, to.x - from.x);
+  double dx = to.x - from.x, dy = to.y - from.y;
+  double length = hypot (dx, dy), angle = atan2 (dy, dx);
 
   for (int y = 0; y < sheet.image.height; y++) {
     for (int x = 0; x < sheet.image.width; x++) {
@@ -254,9 +254,10 @@ START_TEST (shapes_are_right_in_every_format)
       draw_random_line (kind);
     ck_assert (motion_painter_draw_mask (
         sheet.painter, &mask, left, top, orange, NULL));
-    for (int i = 0; i < 40 * 19; i++)
-      expect (left + i % 19, top + i / 19, orange,
-          coverage[i / 19][i % 19] / 255.0);
+    for (int y = 0; y < mask.height; y++) {
+      for (int x = 0; x < mask.width; x++)
+        expect (left + x, top + y, orange, coverage[y][x] / 255.0);
+    }
     /* The layer has 8 bits, and each shape on a pixel rounds them once. */
     finish_and_check (2.5);
   }
@@ -280,9 +281,10 @@ middlebury_hue (double u, double v, double rgb[3])
 static void
 expect_vector (int x, int y, MotionVec2 vector, double scale, bool alone)
 {
-  double strength = fmin (hypot (vector.x, vector.y) / scale, 1), rgb[3];
+  double u = vector.x, v = vector.y;
+  double strength = fmin (hypot (u, v) / scale, 1), rgb[3];
 
-  middlebury_hue (vector.x, vector.y, rgb);
+  middlebury_hue (u, v, rgb);
   expect (x, y, white, alone);
   expect (x, y, (MotionColor){ rgb[0], rgb[1], rgb[2], alone ? 1 : 0.7f },
       strength);
