@@ -22,6 +22,11 @@ lib_sources = files(
   'draw/shapes.c',
   'draw/target.c',
   'draw/wash.c',
+  'egomotion/background.c',
+  'egomotion/cells.c',
+  'egomotion/egomotion.c',
+  'egomotion/kernels.c',
+  'egomotion/tile.c',
   'estimate/imm.c',
   'estimate/kalman.c',
   'estimate/kinematic.c',
@@ -46,6 +51,8 @@ lib_sources = files(
   'flow/inverse_search/patches.c',
   'flow/variational/kernels.c',
   'flow/variational/refine.c',
+  'geometry/camera_motion.c',
+  'geometry/fit.c',
   'geometry/homography.c',
   'geometry/rect.c',
   'image/blur.c',
@@ -130,6 +137,7 @@ lib_sources = files(
 
 simd_sources = files(
   'draw/kernels_simd.c',
+  'egomotion/kernels_simd.c',
   'flow/assimilation/kernels_simd.c',
   'flow/farneback/kernels_simd.c',
   'flow/inverse_search/kernels_simd.c',

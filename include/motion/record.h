@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <motion/camera_motion.h>
 #include <motion/field.h>
 
 G_BEGIN_DECLS
@@ -36,7 +37,8 @@ typedef struct {
   bool has_flow_span;
   bool reserved_flags[5];
 
-  uint64_t reserved[4];
+  const MotionCameraMotion *camera_motion; /* Or NULL. Since: 1.1 */
+  uint64_t reserved[3];
 } MotionRecord;
 
 /* docs/formats.md describes each. */

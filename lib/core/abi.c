@@ -5,6 +5,7 @@
 
 #include <motion/assimilation.h>
 #include <motion/dense_flow.h>
+#include <motion/egomotion.h>
 #include <motion/farneback.h>
 #include <motion/field.h>
 #include <motion/field_filter.h>
@@ -24,9 +25,12 @@
 G_STATIC_ASSERT (sizeof (MotionAssimilationParams) == 96);
 G_STATIC_ASSERT (sizeof (MotionBox) == 112);
 G_STATIC_ASSERT (sizeof (MotionCamera) == 192);
+G_STATIC_ASSERT (sizeof (MotionCameraMotion) == 128);
+G_STATIC_ASSERT (sizeof (MotionCameraMotionSummary) == 64);
 G_STATIC_ASSERT (sizeof (MotionChannel) == 32);
 G_STATIC_ASSERT (sizeof (MotionColor) == 16);
 G_STATIC_ASSERT (sizeof (MotionDenseFlowParams) == 64);
+G_STATIC_ASSERT (sizeof (MotionEgomotionParams) == 56);
 G_STATIC_ASSERT (sizeof (MotionExtendedProcess) == 64);
 G_STATIC_ASSERT (sizeof (MotionExtendedSensor) == 88);
 G_STATIC_ASSERT (sizeof (MotionFarnebackParams) == 64);
