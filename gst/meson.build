@@ -4,6 +4,7 @@ gst_inc = include_directories('.')
 meta_sources = files(
   'meta/gstmotionabi.c',
   'meta/gstmotionboxesmeta.c',
+  'meta/gstmotionegomotionmeta.c',
   'meta/gstmotionflowmeta.c',
   'meta/gstmotionmeta.c',
   'meta/gstmotionpointsmeta.c',
@@ -29,6 +30,7 @@ base_sources = files(
 
 plugin_sources = files(
   'elements/gstassimflow.c',
+  'elements/gstcameramotion.c',
   'elements/gstfarnebackflow.c',
   'elements/gstkalmansmooth.c',
   'elements/gstlkflow.c',
@@ -41,6 +43,7 @@ plugin_sources = files(
   'elements/motionoverlay/gstmotioncanvas.c',
   'elements/motionoverlay/gstmotionchart.c',
   'elements/motionoverlay/gstmotiondrawboxes.c',
+  'elements/motionoverlay/gstmotiondrawcameramotion.c',
   'elements/motionoverlay/gstmotiondrawflow.c',
   'elements/motionoverlay/gstmotiondrawpoints.c',
   'elements/motionoverlay/gstmotiondrawposes.c',

@@ -155,6 +155,8 @@ gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
   const GstMotionFlowMeta *flow = gst_buffer_get_motion_flow_meta (buffer);
   const GstMotionBoxesMeta *boxes = gst_buffer_get_motion_boxes_meta (buffer);
   const GstMotionPosesMeta *poses = gst_buffer_get_motion_poses_meta (buffer);
+  const GstMotionEgomotionMeta *egomotion =
+      gst_buffer_get_motion_egomotion_meta (buffer);
   MotionRecord record = {
     .pts = GST_BUFFER_PTS_IS_VALID (buffer)
         ? (gdouble) GST_BUFFER_PTS (buffer) / GST_SECOND
@@ -187,6 +189,11 @@ gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
     record.poses = poses->poses;
     record.n_poses = poses->n_poses;
     record.camera = &poses->camera;
+  }
+  if (FITS (egomotion)) {
+    record.camera_motion = &egomotion->motion;
+    record.has_camera_motion_span = egomotion->span >= 0;
+    record.camera_motion_span = egomotion->span;
   }
 #undef FITS
   return record;

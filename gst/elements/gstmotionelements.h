@@ -5,6 +5,7 @@
 #include <gst/gst.h>
 
 GST_ELEMENT_REGISTER_DECLARE (assimflow);
+GST_ELEMENT_REGISTER_DECLARE (cameramotion);
 GST_ELEMENT_REGISTER_DECLARE (farnebackflow);
 GST_ELEMENT_REGISTER_DECLARE (kalmansmooth);
 GST_ELEMENT_REGISTER_DECLARE (lkflow);

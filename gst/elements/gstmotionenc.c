@@ -171,7 +171,7 @@ has_needed_kind (MotionFormat format, const MotionRecord *record)
       return record->flow != NULL;
     default:
       return record->has_points || record->has_boxes || record->has_poses ||
-          record->flow;
+          record->flow || record->camera_motion;
   }
 }
 

@@ -40,6 +40,7 @@ struct _GstMotionTestSrc {
 
   guint seed;
   gfloat noise;
+  gfloat shake;
   gboolean truth;
   gboolean is_live;
 
@@ -134,6 +135,7 @@ gst_motion_test_src_set_caps (GstBaseSrc *src, GstCaps *caps)
   GST_OBJECT_LOCK (self);
   self->info = info;
   guint seed = self->seed;
+  gfloat shake = self->shake;
   GST_OBJECT_UNLOCK (self);
 
   gst_motion_test_src_stop (src);
@@ -143,6 +145,7 @@ gst_motion_test_src_set_caps (GstBaseSrc *src, GstCaps *caps)
     gst_motion_post_error (GST_ELEMENT (self), error);
     return FALSE;
   }
+  motion_scene_set_shake (self->scene, shake);
 
   gst_video_info_set_interlaced_format (&self->rgba_info, GST_VIDEO_FORMAT_RGBA,
       info.interlace_mode, info.width, info.height);
@@ -210,20 +213,24 @@ attach_truth (
   if (!GST_CLOCK_TIME_IS_VALID (self->previous))
     return TRUE;
 
+  gdouble before = (gdouble) self->previous / GST_SECOND;
+  MotionCameraMotion motion =
+      motion_scene_camera_motion (self->scene, before, time);
+
+  gst_buffer_add_motion_egomotion_meta (buffer, width, height, &motion)->span =
+      fabs (time - before);
   if (!self->flow &&
       !(self->flow = g_try_new (MotionVec2, (gsize) width * height))) {
     g_set_error (error, MOTION_ERROR, MOTION_ERROR_NO_MEMORY,
         "Out of memory for the true flow");
     return FALSE;
   }
-  motion_scene_flow (
-      self->scene, (gdouble) self->previous / GST_SECOND, time, self->flow);
+  motion_scene_flow (self->scene, before, time, self->flow);
   MotionField *field =
       motion_field_new_from_vectors (self->flow, width, height, error);
   if (!field)
     return FALSE;
-  gst_buffer_add_motion_flow_meta (buffer, field)->span =
-      fabs (time - (gdouble) self->previous / GST_SECOND);
+  gst_buffer_add_motion_flow_meta (buffer, field)->span = fabs (time - before);
   motion_field_unref (field);
   return TRUE;
 }
@@ -392,9 +399,13 @@ gst_motion_test_src_class_init (GstMotionTestSrcClass *klass)
       g_param_spec_float ("noise", "Noise",
           "Standard deviation of added noise, in grey levels of 255", 0, 255, 0,
           GST_MOTION_PARAM_PLAYING));
+  GST_MOTION_BIND (klass, GstMotionTestSrc, shake,
+      g_param_spec_float ("shake", "Shake",
+          "Standard deviation of the camera's shake along x and y, in pixels",
+          0, 1000, 0, GST_MOTION_PARAM_READY));
   GST_MOTION_BIND (klass, GstMotionTestSrc, truth,
       g_param_spec_boolean ("truth", "Truth",
-          "Attach the true flow, boxes and marker pose", FALSE,
+          "Attach the true flow, camera motion, boxes and marker pose", FALSE,
           GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstMotionTestSrc, is_live,
       g_param_spec_boolean ("is-live", "Is live",

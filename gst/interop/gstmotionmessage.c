@@ -114,6 +114,34 @@ add_array (GstStructure *message, const gchar *name, gconstpointer items,
   gst_structure_take_value (message, name, &array);
 }
 
+static GstStructure *
+describe_camera_motion (const MotionRecord *record)
+{
+  const MotionCameraMotion *motion = record->camera_motion;
+  GValue homography = G_VALUE_INIT;
+  MotionCameraMotionSummary summary;
+
+  motion_camera_motion_summarize (
+      motion, record->width, record->height, &summary);
+  gst_value_array_init (&homography, G_N_ELEMENTS (motion->homography));
+  for (gsize i = 0; i < G_N_ELEMENTS (motion->homography); i++) {
+    GValue entry = G_VALUE_INIT;
+
+    g_value_set_double (
+        g_value_init (&entry, G_TYPE_DOUBLE), motion->homography[i]);
+    gst_value_array_append_and_take_value (&homography, &entry);
+  }
+
+  GstStructure *item = gst_structure_new ("camera-motion",
+      REAL ("dx", summary.dx), REAL ("dy", summary.dy),
+      REAL ("angle", summary.angle), REAL ("scale", summary.scale),
+      REAL ("confidence", motion->confidence), "cut", G_TYPE_BOOLEAN,
+      motion->cut != FALSE,
+      TEXT ("model", motion_warp_model_name (motion->model)), NULL);
+  gst_structure_take_value (item, "homography", &homography);
+  return item;
+}
+
 void
 gst_motion_message_add_record (
     GstStructure *message, const MotionRecord *record)
@@ -140,4 +168,11 @@ gst_motion_message_add_record (
         REAL ("max-magnitude", summary.max_magnitude), NULL));
     gst_structure_take_value (message, "flow", &flow);
   }
+  if (record->camera_motion) {
+    GValue motion = boxed (describe_camera_motion (record));
+    gst_structure_take_value (message, "camera-motion", &motion);
+  }
+  if (record->has_camera_motion_span)
+    gst_structure_set (
+        message, REAL ("camera-motion-span", record->camera_motion_span), NULL);
 }

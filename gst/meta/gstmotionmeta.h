@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What the four metas share. */
+/* What the metas share. */
 
 #pragma once
 

@@ -2,17 +2,18 @@
 
 /* The metas as bytes, for unixfdsink and its kind. Each is a Header and then:
  *
- *   points  a count and the MotionPoints
- *   boxes   a count and the MotionBoxes; a count and the MotionParticles; each
- *           box's label, ended by a zero byte
- *   poses   the MotionCamera; a count and the MotionPoses
- *   flow    a Grid; its u, v and confidence planes, with no padding
+ *   points     a count and the MotionPoints
+ *   boxes      a count and the MotionBoxes; a count and the MotionParticles;
+ *              each box's label, ended by a zero byte
+ *   poses      the MotionCamera; a count and the MotionPoses
+ *   egomotion  the MotionCameraMotion
+ *   flow       a Grid; its u, v and confidence planes, with no padding
  *
- * Version 2 is for points and flow that have a span, which follows the Header
- * as a double. All else is written as version 1, so that release 1.0 can read
+ * Version 2 is for the metas that have a span, which follows the Header as a
+ * double. All else is written as version 1, so that release 1.0 can read
  * it.
  *
- * The structs are those of motion/results.h, whose layout never changes, in the
+ * The structs are those of libmotion, whose layout never changes, in the
  * writer's byte order. A reader trusts none of it. */
 
 #include "gstmotionmeta.h"
@@ -422,6 +423,35 @@ read_flow (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
   return (GstMeta *) meta;
 }
 
+static gboolean
+write_egomotion (
+    const GstMeta *base, GstByteArrayInterface *out, guint8 *version)
+{
+  const GstMotionEgomotionMeta *meta = (const GstMotionEgomotionMeta *) base;
+
+  return put_header (out, version, meta->width, meta->height) &&
+      put_span (out, version, meta->span) &&
+      put (out, &meta->motion, sizeof meta->motion);
+}
+
+static GstMeta *
+read_egomotion (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
+    gsize size, guint8 version)
+{
+  Reader reader = open_reader (data, size, version, SPAN_VERSION);
+  MotionCameraMotion motion;
+
+  take (&reader, &motion, sizeof motion);
+  if (!read_exactly (&reader) || !motion_camera_motion_check (&motion, NULL))
+    return NULL;
+
+  GstMotionEgomotionMeta *meta = gst_buffer_add_motion_egomotion_meta (
+      buffer, reader.header.width, reader.header.height, &motion);
+  if (meta)
+    meta->span = reader.span;
+  return (GstMeta *) meta;
+}
+
 void
 gst_motion_meta_info_set_serializers (GstMetaInfo *info)
 {
@@ -434,6 +464,7 @@ gst_motion_meta_info_set_serializers (GstMetaInfo *info)
     { GST_MOTION_BOXES_META_API_TYPE, write_boxes, read_boxes },
     { GST_MOTION_POSES_META_API_TYPE, write_poses, read_poses },
     { GST_MOTION_FLOW_META_API_TYPE, write_flow, read_flow },
+    { GST_MOTION_EGOMOTION_META_API_TYPE, write_egomotion, read_egomotion },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (kinds); i++) {

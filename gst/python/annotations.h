@@ -38,3 +38,19 @@
 /**
  * motion_field_summarize: (skip)
  */
+
+/**
+ * motion_camera_motion_apply: (skip)
+ */
+
+/**
+ * motion_camera_motion_scaled: (skip)
+ */
+
+/**
+ * motion_camera_motion_summarize:
+ * @motion: the motion
+ * @width: of the picture
+ * @height: of the picture
+ * @summary: (out caller-allocates): the result
+ */

@@ -41,13 +41,19 @@ typedef struct {
 /* "homography", "affine", "similarity", "translation" or "none". Since: 1.1 */
 MOTION_API const char *motion_warp_model_name (MotionWarpModel model);
 
+/* Fails, naming the fault, unless `motion` is as its fields' comments say, and
+ * its homography is finite and has an inverse. Since: 1.1 */
+MOTION_API bool motion_camera_motion_check (
+    const MotionCameraMotion *motion, GError **error);
+
 /* Where a point of the previous frame went. Since: 1.1 */
 MOTION_API MotionVec2 motion_camera_motion_apply (
     const MotionCameraMotion *motion, MotionVec2 point);
 
 /* For a picture of the given size. Since: 1.1 */
-MOTION_API MotionCameraMotionSummary motion_camera_motion_summarize (
-    const MotionCameraMotion *motion, int width, int height);
+MOTION_API void motion_camera_motion_summarize (
+    const MotionCameraMotion *motion, int width, int height,
+    MotionCameraMotionSummary *summary);
 
 /* The same motion as seen in the picture resized by these factors.
  * Since: 1.1 */

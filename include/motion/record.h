@@ -35,10 +35,12 @@ typedef struct {
   bool has_time;
   bool has_points_span;
   bool has_flow_span;
-  bool reserved_flags[5];
+  bool has_camera_motion_span;
+  bool reserved_flags[4];
 
   const MotionCameraMotion *camera_motion; /* Or NULL. Since: 1.1 */
-  uint64_t reserved[3];
+  double camera_motion_span; /* As the spans above. Since: 1.1 */
+  uint64_t reserved[2];
 } MotionRecord;
 
 /* docs/formats.md describes each. */

@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* Far beyond any picture, and yet safe to multiply as floats. */
+#define LARGEST_ENTRY 1e9
+
 void
 motion_warp_jacobian (const double h[9], MotionVec2 p, double jacobian[4])
 {
@@ -52,6 +55,42 @@ motion_warp_model_name (MotionWarpModel model)
   return names[model];
 }
 
+static const char *
+find_fault (const MotionCameraMotion *motion)
+{
+  const double *h = motion->homography;
+
+  for (int i = 0; i < 9; i++) {
+    if (!(fabs (h[i]) <= LARGEST_ENTRY))
+      return "a homography with an entry that is too large, or not a number";
+  }
+  if (h[8] != 1)
+    return "a homography that does not end with 1";
+  if (motion_warp_determinant (h) == 0)
+    return "a homography with no inverse";
+  if ((unsigned) motion->model > MOTION_WARP_NONE)
+    return "an unknown model";
+  if (!(motion->confidence >= 0 && motion->confidence <= 1))
+    return "a confidence outside 0 to 1";
+  if (motion->model == MOTION_WARP_NONE ? motion->confidence > 0 : motion->cut)
+    return motion->cut ? "a cut, and yet a model or a confidence"
+                       : "a confidence, and yet no model";
+  return NULL;
+}
+
+bool
+motion_camera_motion_check (const MotionCameraMotion *motion, GError **error)
+{
+  g_return_val_if_fail (motion != NULL, false);
+
+  const char *fault = find_fault (motion);
+
+  if (fault)
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+        "the camera's motion has %s", fault);
+  return !fault;
+}
+
 MotionVec2
 motion_camera_motion_apply (const MotionCameraMotion *motion, MotionVec2 point)
 {
@@ -60,11 +99,11 @@ motion_camera_motion_apply (const MotionCameraMotion *motion, MotionVec2 point)
   return motion_warp_point (motion->homography, point);
 }
 
-MotionCameraMotionSummary
-motion_camera_motion_summarize (
-    const MotionCameraMotion *motion, int width, int height)
+void
+motion_camera_motion_summarize (const MotionCameraMotion *motion, int width,
+    int height, MotionCameraMotionSummary *summary)
 {
-  g_return_val_if_fail (motion != NULL, (MotionCameraMotionSummary){ 0 });
+  g_return_if_fail (motion != NULL && summary != NULL);
 
   const double *h = motion->homography;
   MotionVec2 centre = { (width - 1) / 2.0f, (height - 1) / 2.0f };
@@ -72,10 +111,14 @@ motion_camera_motion_summarize (
 
   motion_matrix_multiply (ray, h, (double[]){ centre.x, centre.y, 1 }, 3, 3, 1);
   motion_warp_jacobian (h, centre, j);
-  return (MotionCameraMotionSummary){ .dx = ray[0] / ray[2] - centre.x,
-    .dy = ray[1] / ray[2] - centre.y,
-    .angle = atan2 (j[2] - j[1], j[0] + j[3]),
-    .scale = hypot (j[2] - j[1], j[0] + j[3]) / 2 };
+  /* A homography from a file may send the centre to infinity. */
+  if (!motion_matrix_is_finite (j, 4))
+    *summary = (MotionCameraMotionSummary){ .scale = 1 };
+  else
+    *summary = (MotionCameraMotionSummary){ .dx = ray[0] / ray[2] - centre.x,
+      .dy = ray[1] / ray[2] - centre.y,
+      .angle = atan2 (j[2] - j[1], j[0] + j[3]),
+      .scale = hypot (j[2] - j[1], j[0] + j[3]) / 2 };
 }
 
 MotionCameraMotion
@@ -87,6 +130,8 @@ motion_camera_motion_scaled (
 
   MotionCameraMotion scaled = *motion;
 
+  if (scale_x == 1 && scale_y == 1)
+    return scaled;
   motion_warp_change_frame (scaled.homography, (double[]){ scale_x, scale_y },
       (double[]){ (scale_x - 1) / 2, (scale_y - 1) / 2 });
   if (scaled.model == MOTION_WARP_SIMILARITY && scale_x != scale_y)

@@ -22,6 +22,13 @@ motion_warp_point (const double h[9], MotionVec2 p)
     (float) ((h[3] * p.x + h[4] * p.y + h[5]) * per_depth) };
 }
 
+static inline double
+motion_warp_determinant (const double h[9])
+{
+  return (h[0] - h[2] * h[6]) * (h[4] - h[5] * h[7]) -
+      (h[1] - h[2] * h[7]) * (h[3] - h[5] * h[6]);
+}
+
 /* The 2x2 derivative at `p`, by rows. */
 void motion_warp_jacobian (const double h[9], MotionVec2 p, double jacobian[4]);
 

@@ -134,13 +134,10 @@ nth_corner (const MotionFit *fit, int n)
 static bool
 is_plausible (const MotionFit *fit, const double h[9])
 {
-  double determinant = (h[0] - h[2] * h[6]) * (h[4] - h[5] * h[7]) -
-      (h[1] - h[2] * h[7]) * (h[3] - h[5] * h[6]);
-
   for (int n = 0; n < 4; n++) {
     MotionVec2 p = nth_corner (fit, n);
     double depth = h[6] * p.x + h[7] * p.y + 1;
-    double area = determinant / (depth * depth * depth);
+    double area = motion_warp_determinant (h) / (depth * depth * depth);
 
     if (!(depth > 0 && area < MAX_ZOOM * MAX_ZOOM &&
             area > 1 / (MAX_ZOOM * MAX_ZOOM)))

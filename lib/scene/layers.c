@@ -5,8 +5,17 @@
 #include "scene/layers.h"
 
 #include <math.h>
+#include <motion/camera.h>
+#include <string.h>
 
 #define CELL_METRES (MOTION_SCENE_MARKER_SIZE / (MOTION_CARD_CELLS - 2))
+
+/* Radians. With more, a corner of a tall picture could look past the horizon.
+ */
+#define MAX_SHAKE 0.1
+
+/* A hand rolls a camera about half as much as it turns it. */
+#define ROLL_SHARE 0.5
 
 static double
 wave (const MotionScene *scene, int layer, double rate, double time)
@@ -26,6 +35,106 @@ invert (const double h[9], double inverse[9])
           h[r1 + c1] * h[r2 + c2] - h[r1 + c2] * h[r2 + c1];
     }
   }
+}
+
+static void
+multiply (double out[9], const double a[9], const double b[9])
+{
+  for (int i = 0; i < 9; i++) {
+    const double *row = a + i / 3 * 3, *column = b + i % 3;
+
+    out[i] = row[0] * column[0] + row[1] * column[3] + row[2] * column[6];
+  }
+}
+
+void
+motion_scene_set_shake (MotionScene *scene, double pixels)
+{
+  double focal = motion_scene_camera (scene).fx;
+
+  scene->shake =
+      fmin (pixels / focal, MAX_SHAKE * fmin (1, focal / scene->height));
+}
+
+/* Sway, steps and tremor, with a variance of 1. */
+static double
+tremble (const MotionScene *scene, int axis, double time)
+{
+  static const double hertz[] = { 1.1, 2.6, 6.3 },
+                      amplitudes[] = { 1.1, 0.8, 0.387 };
+  double sum = 0;
+
+  for (size_t i = 0; i < G_N_ELEMENTS (hertz); i++)
+    sum += amplitudes[i] *
+        wave (scene, axis, 2 * G_PI * hertz[i] * (1 + 0.13 * axis), time);
+  return sum;
+}
+
+/* From the frame of a steady camera to that of the shaken one. */
+static MotionTransform
+shake_rotation (const MotionScene *scene, double time)
+{
+  double x = scene->shake * tremble (scene, 0, time) / 2,
+         y = scene->shake * tremble (scene, 1, time) / 2,
+         z = scene->shake * tremble (scene, 2, time) / 2 * ROLL_SHARE;
+
+  return (MotionTransform){ .quaternion = {
+                                x, y, z, sqrt (1 - x * x - y * y - z * z) } };
+}
+
+/* The same between their pictures: H = K R inverse (K). */
+static void
+shake_homography (const MotionScene *scene, double time, double h[9])
+{
+  MotionTransform rotation = shake_rotation (scene, time);
+  MotionCamera camera = motion_scene_camera (scene);
+  const double rays[3][3] = { { 1, 0, 0 }, { 0, 1, 0 },
+    { -camera.cx, -camera.cy, camera.fx } };
+
+  for (int i = 0; i < 3; i++) {
+    double ray[3];
+
+    motion_transform_apply (&rotation, rays[i], ray);
+    h[i] = ray[0] + camera.cx * ray[2] / camera.fx;
+    h[3 + i] = ray[1] + camera.cy * ray[2] / camera.fx;
+    h[6 + i] = ray[2] / camera.fx;
+  }
+}
+
+/* The ground gets the whole homography. An object gets its shift and roll,
+ * which keeps it a similarity of its outline. */
+static void
+shake_layer (
+    const MotionScene *scene, bool is_ground, double time, MotionLayer *layer)
+{
+  double h[9], steady[9];
+
+  memcpy (steady, layer->to_picture, sizeof steady);
+  shake_homography (scene, time, h);
+  if (!is_ground) {
+    MotionVec2 to = motion_homography_apply (h, steady[2], steady[5]);
+    double roll = atan2 (h[3] - h[1], h[0] + h[4]), c = cos (roll),
+           s = sin (roll);
+
+    memcpy (h, (double[]){ c, -s, to.x, s, c, to.y, 0, 0, 1 }, sizeof h);
+    steady[2] = steady[5] = 0;
+  }
+  multiply (layer->to_picture, h, steady);
+}
+
+static MotionTransform
+shake_pose (const MotionScene *scene, double time, MotionTransform steady)
+{
+  MotionTransform rotation = shake_rotation (scene, time), pose;
+  const double *a = rotation.quaternion, *b = steady.quaternion;
+
+  motion_transform_apply (&rotation, steady.position, pose.position);
+  for (int i = 0; i < 3; i++) {
+    int j = (i + 1) % 3, k = (i + 2) % 3;
+    pose.quaternion[i] = a[3] * b[i] + a[i] * b[3] + a[j] * b[k] - a[k] * b[j];
+  }
+  pose.quaternion[3] = a[3] * b[3] - a[0] * b[0] - a[1] * b[1] - a[2] * b[2];
+  return pose;
 }
 
 static MotionLayer
@@ -114,8 +223,10 @@ marker_transform (const MotionScene *scene, double time)
     0.2 + 0.1 * wave (scene, card, 1.3, time) };
   double norm = sqrt (q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
 
-  return (MotionTransform){ { x * z / camera.fx, y * z / camera.fy, z },
+  MotionTransform pose = { { x * z / camera.fx, y * z / camera.fy, z },
     { q[0] / norm, q[1] / norm, q[2] / norm, q[3] / norm } };
+
+  return scene->shake > 0 ? shake_pose (scene, time, pose) : pose;
 }
 
 /* The card's y runs down, against the marker's. */
@@ -152,6 +263,8 @@ motion_scene_layer (const MotionScene *scene, int index, double time)
       : index == MOTION_SCENE_CARD ? card_layer (scene, time)
                                    : object_layer (scene, index, time);
 
+  if (scene->shake > 0 && index != MOTION_SCENE_CARD)
+    shake_layer (scene, index == 0, time, &layer);
   invert (layer.to_picture, layer.from_picture);
   return layer;
 }
@@ -184,6 +297,21 @@ motion_layer_bounds (const MotionLayer *layer)
   }
   return (
       MotionRect){ low.x + 0.5f, low.y + 0.5f, high.x - low.x, high.y - low.y };
+}
+
+MotionCameraMotion
+motion_scene_camera_motion (const MotionScene *scene, double from, double to)
+{
+  MotionLayer before = motion_scene_layer (scene, 0, from),
+              after = motion_scene_layer (scene, 0, to);
+  MotionCameraMotion motion = { .confidence = 1,
+    .model =
+        scene->shake > 0 ? MOTION_WARP_HOMOGRAPHY : MOTION_WARP_SIMILARITY };
+
+  multiply (motion.homography, after.to_picture, before.from_picture);
+  for (int i = 0; i < 9; i++)
+    motion.homography[i] /= motion.homography[8];
+  return motion;
 }
 
 MotionRect

@@ -18,6 +18,7 @@ struct MotionScene {
   int height;
   uint64_t seed;
   double phases[MOTION_SCENE_LAYERS];
+  double shake; /* Radians of standard deviation. */
   MotionTexture texture;
 };
 

@@ -162,9 +162,14 @@ draw_ground (
 
   for (int y = 0; y < scene->height; y++) {
     MotionVec2 start = motion_homography_apply (layer.from_picture, 0, y);
-    for (int x = 0; x < scene->width; x++)
-      sample_texture (&scene->texture, start.x + x * step_x,
-          start.y + x * step_y, rgba + y * stride + 4 * x);
+    for (int x = 0; x < scene->width; x++) {
+      /* Only a shaken camera sees the ground in perspective. */
+      MotionVec2 at = scene->shake > 0
+          ? motion_homography_apply (layer.from_picture, x, y)
+          : (MotionVec2){ start.x + x * step_x, start.y + x * step_y };
+
+      sample_texture (&scene->texture, at.x, at.y, rgba + y * stride + 4 * x);
+    }
   }
 }
 

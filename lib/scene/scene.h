@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include <motion/results.h>
+#include <motion/camera_motion.h>
 
 G_BEGIN_DECLS
 
@@ -21,6 +21,10 @@ MotionScene *motion_scene_new (
     int width, int height, uint64_t seed, GError **error);
 void motion_scene_free (MotionScene *scene);
 
+/* Has the camera turn about all three axes as in a hand, by `pixels` of
+ * standard deviation along x and y. Call it before sharing the scene. */
+void motion_scene_set_shake (MotionScene *scene, double pixels);
+
 /* Writes R, G, B and an opaque alpha for every pixel. `noise` is a standard
  * deviation in grey levels. */
 void motion_scene_render (const MotionScene *scene, double time, float noise,
@@ -34,6 +38,10 @@ MotionVec2 motion_scene_follow (const MotionScene *scene, double from,
 /* The same as a displacement for every pixel, row by row. */
 void motion_scene_flow (
     const MotionScene *scene, double from, double to, MotionVec2 *flow);
+
+/* The ground's motion. */
+MotionCameraMotion motion_scene_camera_motion (
+    const MotionScene *scene, double from, double to);
 
 /* A later object hides an earlier one. */
 MotionRect motion_scene_object (

@@ -38,6 +38,7 @@ gst_tests = [
   'conformance/test_settings.c',
   'conformance/test_streams.c',
   'conformance/test_video.c',
+  'elements/test_cameramotion.c',
   'elements/test_flow.c',
   'elements/test_kalmansmooth.c',
   'elements/test_motionenc.c',

@@ -14,6 +14,11 @@ attach (GstBuffer *buffer, gint width, gint height, const MotionRecord *record)
     gst_buffer_add_motion_points_meta (
         buffer, width, height, record->points, record->n_points)
         ->span = record->has_points_span ? record->points_span : NAN;
+  if (record->camera_motion)
+    gst_buffer_add_motion_egomotion_meta (
+        buffer, width, height, record->camera_motion)
+        ->span =
+        record->has_camera_motion_span ? record->camera_motion_span : NAN;
   if (record->has_boxes)
     gst_motion_attach_boxes (
         buffer, width, height, record->boxes, record->n_boxes);

@@ -5,7 +5,7 @@
 #include <gst/motion/motion.h>
 #include <motion/record.h>
 
-/* Adds the record's points, boxes and poses to a picture of the given size,
+/* Adds the record's results to a picture of the given size,
  * scaled from the record's own size if it has one. FALSE if the two differ in
  * shape. */
 gboolean gst_motion_attach_record (

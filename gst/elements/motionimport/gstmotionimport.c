@@ -4,9 +4,9 @@
  * SECTION:element-motionimport
  * @title: motionimport
  *
- * Attaches points, boxes and poses from a file to the frames that they belong
- * to. It reads MOTChallenge text, CSV with named columns, and motionenc's JSON
- * lines.
+ * Attaches points, boxes, poses and camera motion from a file to the frames
+ * that they belong to. It reads MOTChallenge text, CSV with named columns, and
+ * motionenc's JSON lines.
  *
  * ## Example launch line
  * |[
@@ -163,7 +163,8 @@ gst_motion_import_class_init (GstMotionImportClass *klass)
       filter_class->category, "motionimport", 0, "Motion importer");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Motion importer", "Filter/Analyzer/Video",
-      "Attaches points, boxes and poses from a file", GST_MOTION_AUTHOR);
+      "Attaches points, boxes, poses and camera motion from a file",
+      GST_MOTION_AUTHOR);
   G_OBJECT_CLASS (klass)->finalize = gst_motion_import_finalize;
   GST_BASE_TRANSFORM_CLASS (klass)->start = gst_motion_import_start;
   GST_BASE_TRANSFORM_CLASS (klass)->sink_event = gst_motion_import_sink_event;

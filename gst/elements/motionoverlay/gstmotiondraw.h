@@ -47,6 +47,10 @@ gst_motion_color_from_axis (gint axis)
 void gst_motion_draw_poses (GstMotionCanvas *canvas, const MotionCamera *camera,
     const MotionPose *poses, gsize n_poses, gboolean labels);
 
+/* A frame, and where the camera's motion took it. */
+void gst_motion_draw_camera_motion (
+    GstMotionCanvas *canvas, const MotionCameraMotion *motion, gboolean labels);
+
 /* Remembers one marker's recent poses. It starts zeroed. */
 typedef struct {
   GArray *samples;

@@ -4,7 +4,8 @@
  * SECTION:element-motionoverlay
  * @title: motionoverlay
  *
- * Draws the points, flow, boxes and poses attached to each frame.
+ * Draws the points, flow, boxes, poses and camera motion attached to each
+ * frame.
  *
  * ## Example launch line
  * |[
@@ -97,6 +98,9 @@ report_misfits (
         !record->has_boxes && gst_buffer_get_motion_boxes_meta (buffer) },
     { "poses",
         !record->has_poses && gst_buffer_get_motion_poses_meta (buffer) },
+    { "camera motion",
+        !record->camera_motion &&
+            gst_buffer_get_motion_egomotion_meta (buffer) },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (results); i++) {
@@ -127,6 +131,9 @@ gst_motion_overlay_process (
   if (record.flow && settings.flow_style != FLOW_STYLE_NONE &&
       !draw_flow (self, &settings, record.flow, frame->dt, error))
     return FALSE;
+  if (record.camera_motion)
+    gst_motion_draw_camera_motion (
+        canvas, record.camera_motion, settings.labels);
   gst_motion_draw_points (canvas, &self->trails, record.points, record.n_points,
       settings.trail_length);
   if (record.has_boxes && settings.particles) {
@@ -177,7 +184,7 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
       filter_class->category, "motionoverlay", 0, "Motion overlay");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Motion overlay", "Filter/Editor/Video",
-      "Draws points, flow, boxes and poses", GST_MOTION_AUTHOR);
+      "Draws points, flow, boxes, poses and camera motion", GST_MOTION_AUTHOR);
   filter_class->map_flags = GST_MAP_READWRITE;
   filter_class->process = gst_motion_overlay_process;
   filter_class->reset = gst_motion_overlay_reset;
@@ -198,8 +205,9 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
           0, MOTION_MAX_FRAME_SIDE, 0, GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstMotionOverlay, settings.labels,
       g_param_spec_boolean ("labels", "Labels",
-          "Write the ids, labels and states of boxes and markers", TRUE,
-          GST_MOTION_PARAM_CONTROLLABLE));
+          "Write the ids, labels and states of boxes and markers, and the "
+          "model of camera motion",
+          TRUE, GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstMotionOverlay, settings.particles,
       g_param_spec_boolean ("particles", "Particles",
           "Draw particletrack's particles by weight, its best particle and its "

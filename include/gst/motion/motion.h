@@ -10,6 +10,7 @@
 #pragma once
 
 #include <gst/motion/gstmotionboxesmeta.h>
+#include <gst/motion/gstmotionegomotionmeta.h>
 #include <gst/motion/gstmotionflowmeta.h>
 #include <gst/motion/gstmotionpointsmeta.h>
 #include <gst/motion/gstmotionposesmeta.h>
@@ -19,7 +20,7 @@ G_BEGIN_DECLS
 /**
  * gst_motion_init:
  *
- * Registers the four metas, so that those sent by another process can be read.
+ * Registers the metas, so that those sent by another process can be read.
  * Call it after gst_init(), any number of times. Loading the motion plugin does
  * the same.
  */

@@ -40,6 +40,23 @@ settle_point_ids (MotionReader *reader, MotionIdIndex *ids)
   }
 }
 
+static void
+check_camera_motions (MotionReader *reader)
+{
+  const MotionShelf *shelf =
+      &reader->recording->shelves[MOTION_KIND_CAMERA_MOTION];
+  const MotionItemKey *keys = shelf->keys.items;
+
+  for (size_t i = 1; i < shelf->keys.count && !reader->error; i++) {
+    if (keys[i].frame == keys[i - 1].frame) {
+      reader->line = keys[i].line;
+      motion_read_fail (reader,
+          "frame %" G_GUINT64_FORMAT " already has the camera's motion",
+          (guint64) keys[i].frame);
+    }
+  }
+}
+
 /* Some detectors give every box the same id, or put the class there. */
 static void
 settle_box_ids (MotionReader *reader, MotionIdIndex *ids)
@@ -137,6 +154,7 @@ motion_read_finish (MotionReader *reader)
   if (!reader->error)
     settle_box_ids (reader, &ids);
   motion_array_clear (&ids.slots);
+  check_camera_motions (reader);
   if (reader->error)
     return;
 

@@ -294,18 +294,55 @@ read_items (MotionReader *reader, Value record, MotionFrameFacts *facts)
 }
 
 /* Release 1.0 skipped these keys, so its files may use them for anything, such
- * as a date. They are ours only as numbers in a record that has a version. */
-static double
-added_seconds (MotionReader *reader, Value record, const char *name)
+ * as a date. They are ours only with our type, in a record that has a version.
+ */
+static Value
+added_member (
+    MotionReader *reader, Value record, const char *name, MotionJsonType type)
 {
   if (!member (reader, record, "version", MOTION_JSON_NUMBER))
-    return NAN;
+    return NULL;
 
   for (Value key = record + 1; key < record + record->size;
        key += 1 + key[1].size)
-    if (key[1].type == MOTION_JSON_NUMBER && motion_span_is (key->text, name))
-      return motion_read_real (reader, name, key[1].text.start);
-  return NAN;
+    if (key[1].type == type && motion_span_is (key->text, name))
+      return key + 1;
+  return NULL;
+}
+
+static double
+added_seconds (MotionReader *reader, Value record, const char *name)
+{
+  Value value = added_member (reader, record, name, MOTION_JSON_NUMBER);
+
+  return value ? motion_read_real (reader, name, value->text.start) : NAN;
+}
+
+/* dx, dy, angle and scale follow from the homography, so they are not read. */
+static void
+read_camera_motion (MotionReader *reader, Value record, MotionFrameFacts *facts)
+{
+  Value object =
+      added_member (reader, record, "camera_motion", MOTION_JSON_OBJECT);
+
+  if (!object)
+    return;
+
+  Value cut = member (reader, object, "cut", MOTION_JSON_BOOLEAN);
+  Value model = member (reader, object, "model", MOTION_JSON_STRING);
+  MotionCameraMotion motion = { .cut = cut && *cut->text.start == 't' };
+
+  unpack (reader, required (reader, object, "homography", MOTION_JSON_ARRAY),
+      "homography", motion.homography, 9);
+  motion.model = model ? motion_read_warp_model (reader, model->text)
+      : motion.cut     ? MOTION_WARP_NONE
+                       : MOTION_WARP_HOMOGRAPHY;
+  motion.confidence =
+      real_or (reader, object, "confidence", motion.model != MOTION_WARP_NONE);
+  motion_read_add_camera_motion (reader, facts->frame,
+      (MotionTimedCameraMotion){
+          motion, added_seconds (reader, record, "camera_motion_span") });
+  facts->kinds |= 1u << MOTION_KIND_CAMERA_MOTION;
 }
 
 /* Returns the kinds of result that it holds. */
@@ -335,6 +372,7 @@ read_record (MotionReader *reader, Value record)
   if (camera)
     read_camera (reader, camera, &facts);
   read_items (reader, record, &facts);
+  read_camera_motion (reader, record, &facts);
   motion_read_add (reader, MOTION_KIND_FRAME, facts.frame, &facts);
   return facts.kinds;
 }
@@ -365,6 +403,7 @@ motion_read_json (MotionReader *reader, const char *text)
   if (in_array)
     motion_read_fail (reader, "the JSON is cut short: expected ]");
   if (!kinds)
-    motion_read_warn (reader, "it has no points, boxes or poses");
+    motion_read_warn (
+        reader, "it has no points, boxes, poses or camera motion");
   motion_array_clear (&parser.tokens);
 }

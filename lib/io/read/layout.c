@@ -51,6 +51,17 @@ static const char *const names[N_COLUMNS][MAX_NAMES] = {
   [COLUMN_MEASURED_HEIGHT] = { "measured_height" },
   [COLUMN_TIME] = { "time" },
   [COLUMN_SPAN] = { "span" },
+  [COLUMN_CUT] = { "cut" },
+  [COLUMN_MODEL] = { "model" },
+  [COLUMN_H11] = { "h11" },
+  { "h12" },
+  { "h13" },
+  { "h21" },
+  { "h22" },
+  { "h23" },
+  { "h31" },
+  { "h32" },
+  { "h33" },
 };
 
 const char *

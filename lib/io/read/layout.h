@@ -43,8 +43,12 @@ typedef enum {
   COLUMN_MEASURED_Z,
   COLUMN_MEASURED_WIDTH,
   COLUMN_MEASURED_HEIGHT,
-  COLUMN_TIME, /* These two are read only from motionenc's own tables. */
+  COLUMN_TIME, /* From here on, read only from motionenc's own tables. */
   COLUMN_SPAN,
+  COLUMN_CUT,
+  COLUMN_MODEL,
+  COLUMN_H11, /* And the eight other entries, by rows. */
+  COLUMN_H33 = COLUMN_H11 + 8,
   N_COLUMNS,
 } MotionColumn;
 

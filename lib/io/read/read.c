@@ -82,6 +82,20 @@ motion_read_add (
         reader->recording, kind, frame, reader->line, item, &reader->error);
 }
 
+void
+motion_read_add_camera_motion (
+    MotionReader *reader, uint64_t frame, MotionTimedCameraMotion timed)
+{
+  double *h = timed.motion.homography;
+  g_autoptr (GError) fault = NULL;
+
+  for (int i = 0; i < 9 && h[8] != 0; i++)
+    h[i] /= h[8];
+  if (!motion_camera_motion_check (&timed.motion, &fault))
+    motion_read_fail (reader, "%s", fault->message);
+  motion_read_add (reader, MOTION_KIND_CAMERA_MOTION, frame, &timed);
+}
+
 double
 motion_read_real (MotionReader *reader, const char *what, const char *number)
 {
@@ -150,6 +164,16 @@ motion_read_state (MotionReader *reader, MotionSpan word)
     motion_state_name (MOTION_STATE_LOST), NULL };
 
   return motion_read_choice (reader, "state", word, names);
+}
+
+MotionWarpModel
+motion_read_warp_model (MotionReader *reader, MotionSpan word)
+{
+  const char *names[MOTION_WARP_NONE + 2] = { NULL };
+
+  for (MotionWarpModel model = 0; model <= MOTION_WARP_NONE; model++)
+    names[model] = motion_warp_model_name (model);
+  return motion_read_choice (reader, "model", word, names);
 }
 
 GQuark

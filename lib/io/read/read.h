@@ -31,6 +31,10 @@ void motion_read_warn (MotionReader *reader, const char *format, ...)
 void motion_read_add (
     MotionReader *reader, MotionKind kind, uint64_t frame, const void *item);
 
+/* Scales the homography to end with 1, then checks and adds the item. */
+void motion_read_add_camera_motion (
+    MotionReader *reader, uint64_t frame, MotionTimedCameraMotion timed);
+
 /* Converts a number in C's notation. `what` names it in an error. */
 double motion_read_real (
     MotionReader *reader, const char *what, const char *number);
@@ -41,6 +45,7 @@ int64_t motion_read_whole (MotionReader *reader, const char *what,
 int motion_read_choice (MotionReader *reader, const char *what, MotionSpan word,
     const char *const *choices);
 MotionState motion_read_state (MotionReader *reader, MotionSpan word);
+MotionWarpModel motion_read_warp_model (MotionReader *reader, MotionSpan word);
 GQuark motion_read_label (MotionReader *reader, const char *label);
 
 bool motion_span_is (MotionSpan span, const char *word);

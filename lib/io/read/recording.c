@@ -7,8 +7,8 @@
 #include <string.h>
 
 static const size_t item_sizes[MOTION_N_KINDS] = { sizeof (MotionPoint),
-  sizeof (MotionBox), sizeof (MotionPose), sizeof (MotionCamera),
-  sizeof (MotionFrameFacts) };
+  sizeof (MotionBox), sizeof (MotionPose), sizeof (MotionTimedCameraMotion),
+  sizeof (MotionCamera), sizeof (MotionFrameFacts) };
 
 MotionRecording *
 motion_recording_new (void)
@@ -177,7 +177,7 @@ motion_recording_get (const MotionRecording *recording, uint64_t frame)
 
   g_return_val_if_fail (recording, record);
 
-  size_t n_facts, n_cameras;
+  size_t n_facts, n_cameras, n_motions;
   const MotionFrameFacts *facts =
       items_of (recording, MOTION_KIND_FRAME, frame, &n_facts);
   unsigned kinds = recording->kinds;
@@ -207,6 +207,14 @@ motion_recording_get (const MotionRecording *recording, uint64_t frame)
   record.boxes = items_of (recording, MOTION_KIND_BOX, frame, &record.n_boxes);
   record.poses = items_of (recording, MOTION_KIND_POSE, frame, &record.n_poses);
   record.camera = items_of (recording, MOTION_KIND_CAMERA, frame, &n_cameras);
+
+  const MotionTimedCameraMotion *timed =
+      items_of (recording, MOTION_KIND_CAMERA_MOTION, frame, &n_motions);
+  if (timed) {
+    record.camera_motion = &timed->motion;
+    record.has_camera_motion_span = timed->span >= 0;
+    record.camera_motion_span = timed->span >= 0 ? timed->span : 0;
+  }
   return record;
 }
 

@@ -10,6 +10,7 @@ typedef enum {
   MOTION_KIND_POINT,
   MOTION_KIND_BOX,
   MOTION_KIND_POSE,
+  MOTION_KIND_CAMERA_MOTION, /* A MotionTimedCameraMotion. */
   MOTION_KIND_CAMERA,
   MOTION_KIND_FRAME, /* A MotionFrameFacts. */
   MOTION_N_KINDS,
@@ -24,6 +25,11 @@ typedef struct {
   int height;
   unsigned kinds; /* A bit for each MotionKind that was looked for. */
 } MotionFrameFacts;
+
+typedef struct {
+  MotionCameraMotion motion;
+  double span; /* Or NaN. */
+} MotionTimedCameraMotion;
 
 typedef struct {
   double seconds;

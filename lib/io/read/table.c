@@ -254,11 +254,31 @@ read_pose (Table *table)
   motion_read_add (table->reader, MOTION_KIND_POSE, table->facts.frame, &pose);
 }
 
+static void
+read_camera_motion (Table *table)
+{
+  MotionCameraMotion motion = { 0 };
+
+  for (int i = 0; i < 9; i++)
+    motion.homography[i] = real (table, COLUMN_H11 + i);
+  motion.cut = has (table, COLUMN_CUT) && whole (table, COLUMN_CUT, 0, 1);
+  if (has (table, COLUMN_MODEL))
+    motion.model = motion_read_warp_model (
+        table->reader, cell_in (table, COLUMN_MODEL)->text);
+  else if (motion.cut)
+    motion.model = MOTION_WARP_NONE;
+  motion.confidence =
+      real_or (table, COLUMN_CONFIDENCE, motion.model != MOTION_WARP_NONE);
+  motion_read_add_camera_motion (table->reader, table->facts.frame,
+      (MotionTimedCameraMotion){ motion, real_or (table, COLUMN_SPAN, NAN) });
+}
+
 /* With no word on it in the row, the columns tell. */
 static MotionKind
 kind_of (Table *table)
 {
-  static const char *const kinds[] = { "point", "box", "pose", "flow", NULL };
+  static const char *const kinds[] = { "point", "box", "pose", "camera_motion",
+    "flow", NULL };
   const int *cell_of = table->layout.cell_of;
 
   if (has (table, COLUMN_KIND))
@@ -295,7 +315,7 @@ static void
 read_row (Table *table)
 {
   static void (*const readers[]) (
-      Table *) = { read_point, read_box, read_pose };
+      Table *) = { read_point, read_box, read_pose, read_camera_motion };
   MotionRecording *recording = table->reader->recording;
   bool mot = table->layout.mot;
 

@@ -42,6 +42,9 @@ static const char *const number_names[N_NUMBERS] = { "confidence", "x", "y",
   "measured_z", "measured_width", "measured_height", "mean_magnitude",
   "max_magnitude" };
 
+#define CAMERA_MOTION_COLUMNS \
+  ",angle,scale,cut,model,h11,h12,h13,h21,h22,h23,h31,h32,h33"
+
 typedef struct {
   const char *kind;
   const char *label;
@@ -52,6 +55,8 @@ typedef struct {
   double numbers[N_NUMBERS];
   double span;
   bool has_span;
+  const MotionCameraMotion *camera_motion;
+  MotionCameraMotionSummary summary;
 } Row;
 
 static void
@@ -97,6 +102,28 @@ write_seconds (GString *out, bool known, double seconds)
 }
 
 static void
+write_camera_motion_cells (GString *out, const Row *row)
+{
+  const MotionCameraMotion *motion = row->camera_motion;
+
+  if (!motion) {
+    for (const char *c = CAMERA_MOTION_COLUMNS; (c = strchr (c, ',')); c++)
+      g_string_append_c (out, ',');
+    return;
+  }
+  g_string_append_c (out, ',');
+  motion_write_number (out, row->summary.angle, MOTION_METRIC_DIGITS);
+  g_string_append_c (out, ',');
+  motion_write_number (out, row->summary.scale, MOTION_METRIC_DIGITS);
+  g_string_append_printf (out, ",%d,%s", motion->cut != FALSE,
+      motion_warp_model_name (motion->model));
+  for (int i = 0; i < 9; i++) {
+    g_string_append_c (out, ',');
+    motion_write_exact (out, motion->homography[i]);
+  }
+}
+
+static void
 write_row (GString *out, const MotionRecord *record, const Row *row)
 {
   motion_write_number (out, (double) record->frame, 0);
@@ -118,6 +145,7 @@ write_row (GString *out, const MotionRecord *record, const Row *row)
   }
   write_seconds (out, record->has_time, record->time);
   write_seconds (out, row->has_span, row->span);
+  write_camera_motion_cells (out, row);
   g_string_append_c (out, '\n');
 }
 
@@ -190,13 +218,29 @@ pose_row (const MotionPose *pose)
   return row;
 }
 
+static Row
+camera_motion_row (const MotionRecord *record)
+{
+  Row row = { .kind = "camera_motion",
+    .decimals = MOTION_PIXEL_DIGITS,
+    .span = record->camera_motion_span,
+    .has_span = record->has_camera_motion_span,
+    .camera_motion = record->camera_motion };
+
+  motion_camera_motion_summarize (
+      record->camera_motion, record->width, record->height, &row.summary);
+  set (&row, CONFIDENCE, record->camera_motion->confidence);
+  set_pair (&row, DX, row.summary.dx, row.summary.dy);
+  return row;
+}
+
 void
 motion_write_csv_header (GString *out)
 {
   g_string_append (out, "frame,pts,kind,id,label,state");
   for (int column = 0; column < N_NUMBERS; column++)
     g_string_append_printf (out, ",%s", number_names[column]);
-  g_string_append (out, ",time,span\n");
+  g_string_append (out, ",time,span" CAMERA_MOTION_COLUMNS "\n");
 }
 
 void
@@ -222,6 +266,10 @@ motion_write_csv (const MotionRecord *record, GString *out)
   }
   for (size_t i = 0; i < record->n_poses; i++) {
     row = pose_row (&record->poses[i]);
+    write_row (out, record, &row);
+  }
+  if (record->camera_motion) {
+    row = camera_motion_row (record);
     write_row (out, record, &row);
   }
 }

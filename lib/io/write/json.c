@@ -233,6 +233,29 @@ write_camera (GString *out, const MotionCamera *camera)
   end (out, '}');
 }
 
+static void
+write_camera_motion (GString *out, const MotionRecord *record)
+{
+  const MotionCameraMotion *motion = record->camera_motion;
+  MotionCameraMotionSummary summary;
+
+  motion_camera_motion_summarize (
+      motion, record->width, record->height, &summary);
+  begin (out, "camera_motion", '{');
+  exact_array (out, "homography", motion->homography, 9);
+  number (out, "dx", summary.dx);
+  number (out, "dy", summary.dy);
+  key (out, "angle");
+  motion_write_number (out, summary.angle, MOTION_METRIC_DIGITS);
+  key (out, "scale");
+  motion_write_number (out, summary.scale, MOTION_METRIC_DIGITS);
+  number (out, "confidence", motion->confidence);
+  key (out, "cut");
+  g_string_append (out, motion->cut ? "true" : "false");
+  text (out, "model", motion_warp_model_name (motion->model));
+  end (out, '}');
+}
+
 #define WRITE_OBJECTS(out, name, write, items, count) \
   do {                                                \
     begin (out, name, '[');                           \
@@ -270,5 +293,9 @@ motion_write_json (const MotionRecord *record, GString *out)
     write_camera (out, record->camera);
   if (record->has_poses)
     WRITE_OBJECTS (out, "poses", write_pose, record->poses, record->n_poses);
+  if (record->camera_motion)
+    write_camera_motion (out, record);
+  if (record->has_camera_motion_span)
+    seconds (out, "camera_motion_span", record->camera_motion_span);
   g_string_append (out, "}\n");
 }

@@ -12,6 +12,7 @@ static const Chain chains[] = {
   { "farnebackflow points=20,20;60,50" },
   { "farnebackflow downscale=2 ! kalmansmooth lag=2", 2 },
   { "assimflow downscale=4 points=30,30", 3 },
+  { "cameramotion" },
   { "kalmansmooth", 0, TRUE },
   { "kalmansmooth lag=3 ! kalmansmooth lag=2", 5, TRUE },
   { "particletrack boxes=40,50,40,40" },
@@ -82,6 +83,8 @@ assert_finite (const MotionRecord *record)
           record->poses[i].filtered.quaternion[k] +
           record->poses[i].velocity[k] + record->poses[i].covariance[7 * k];
   }
+  fail_unless (!record->camera_motion ||
+      motion_camera_motion_check (record->camera_motion, NULL));
   fail_unless (isfinite (sum), "a result is not finite");
 }
 

@@ -28,13 +28,55 @@ mean_square_difference (
 GST_START_TEST (true_flow_explains_the_pictures)
 {
   g_autoptr (Outcome) run = run_pipeline (
-      "motiontestsrc truth=true num-buffers=2" GRAY ",framerate=5/1");
+      "motiontestsrc truth=true shake=%d num-buffers=2" GRAY ",framerate=5/1",
+      3 * __i__);
   GstBuffer *first = outcome_buffer (run, 0), *second = outcome_buffer (run, 1);
 
   fail_if (gst_buffer_get_motion_flow_meta (first));
   fail_unless (mean_square_difference (first, second,
                    gst_buffer_get_motion_flow_meta (second)->field) <
       0.3 * mean_square_difference (first, second, NULL));
+}
+GST_END_TEST;
+
+/* The marker's corner shows how far the camera has turned. */
+GST_START_TEST (shake_has_the_deviation_asked_for)
+{
+  g_autoptr (Outcome) steady = run_pipeline (
+      "motiontestsrc truth=true num-buffers=40" GRAY ",framerate=7/1");
+  g_autoptr (Outcome) shaken = run_pipeline (
+      "motiontestsrc truth=true shake=5 num-buffers=40" GRAY ",framerate=7/1");
+  gdouble sum = 0;
+
+  for (guint i = 0; i < 40; i++) {
+    MotionVec2 a = gst_buffer_get_motion_poses_meta (outcome_buffer (steady, i))
+                       ->poses->corners[0],
+               b = gst_buffer_get_motion_poses_meta (outcome_buffer (shaken, i))
+                       ->poses->corners[0];
+
+    sum += pow (a.x - b.x, 2) + pow (a.y - b.y, 2);
+  }
+  assert_near (sqrt (sum / 80), 5, 0.7);
+}
+GST_END_TEST;
+
+GST_START_TEST (the_truths_agree_under_shake)
+{
+  g_autoptr (Outcome) run =
+      run_pipeline ("motiontestsrc truth=true shake=5 num-buffers=2" GRAY);
+  GstBuffer *buffer = outcome_buffer (run, 1);
+  const MotionCameraMotion *motion =
+      &gst_buffer_get_motion_egomotion_meta (buffer)->motion;
+
+  for (gint i = 0; i < 4; i++) {
+    MotionVec2 from = { i & 1 ? WIDTH - 1 : 0, i & 2 ? HEIGHT - 1 : 0 };
+    MotionVec2 to = motion_camera_motion_apply (motion, from);
+    MotionVec2 flow = motion_field_sample (
+        gst_buffer_get_motion_flow_meta (buffer)->field, from.x, from.y, NULL);
+
+    assert_near (to.x - from.x, flow.x, 1e-3);
+    assert_near (to.y - from.y, flow.y, 1e-3);
+  }
 }
 GST_END_TEST;
 
@@ -133,7 +175,9 @@ GST_END_TEST;
 void
 add_tests (TCase *tests)
 {
-  tcase_add_test (tests, true_flow_explains_the_pictures);
+  tcase_add_loop_test (tests, true_flow_explains_the_pictures, 0, 2);
+  tcase_add_test (tests, shake_has_the_deviation_asked_for);
+  tcase_add_test (tests, the_truths_agree_under_shake);
   tcase_add_test (tests, a_seed_gives_one_scene);
   tcase_add_test (tests, noise_has_the_deviation_asked_for);
   tcase_add_test (tests, objects_cross_and_the_marker_stays_in_view);

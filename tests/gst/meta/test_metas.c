@@ -15,7 +15,7 @@ count_metas (GstBuffer *buffer, gint width, gint height)
   MotionRecord record = gst_motion_picture_record (buffer, width, height);
 
   return record.has_points + record.has_boxes + record.has_poses +
-      (record.flow != NULL);
+      (record.flow != NULL) + (record.camera_motion != NULL);
 }
 
 GST_START_TEST (results_follow_a_scaled_picture)
@@ -31,7 +31,7 @@ GST_START_TEST (results_follow_a_scaled_picture)
                    outcome_buffer (scaled, 2), 160, 360);
 
   fail_unless_equals_int (
-      count_metas (outcome_buffer (scaled, 2), 160, 360), 4);
+      count_metas (outcome_buffer (scaled, 2), 160, 360), 5);
   assert_near (b.points[3].x, (a.points[3].x + 0.5) * sx - 0.5, 1e-3);
   assert_near (
       b.points[3].measured.y, (a.points[3].measured.y + 0.5) * sy - 0.5, 1e-3);
@@ -48,6 +48,15 @@ GST_START_TEST (results_follow_a_scaled_picture)
   assert_near (b.poses->filtered.position[2], a.poses->filtered.position[2], 0);
   assert_near (b.camera->fy, a.camera->fy * sy, 1e-9);
   assert_near (b.camera->cx, 79.5, 1e-9);
+
+  MotionVec2 went =
+      motion_camera_motion_apply (a.camera_motion, (MotionVec2){ 10, 200 });
+  MotionVec2 scaled_went = motion_camera_motion_apply (
+      b.camera_motion, (MotionVec2){ 10.5 * sx - 0.5, 200.5 * sy - 0.5 });
+  assert_near (scaled_went.x, (went.x + 0.5) * sx - 0.5, 1e-4);
+  assert_near (scaled_went.y, (went.y + 0.5) * sy - 0.5, 1e-4);
+  assert_near (b.camera_motion_span, 1 / 30.0, 1e-6);
+  fail_unless_equals_int (b.camera_motion->model, MOTION_WARP_AFFINE);
 }
 GST_END_TEST;
 
@@ -57,7 +66,7 @@ GST_START_TEST (results_that_cannot_follow_are_absent)
     const gchar *launch;
     guint count;
   } cases[] = {
-    { "videoconvert ! video/x-raw,format=BGRx", 4 },
+    { "videoconvert ! video/x-raw,format=BGRx", 5 },
     { "videocrop left=20 top=10", 0 },
     { "videoflip video-direction=horiz", 0 },
     { "videoflip video-direction=90r", 0 },
@@ -70,7 +79,7 @@ GST_START_TEST (results_that_cannot_follow_are_absent)
   guint count = 0;
 
   for (const gchar *const *key = (const gchar *const[]){ "\"points\"",
-           "\"flow\"", "\"boxes\"", "\"poses\"", NULL };
+           "\"flow\"", "\"boxes\"", "\"poses\"", "\"camera_motion\"", NULL };
        *key; key++)
     count += strstr (text, *key) != NULL;
   fail_unless_equals_int (count, cases[__i__].count);

@@ -14,6 +14,7 @@
 #define SANITIZED FALSE
 #endif
 
+#define N_KINDS 5
 #define WIDTH 160
 #define HEIGHT 120
 #define CAPS "video/x-raw,format=I420,width=160,height=120"
@@ -27,7 +28,7 @@ api (gint index)
 {
   const GType apis[] = { GST_MOTION_POINTS_META_API_TYPE,
     GST_MOTION_BOXES_META_API_TYPE, GST_MOTION_POSES_META_API_TYPE,
-    GST_MOTION_FLOW_META_API_TYPE };
+    GST_MOTION_FLOW_META_API_TYPE, GST_MOTION_EGOMOTION_META_API_TYPE };
 
   return apis[index];
 }
@@ -55,7 +56,7 @@ receive (gint kind, const guint8 *payload, gsize size, guint8 version)
 {
   const GstMetaInfo *infos[] = { GST_MOTION_POINTS_META_INFO,
     GST_MOTION_BOXES_META_INFO, GST_MOTION_POSES_META_INFO,
-    GST_MOTION_FLOW_META_INFO };
+    GST_MOTION_FLOW_META_INFO, GST_MOTION_EGOMOTION_META_INFO };
   g_autofree guint8 *copy = g_memdup2 (payload, size);
   g_autoptr (GstBuffer) buffer = gst_buffer_new ();
   GstMeta *meta =
@@ -84,7 +85,7 @@ GST_START_TEST (metas_come_back_as_they_were)
   GstBuffer *sent = outcome_buffer (run, 3);
   g_autoptr (GstBuffer) received = gst_buffer_new ();
 
-  for (gint kind = 0; kind < 4; kind++) {
+  for (gint kind = 0; kind < N_KINDS; kind++) {
     g_autoptr (GByteArray) bytes = serialize (sent, kind);
     guint32 used;
 
@@ -156,6 +157,10 @@ GST_START_TEST (damage_is_refused_or_harmless)
       if (record.flow)
         fail_unless (
             isfinite (motion_field_summarize (record.flow).mean_magnitude));
+      if (record.camera_motion)
+        fail_unless (isfinite (record.camera_motion->homography[2] +
+                         record.camera_motion->confidence) &&
+            record.camera_motion->model <= MOTION_WARP_NONE);
       g_free (to_json (buffer, WIDTH, HEIGHT));
     }
   }
@@ -247,7 +252,7 @@ GST_START_TEST (metas_reach_another_process)
     fail_unless (strstr (expected, results_of (lines[i])), "%.200s", lines[i]);
   fail_unless (strstr (lines[2], "\"points\"") &&
       strstr (lines[2], "\"flow\"") && strstr (lines[2], "\"label\"") &&
-      strstr (lines[2], "\"poses\""));
+      strstr (lines[2], "\"poses\"") && strstr (lines[2], "\"camera_motion\""));
 }
 GST_END_TEST;
 
@@ -304,8 +309,8 @@ add_tests (TCase *tests)
   tcase_add_test (tests, version_1_still_loads);
   tcase_add_test (tests, labels_from_outside_are_bounded);
   tcase_add_loop_test (tests, metas_come_back_as_they_were, 0, 2);
-  tcase_add_loop_test (tests, another_length_or_version_is_refused, 0, 4);
-  tcase_add_loop_test (tests, damage_is_refused_or_harmless, 0, 4);
+  tcase_add_loop_test (tests, another_length_or_version_is_refused, 0, N_KINDS);
+  tcase_add_loop_test (tests, damage_is_refused_or_harmless, 0, N_KINDS);
   tcase_add_test (tests, a_flow_grid_must_cover_its_frame);
   /* A plain gst-launch-1.0 cannot load a plugin built with a sanitizer. */
   if (!SANITIZED)

@@ -105,6 +105,18 @@ class Metas(unittest.TestCase):
         np.testing.assert_allclose(
             centre[:2] / centre[2], pose["corners"].mean(axis=0), atol=2)
 
+    def test_camera_motion_is_what_motionenc_writes(self) -> None:
+        launch = f"{SCENE} ! cameramotion"
+        written = json.loads(last_encoded(launch, "json"))
+        wanted = written["camera_motion"]
+        motion = GstMotion.get_camera_motion(last_buffer(launch))
+        np.testing.assert_array_equal(motion.homography.ravel(), wanted["homography"])
+        for key in ["dx", "dy", "angle", "scale", "confidence"]:
+            self.assertAlmostEqual(getattr(motion, key), wanted[key], delta=1e-4)
+        self.assertEqual((motion.cut, motion.model), (False, "homography"))
+        self.assertAlmostEqual(motion.span, written["camera_motion_span"])
+        self.assertIsNone(GstMotion.get_camera_motion(Gst.Buffer.new()))
+
     def test_absent_is_none_and_empty_is_empty(self) -> None:
         bare = Gst.Buffer.new()
         for name in ["points", "boxes", "particles", "poses", "camera", "flow"]:

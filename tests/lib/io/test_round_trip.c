@@ -226,6 +226,78 @@ START_TEST (what_is_written_is_read_back)
 }
 END_TEST
 
+/* A turn by atan (3 / 4) and a zoom of 1.25 about (4, 2), then a shift. */
+static const MotionCameraMotion turn = {
+  { 1, -0.75, 3, 0.75, 1, -3.25, 0, 0, 1 }, MOTION_WARP_SIMILARITY, 0.75
+};
+
+START_TEST (camera_motion_is_read_back)
+{
+  static const char *const summaries[] = {
+    "\"dx\": 1.5, \"dy\": -0.25, \"angle\": 0.643501109, \"scale\": 1.25",
+    ",0.643501109,1.25,0,similarity,"
+  };
+  const MotionCameraMotion motions[] = { turn,
+    { { 1.002, 1e-17, -123.456, 0.1, 0.9, 1.234, 2.5e-7, -1e-5 / 3, 1 },
+        MOTION_WARP_HOMOGRAPHY, 1 },
+    { { 1, 0, 0, 0, 1, 0, 0, 0, 1 }, MOTION_WARP_NONE, 0, TRUE } };
+  g_autoptr (GString) text = g_string_new (NULL);
+
+  motion_format_write_header (_i, text);
+  for (int i = 0; i < 3; i++)
+    motion_format_write_record (_i,
+        &(MotionRecord){ i + 1, NAN, 9, 5, .camera_motion = &motions[i],
+            .has_camera_motion_span = i > 0, .camera_motion_span = i / 8.0 },
+        text);
+  ck_assert_ptr_nonnull (strstr (text->str, summaries[_i]));
+
+  g_autoptr (MotionRecording) recording = parse (text->str);
+
+  ck_assert_ptr_null (motion_recording_get (recording, 0).camera_motion);
+  ck_assert_pstr_eq (*motion_recording_get_warnings (recording), NULL);
+  for (int i = 0; i < 3; i++) {
+    MotionRecord record = motion_recording_get (recording, i + 1);
+
+    ck_assert (same_bytes (record.camera_motion, &motions[i], sizeof *motions));
+    ck_assert (record.has_camera_motion_span == (i > 0) &&
+        record.camera_motion_span == i / 8.0);
+  }
+}
+END_TEST
+
+#define MOTION(members) \
+  "{\"version\": 1, \"frame\": 1, \"camera_motion\": {" members "}}\n"
+#define STILL "\"homography\": [2, 0, 0, 0, 2, 0, 0, 0, 2]"
+
+START_TEST (wrong_camera_motion_is_refused)
+{
+  static const char *const cases[][2] = {
+    { MOTION ("\"dx\": 1"), "\"homography\" is missing" },
+    { MOTION ("\"homography\": [1, 0, 0, 0, 1, 0]"), "must hold 9 numbers" },
+    { MOTION ("\"homography\": [1, 2, 0, 2, 4, 0, 0, 0, 1]"), "no inverse" },
+    { MOTION ("\"homography\": [1, 0, 0, 0, 0, 1, 0, 1, 0]"), "end with 1" },
+    { MOTION ("\"homography\": [1, 0, 1e12, 0, 1, 0, 0, 0, 1]"), "too large" },
+    { MOTION (STILL ", \"confidence\": 7"), "confidence outside 0 to 1" },
+    { MOTION (STILL ", \"model\": \"rigid\""), "not one of: homography" },
+    { MOTION (STILL ", \"cut\": true, \"confidence\": 1"), "a cut, and yet" },
+    { MOTION (STILL) MOTION (STILL), "line 2: frame 1 already has" },
+    { "frame,kind,x,y\n1,camera_motion,,\n", "h11 is missing" },
+  };
+  g_autoptr (MotionRecording) plain = parse (MOTION (STILL));
+  const MotionCameraMotion *motion =
+      motion_recording_get (plain, 1).camera_motion;
+
+  ck_assert (motion->homography[0] == 1 && motion->confidence == 1);
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    GError *error = NULL;
+
+    ck_assert (!motion_recording_parse (
+        cases[i][0], strlen (cases[i][0]), "run", &error));
+    assert_error_mentions (&error, cases[i][1]);
+  }
+}
+END_TEST
+
 START_TEST (damaged_files_are_read_or_refused_by_line)
 {
   static const char noise[] = "\"\n,;.-{}[]:\\e0 9\t\xe9";
@@ -264,6 +336,9 @@ void
 add_tests (TCase *tests)
 {
   tcase_add_test (tests, version_1_is_still_read);
+  tcase_add_loop_test (tests, camera_motion_is_read_back, MOTION_FORMAT_JSON,
+      MOTION_FORMAT_CSV + 1);
+  tcase_add_test (tests, wrong_camera_motion_is_refused);
   tcase_add_loop_test (tests, what_is_written_is_read_back, MOTION_FORMAT_JSON,
       MOTION_FORMAT_MOT + 1);
   tcase_add_loop_test (tests, damaged_files_are_read_or_refused_by_line,

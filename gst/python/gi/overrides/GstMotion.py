@@ -6,7 +6,7 @@ Results are copies, so they outlive the buffer. Fields have the names and
 units of the structs in motion/results.h.
 """
 
-from typing import Any, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from gi.module import get_introspection_module
@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 GstMotion = get_introspection_module("GstMotion")
 
 __all__ = [
+    "CameraMotionResult",
     "get_boxes",
     "get_camera",
+    "get_camera_motion",
     "get_flow",
     "get_flow_plane",
     "get_particles",
@@ -100,6 +102,35 @@ def get_camera(
     matrix = [[camera.fx, 0, camera.cx], [0, camera.fy, camera.cy], [0, 0, 1]]
     distortion = camera.distortion[:camera.n_distortion]
     return camera.model, np.array(matrix), np.array(distortion)
+
+
+class CameraMotionResult(NamedTuple):
+    """The fields of a MotionCameraMotion and its summary, and the meta's span."""
+
+    homography: NDArray[np.float64]
+    dx: float
+    dy: float
+    angle: float
+    scale: float
+    confidence: float
+    cut: bool
+    model: str
+    span: float
+
+
+def get_camera_motion(buffer: Any) -> Optional[CameraMotionResult]:
+    """The 3x3 homography takes pixels of the previous frame to this one."""
+    meta = GstMotion.buffer_get_motion_egomotion_meta(buffer)
+    if meta is None:
+        return None
+    motion = meta.motion
+    summary = motion.summarize(meta.width, meta.height)
+    return CameraMotionResult(
+        np.reshape(motion.homography, (3, 3)),
+        summary.dx, summary.dy, summary.angle, summary.scale,
+        motion.confidence, bool(motion.cut),
+        GstMotion.warp_model_name(motion.model), meta.span,
+    )
 
 
 def get_flow(buffer: Any) -> Optional[NDArray[np.float32]]:
