@@ -109,6 +109,7 @@ lib_sources = files(
   'points/tracker.c',
   'smooth/boxes/filter.c',
   'smooth/boxes/match.c',
+  'smooth/boxes/signature.c',
   'smooth/boxes/trust.c',
   'smooth/field/filter.c',
   'smooth/field/fusion.c',

@@ -69,6 +69,7 @@ gst_kalman_smooth_process (
       frame->buffer, frame->image.width, frame->image.height);
   g_autoptr (GArray) boxes =
       gst_motion_detections_read (frame->buffer, record.width, record.height);
+  gboolean has_pixels = frame->image.channels[0].data && !frame->corrupted;
   gdouble dt = frame->elapsed;
 
   GST_OBJECT_LOCK (self);
@@ -83,7 +84,8 @@ gst_kalman_smooth_process (
                   : NULL,
       record.has_flow_span ? record.flow_span : dt);
   return motion_point_filter_push (self->points, &params, &record, dt, error) &&
-      motion_box_filter_push (self->boxes, &params, &record, dt, error);
+      motion_box_filter_push_with_image (self->boxes, &params, &record,
+          has_pixels ? &frame->image : NULL, dt, error);
 }
 
 /* Filtered points move from one result to the next, whatever the input's span.
@@ -235,6 +237,12 @@ install_properties (GstKalmanSmoothClass *klass)
       g_param_spec_int ("min-hits", "Minimum hits",
           "Fewest detections before a new track is reported", 1, G_MAXINT,
           defaults.min_hits, GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstKalmanSmooth, params.separate_labels,
+      g_param_spec_boolean ("separate-labels", "Separate labels",
+          "Never continue a track with a detection of another label; otherwise "
+          "a "
+          "track takes its most frequent one",
+          defaults.separate_labels, GST_MOTION_PARAM_PLAYING));
 }
 
 static void

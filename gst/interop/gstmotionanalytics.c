@@ -239,8 +239,12 @@ claim_detection (GArray *detections, const MotionBox *box)
     gdouble shared = motion_rect_iou (rect, detection->box.rect);
     gdouble score = shared + (same_track && shared > 0);
 
+    /* A track's label is its most frequent one, which need not be this one's.
+     */
+    gboolean is_source = detection->box.label == box->label || shared == 1;
+
     if (!detection->claimed && score > best_score &&
-        (same_track || (measured && detection->box.label == box->label))) {
+        (same_track || (measured && is_source))) {
       best = detection;
       best_score = score;
     }

@@ -54,6 +54,8 @@ describe_point (gconstpointer points, gsize index)
       REAL ("x", point->x), REAL ("y", point->y), REAL ("dx", point->dx),
       REAL ("dy", point->dy), "age", G_TYPE_UINT, point->age, NULL);
 
+  if (point->confidence > 0)
+    gst_structure_set (item, REAL ("confidence", point->confidence), NULL);
   if (point->filtered)
     gst_structure_set (item, REAL ("vx", point->velocity.x),
         REAL ("vy", point->velocity.y), NULL);

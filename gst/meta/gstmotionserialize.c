@@ -224,10 +224,10 @@ is_state (MotionState state)
 static gboolean
 is_point (const MotionPoint *point)
 {
-  return is_state (point->state) && isfinite (point->x) &&
-      isfinite (point->y) && isfinite (point->dx) && isfinite (point->dy) &&
-      is_finite_vec2 (point->velocity) && is_finite_vec2 (point->sigma) &&
-      is_finite_vec2 (point->measured);
+  return is_state (point->state) && isfinite (point->confidence) &&
+      isfinite (point->x) && isfinite (point->y) && isfinite (point->dx) &&
+      isfinite (point->dy) && is_finite_vec2 (point->velocity) &&
+      is_finite_vec2 (point->sigma) && is_finite_vec2 (point->measured);
 }
 
 static gboolean

@@ -47,7 +47,8 @@ typedef struct {
   MotionVec2 velocity; /* Pixels per second. */
   MotionVec2 sigma; /* Standard deviation of x and y. */
   MotionVec2 measured; /* The filter's input, in the tracked state. */
-  uint32_t reserved[5];
+  float confidence; /* Up to 1; 0 if the source gives none. Since: 1.1 */
+  uint32_t reserved[4];
 } MotionPoint;
 
 typedef struct {

@@ -4,10 +4,12 @@
  *
  * Push each frame in, and pop one result for each, oldest first. A result uses
  * every frame pushed so far, so popping N frames late looks N frames ahead. A
- * failed push adds no frame. */
+ * failed push adds no frame. Where a frame has the camera's motion, positions
+ * are carried along with it, and velocities are against the background. */
 
 #pragma once
 
+#include <motion/image.h>
 #include <motion/record.h>
 
 G_BEGIN_DECLS
@@ -39,11 +41,12 @@ typedef struct {
   double coast; /* Seconds for which a missing item is reported as predicted. */
   double max_age; /* Seconds for which it keeps its id; at least `coast`. */
 
-  /* These two are for boxes without an id. */
+  /* These three are for boxes without an id. */
   double min_confidence; /* A weaker one can only continue a track. */
   int min_hits; /* Detections before a track is reported; at least 1. */
+  gboolean separate_labels; /* No track takes another label. Since: 1.1 */
 
-  uint32_t reserved[19];
+  uint32_t reserved[18];
 } MotionSteadyParams;
 
 MOTION_API MotionSteadyParams motion_steady_params_default (void);
@@ -77,10 +80,16 @@ MOTION_API void motion_box_filter_free (MotionBoxFilter *filter);
 MOTION_API void motion_box_filter_reset (MotionBoxFilter *filter);
 
 /* As for points. A box with an id is followed by it. The others are matched to
- * the tracks of their label, which get ids from 1. */
+ * tracks, which get ids from 1 and their most frequent label. */
 MOTION_API bool motion_box_filter_push (MotionBoxFilter *filter,
     const MotionSteadyParams *params, const MotionRecord *frame, double dt,
     GError **error);
+
+/* The same, and the colours of `image` help to keep objects apart. It is of the
+ * frame's size, or NULL. Since: 1.1 */
+MOTION_API bool motion_box_filter_push_with_image (MotionBoxFilter *filter,
+    const MotionSteadyParams *params, const MotionRecord *frame,
+    const MotionImage *image, double dt, GError **error);
 
 /* Sets has_boxes, boxes and n_boxes in `result`. Returns, for each box, the
  * index of the pushed box behind it, or -1. Both arrays last until the next

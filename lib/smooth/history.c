@@ -2,6 +2,8 @@
 
 #include "smooth/history.h"
 
+#include "smooth/steady.h"
+
 /* Chi-square with two degrees of freedom passes this once in 20000 times. */
 #define JUMP_NIS 20.0
 
@@ -71,6 +73,22 @@ motion_history_add (MotionHistory *history, int previous)
   return track;
 }
 
+MotionVec2
+motion_track_follow_camera (MotionTrack *track, const MotionTrack *before,
+    const MotionCameraMotion *motion)
+{
+  const double *was = before->position.filtered.mean[MOTION_POSITION];
+  MotionVec2 from = { motion_to_float (was[0]), motion_to_float (was[1]) };
+  MotionVec2 to = motion ? motion_camera_motion_apply (motion, from) : from;
+  MotionVec2 shift = { to.x - from.x, to.y - from.y };
+
+  if (!motion)
+    return shift;
+  motion_path_shift (
+      &track->position, &track->trail, (double[]){ shift.x, shift.y });
+  return shift;
+}
+
 /* The frames of the gap get the jump too, so that smoothing draws a line across
  * it and not a step at its end. */
 static void
@@ -86,13 +104,20 @@ add_jump (MotionHistory *history, MotionTrack *track, double variance)
   }
 }
 
+bool
+motion_is_jump (const MotionPath *path, const double z[2], double tolerance)
+{
+  return motion_path_miss (path, z) >
+      JUMP_NIS * (path->predicted.P[0][0] + tolerance);
+}
+
 void
 motion_history_measure (MotionHistory *history, MotionTrack *track,
     const double z[2], double variance, double tolerance)
 {
   double miss = motion_path_miss (&track->position, z);
 
-  if (miss > JUMP_NIS * (track->position.predicted.P[0][0] + tolerance))
+  if (motion_is_jump (&track->position, z, tolerance))
     add_jump (history, track, miss / (track->unseen * track->unseen));
   motion_path_measure (&track->position, &history->next->step, z, variance);
 }

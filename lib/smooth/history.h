@@ -69,8 +69,19 @@ bool motion_history_begin (MotionHistory *history,
  */
 void *motion_history_add (MotionHistory *history, int previous);
 
-/* Measures the position of a track in `next`. A miss of many times `tolerance`,
- * a variance, is taken as a change of course just after it was last seen. */
+/* Carries a track's prediction along with the background, so that its velocity
+ * is its own. Returns the shift in pixels, which is 0 if `motion` is NULL. */
+MotionVec2 motion_track_follow_camera (MotionTrack *track,
+    const MotionTrack *before, const MotionCameraMotion *motion);
+
+/* Whether `z` misses the prediction by many times its own variance and
+ * `tolerance`.
+ */
+bool motion_is_jump (
+    const MotionPath *path, const double z[2], double tolerance);
+
+/* Measures the position of a track in `next`. A jump is taken as a change of
+ * course just after the track was last seen. */
 void motion_history_measure (MotionHistory *history, MotionTrack *track,
     const double z[2], double variance, double tolerance);
 

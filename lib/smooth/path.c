@@ -2,7 +2,9 @@
 
 #include "smooth/path.h"
 
-#include <math.h>
+#include "smooth/steady.h"
+
+#include <float.h>
 
 /* Radians per second. Motion at this rate relates a typical acceleration to a
  * typical velocity. */
@@ -74,6 +76,29 @@ motion_path_predict (MotionPath *path, const MotionPath *before,
   }
   motion_kinematic_predict (&path->predicted, last, step->order, step->dt, q);
   path->filtered = path->predicted;
+}
+
+void
+motion_path_shift (MotionPath *path, MotionTrail *trail, const double shift[2])
+{
+  if (!motion_is_coordinate (
+          (float) fmin (fabs (shift[0]) + fabs (shift[1]), FLT_MAX)))
+    return;
+
+  for (int axis = 0; axis < 2; axis++) {
+    path->predicted.mean[MOTION_POSITION][axis] += shift[axis];
+    path->filtered.mean[MOTION_POSITION][axis] += shift[axis];
+    for (int i = 0; i < trail->count; i++)
+      trail->z[i][axis] += (float) shift[axis];
+  }
+}
+
+void
+motion_path_halt (MotionPath *path)
+{
+  for (int state = MOTION_VELOCITY; state <= MOTION_ACCELERATION; state++)
+    for (int axis = 0; axis < 2; axis++)
+      path->predicted.mean[state][axis] = path->filtered.mean[state][axis] = 0;
 }
 
 void

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "estimate/kinematic.h"
+#include "smooth/jitter.h"
 
 #include <motion/steady.h>
 
@@ -40,6 +41,14 @@ void motion_path_start (MotionPath *path, const MotionTransition *step,
  * the path's units per second, and `pixel` is a pixel in those units. */
 void motion_path_predict (MotionPath *path, const MotionPath *before,
     const MotionTransition *step, double calm, double pixel);
+
+/* Moves the prediction, and the measurements behind it, by something that is
+ * not the track's own motion. A shift that is not finite is ignored. */
+void motion_path_shift (
+    MotionPath *path, MotionTrail *trail, const double shift[2]);
+
+/* Takes the velocity out of the prediction. */
+void motion_path_halt (MotionPath *path);
 
 /* The squared distance from the prediction to `z`. */
 static inline double

@@ -7,8 +7,6 @@
 /* Indices are ints, and tracks outnumber one frame's items. */
 #define MAX_ITEMS 1000000
 
-G_STATIC_ASSERT (sizeof (MotionSteadyParams) == 128);
-
 MotionSteadyParams
 motion_steady_params_default (void)
 {

@@ -50,7 +50,7 @@ def run(pipeline, folder):
 
 def main():
     pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
-    pages += ROOT.glob("gst/*/*.c")
+    pages += ROOT.glob("gst/**/*.c")
     has_pose = subprocess.run(
         ["gst-inspect-1.0", "ekfpose"], capture_output=True).returncode == 0
     results = []

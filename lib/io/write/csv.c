@@ -158,6 +158,8 @@ point_row (const MotionPoint *point)
   set_pair (&row, X, point->x, point->y);
   set_pair (&row, DX, point->dx, point->dy);
   set (&row, AGE, point->age);
+  if (point->confidence > 0)
+    set (&row, CONFIDENCE, point->confidence);
   if (point->filtered) {
     set_pair (&row, VX, point->velocity.x, point->velocity.y);
     set_pair (&row, SIGMA_X, point->sigma.x, point->sigma.y);

@@ -118,6 +118,8 @@ write_point (GString *out, const MotionPoint *point)
   number (out, "dx", point->dx);
   number (out, "dy", point->dy);
   integer (out, "age", point->age);
+  if (point->confidence > 0)
+    number (out, "confidence", point->confidence);
   if (point->filtered || point->state != MOTION_STATE_TRACKED)
     text (out, "state", motion_state_name (point->state));
   if (!point->filtered)

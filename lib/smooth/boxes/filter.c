@@ -11,36 +11,31 @@
  * estimate, then of velocities, per second. */
 #define FIRST_NOISE 0.05
 #define LEAST_NOISE 0.002
-#define CALM_NOISE 0.25
+#define CALM_NOISE 0.1
 #define CALM_SIZE_NOISE 0.15
 #define FIRST_SPEED 2.0
 #define FIRST_GROWTH 0.4
 
-/* Errors of size last several frames, so jitter shows only part of them. */
-#define SIZE_NOISE_MARGIN 1.5
-
 /* The faster a box goes, the faster its velocity can change. Per second. */
-#define TURN_RATE 0.2
+#define TURN_RATE 0.7
 
 /* Variances against that of a sure detection: of one with no confidence, and of
  * another tracker's prediction. */
-#define DOUBT_VARIANCE 6.0
+#define DOUBT_VARIANCE 30.0
 #define HINT_VARIANCE 25.0
 
-/* Of the squared error in a box's sides, the share that its centre has. */
-#define MISFIT_SHARE 0.08
+/* A track's colours are those of its last ten looks or so. */
+#define COLOR_SHARE 0.1f
 
 /* Pixels. */
 #define LEAST_SIDE 0.01
-#define LEAST_TOLERANCE 1.0
 
 typedef MotionBoxTrack Track;
 
 struct MotionBoxFilter {
   MotionHistory history;
   MotionMatcher matcher;
-  MotionDetectorCadence
-      detectors[2]; /* Of boxes without an id, and with one. */
+  MotionDetectorRecord detectors[2]; /* Of boxes with no id, and with one. */
   MotionJitter jitter;
   MotionJitter size_jitter;
   MotionIdIndex ids;
@@ -95,11 +90,16 @@ side_of (double logarithm)
 }
 
 static void
-predict_tracks (MotionBoxFilter *filter)
+predict_tracks (MotionBoxFilter *filter, const MotionRecord *frame)
 {
   MotionHistory *history = &filter->history;
   const MotionArray *last = &motion_history_newest (history)->tracks;
   const MotionTransition *step = &history->next->step;
+  double zoom = frame->camera_motion
+      ? log (motion_camera_motion_summarize (
+            frame->camera_motion, frame->width, frame->height)
+                 .scale)
+      : 0;
 
   for (size_t i = 0; i < last->count; i++) {
     const Track *before = (Track *) last->items + i;
@@ -113,20 +113,27 @@ predict_tracks (MotionBoxFilter *filter)
           (int) history->next->tracks.count;
 
     Track *track = motion_history_add (history, (int) i);
+    MotionTrack base = track->base;
 
-    track->size_trail = before->size_trail;
-    track->input = before->input;
-    track->scale = before->scale;
-    track->named = before->named;
-    track->hits = before->hits;
-    track->misses = before->misses;
-    track->evidence = before->evidence;
+    *track = *before;
+    track->base = base;
+    track->age += step->dt;
+    track->weight = track->later_evidence = 0;
     motion_path_predict (&track->base.position, &before->base.position, step,
         CALM_NOISE * track->scale +
             TURN_RATE * hypot (velocity[0], velocity[1]),
         1);
     motion_path_predict (
         &track->size, &before->size, step, CALM_SIZE_NOISE, 1 / track->scale);
+    motion_track_follow_camera (
+        &track->base, &before->base, frame->camera_motion);
+    motion_path_shift (
+        &track->size, &track->size_trail, (double[]){ zoom, zoom });
+
+    /* A box shrinks as its object is hidden, which says nothing of how it
+     * returns. */
+    if (track->misses > 0)
+      motion_path_halt (&track->size);
   }
 }
 
@@ -162,11 +169,8 @@ add_track (MotionBoxFilter *filter, int32_t id)
 {
   Track *track = motion_history_add (&filter->history, -1);
 
+  *track = (Track){ track->base, .named = id >= 0 };
   track->base.id = id;
-  track->size_trail = (MotionTrail){ 0 };
-  track->named = id >= 0;
-  track->hits = track->misses = 0;
-  track->evidence = 0;
   return (int) filter->history.next->tracks.count - 1;
 }
 
@@ -205,17 +209,6 @@ unused_id (MotionBoxFilter *filter, int index)
   return filter->last_id;
 }
 
-/* A box of the wrong size has some edge astray, and so its centre too. */
-static double
-misfit_variance (const Track *track, const MotionDetection *detection)
-{
-  const double *size = track->size.predicted.mean[MOTION_POSITION];
-  double across = detection->box.rect.width - side_of (size[0]);
-  double down = detection->box.rect.height - side_of (size[1]);
-
-  return MISFIT_SHARE * (across * across + down * down);
-}
-
 static void
 measure (
     MotionBoxFilter *filter, Track *track, const MotionDetection *detection)
@@ -224,15 +217,18 @@ measure (
   bool tracked = track->base.state == MOTION_STATE_TRACKED;
   double scale = track->base.previous < 0 ? detection->scale : track->scale;
   double given = step->params.measurement_noise;
+  /* A source that gives no confidence is taken at its word. */
   double doubt = (tracked ? 1 : HINT_VARIANCE) *
-      (1 + (DOUBT_VARIANCE - 1) * (1 - detection->box.confidence));
+      (1 +
+          (DOUBT_VARIANCE - 1) *
+              (detection->box.confidence == 1
+                      ? 0
+                      : motion_doubt (detection->log_odds)));
   double variance =
       doubt * pow (motion_noise_or (given, filter->jitter.sigma * scale), 2);
   /* A side is the difference of two edges, and a centre is their mean. */
   double size_variance = doubt *
-      pow (motion_noise_or (2 * given / scale,
-               SIZE_NOISE_MARGIN * filter->size_jitter.sigma),
-          2);
+      pow (motion_noise_or (2 * given / scale, filter->size_jitter.sigma), 2);
   bool adapts = step->params.process_noise == 0 || track->hits == 1;
 
   if (track->base.previous < 0) {
@@ -241,7 +237,6 @@ measure (
     motion_path_start (
         &track->size, step, detection->size, size_variance, FIRST_GROWTH);
   } else {
-    variance += misfit_variance (track, detection);
     motion_history_measure (&filter->history, &track->base, detection->centre,
         variance,
         adapts ? fmax (variance, pow (MOTION_CENTRE_TOLERANCE * scale, 2))
@@ -257,6 +252,25 @@ measure (
 
   const double *size = track->size.filtered.mean[MOTION_POSITION];
   track->scale = fmax (side_of ((size[0] + size[1]) / 2), 1);
+}
+
+static void
+give_id (MotionBoxFilter *filter, const MotionDetection *detection)
+{
+  MotionMoment *moment = filter->history.next;
+  Track *tracks = moment->tracks.items, *track = &tracks[detection->track];
+  int returner = motion_match_returner (&filter->matcher, moment, detection);
+
+  if (returner < 0) {
+    track->base.id = unused_id (filter, detection->track);
+  } else {
+    track->base.id = tracks[returner].base.id;
+    tracks[returner].base.id = -1;
+    tracks[returner].replaced = true;
+  }
+  MOTION_LOG ("box %d %s at %.0f,%.0f, after %d detections",
+      (int) track->base.id, returner < 0 ? "starts" : "returns",
+      track->input.rect.x, track->input.rect.y, track->hits);
 }
 
 static void
@@ -283,21 +297,26 @@ take_detection (MotionBoxFilter *filter, MotionDetection *detection)
   track->base.source = detection->source;
   track->base.state = detection->box.state;
   track->base.ended = track->base.state == MOTION_STATE_LOST;
+  if (track->named)
+    track->label = detection->box.label;
   if (track->base.ended ||
       (track->base.previous >= 0 && track->base.unseen == 0))
     return;
 
   measure (filter, track, detection);
+  if (!track->named) {
+    motion_votes_add (&track->votes, detection->box.label);
+    track->label = track->votes.labels[0];
+    motion_signature_blend (&track->colors, &detection->colors,
+        fmaxf (COLOR_SHARE, 1 / (track->hits + 1.0f)));
+  }
 
-  bool trusted =
-      motion_trust_hit (track, params, &filter->detectors[track->named]);
+  bool trusted = motion_trust_hit (
+      track, detection, params, &filter->detectors[track->named]);
   if (track->base.id >= 0)
     return;
   if (trusted) {
-    track->base.id = unused_id (filter, detection->track);
-    MOTION_LOG ("box %d starts at %.0f,%.0f, after %d detections",
-        (int) track->base.id, track->input.rect.x, track->input.rect.y,
-        track->hits);
+    give_id (filter, detection);
   } else {
     MOTION_LOG ("the detection at %.0f,%.0f is not reported yet: %d hits, the "
                 "last at confidence %.2f, give log odds of only %.1f",
@@ -320,16 +339,39 @@ reserve (MotionBoxFilter *filter, size_t n_boxes, GError **error)
       motion_array_reserve (&filter->sources, most, sizeof (int), error);
 }
 
+static bool
+check_image (
+    const MotionImage *image, const MotionRecord *frame, GError **error)
+{
+  if (image->width == frame->width && image->height == frame->height)
+    return motion_image_check (image, error);
+
+  g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+      "The picture is %dx%d, but the boxes are for one of %dx%d", image->width,
+      image->height, frame->width, frame->height);
+  return false;
+}
+
 bool
 motion_box_filter_push (MotionBoxFilter *filter,
     const MotionSteadyParams *params, const MotionRecord *frame, double dt,
     GError **error)
+{
+  return motion_box_filter_push_with_image (
+      filter, params, frame, NULL, dt, error);
+}
+
+bool
+motion_box_filter_push_with_image (MotionBoxFilter *filter,
+    const MotionSteadyParams *params, const MotionRecord *frame,
+    const MotionImage *image, double dt, GError **error)
 {
   g_return_val_if_fail (filter && params && frame, false);
 
   MotionHistory *history = &filter->history;
 
   if (!motion_steady_check (params, frame, frame->n_boxes, dt, error) ||
+      (image && !check_image (image, frame, error)) ||
       !motion_history_begin (
           history, params, frame, frame->n_boxes, dt, error) ||
       !reserve (filter, frame->n_boxes, error))
@@ -340,7 +382,7 @@ motion_box_filter_push (MotionBoxFilter *filter,
   Track *tracks = moment->tracks.items;
   size_t count = 0, n_unnamed = 0;
 
-  predict_tracks (filter);
+  predict_tracks (filter, frame);
   for (size_t i = 0; i < frame->n_boxes; i++) {
     MotionDetection *detection = &detections[count];
 
@@ -350,20 +392,24 @@ motion_box_filter_push (MotionBoxFilter *filter,
       find_by_id (filter, detection);
     if (detection->track < 0 && detection->box.state != MOTION_STATE_TRACKED)
       continue;
+    if (detection->track < 0)
+      detection->colors = motion_signature_take (image, detection->box.rect);
     n_unnamed += detection->track < 0;
     count++;
   }
-  if (!motion_match_boxes (&filter->matcher, moment, detections, count,
-          fmax (params->measurement_noise, LEAST_TOLERANCE), error))
+  motion_trust_calibrate (&filter->detectors[false], params, detections, count);
+  if (!motion_match_boxes (&filter->matcher, moment, detections, count, error))
     return false;
 
   motion_jitter_advance (&filter->jitter, dt, FIRST_NOISE, LEAST_NOISE);
   motion_jitter_advance (
       &filter->size_jitter, dt, 2 * FIRST_NOISE, LEAST_NOISE);
-  motion_detector_cadence_advance (
-      &filter->detectors[false], dt, n_unnamed > 0);
-  motion_detector_cadence_advance (
+  motion_detector_record_advance (&filter->detectors[false], dt, n_unnamed > 0);
+  motion_detector_record_advance (
       &filter->detectors[true], dt, n_unnamed < count);
+  for (size_t i = 0; i < count; i++)
+    if (detections[i].track >= 0)
+      tracks[detections[i].track].base.source = detections[i].source;
   for (size_t i = 0; i < count; i++)
     take_detection (filter, &detections[i]);
   for (size_t i = 0; i < moment->tracks.count; i++)
@@ -386,6 +432,9 @@ revise (MotionTrack *base, const MotionTrack *next_base,
 
   if (base->id < 0)
     base->id = next_base->id;
+  if (!track->named)
+    track->label = next->label;
+  motion_trust_revise (track, next);
   if (base->found_later)
     motion_path_smooth (&track->size, &next->size,
         motion_track_best (next_base, &next->size), step);
@@ -422,7 +471,7 @@ describe (const Track *track)
 
   return (MotionBox){
     .id = (int32_t) track->base.id,
-    .label = track->input.label,
+    .label = track->label,
     .state = track->base.state,
     .confidence = track->input.confidence,
     .rect = to_rect (rect),
@@ -447,8 +496,7 @@ motion_box_filter_pop (MotionBoxFilter *filter, MotionRecord *result)
 
   for (const Track *track = tracks; track < tracks + moment->tracks.count;
        track++) {
-    if (track->base.id < 0 ||
-        !(track->base.source >= 0 || track->base.found_later || track->coasts))
+    if (!motion_trust_is_reported (track))
       continue;
     sources[count] = track->base.source;
     boxes[count++] = track->base.state == MOTION_STATE_LOST ? track->input

@@ -10,31 +10,33 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A pairing must cost less than this: the chi-square gate of 96% for a box's
+ * four numbers. It widens by the logarithm of the room that each detection has,
+ * since a new object is then less likely to turn up near a track by chance. A
+ * swerve competes with nothing but that, and gets the room twice. */
 #define UNMATCHED_COST 10.0
-#define UNTRUSTED_COST 4.0
-#define DOUBT_COST 6.0 /* At a confidence of 0. */
-#define SWERVE_COST 2.0
 
-/* The more room each detection has, the less likely a new object is to turn up
- * near a track by chance. This is the weight of that room's logarithm: in full
- * for a track seen at the last look, less for one that may have gone. */
-#define ROOM_WEIGHT 2.0
-#define MISSING_ROOM_WEIGHT 1.25
+/* For what happens about one time in ten: a newcomer that is right to take a
+ * box from a trusted track, a sudden change of course, or a label that
+ * flickers. */
+#define RARITY_COST 4.0
 
 /* A half-hidden object has a very wrong size, so past this cost a wrong size
  * counts only by its logarithm. */
-#define SIZE_COST_KNEE 4.0
+#define SIZE_COST_KNEE 8.0
 
 /* Standard deviations of a sudden change of velocity, per second: in picture
  * diagonals for a track with no velocity yet, and in box scales from rest. */
 #define FIRST_SWERVE 1.0
 #define LEAST_SWERVE 3.0
 
+#define LEAST_TOLERANCE 1.0 /* Pixels. */
+
 /* It bounds the work in a heap of boxes. */
 #define MOST_CANDIDATES 32
 
 typedef struct {
-  GQuark label;
+  GQuark label; /* 0 unless labels are kept apart. */
   int index;
   double x;
 } Candidate;
@@ -66,11 +68,13 @@ reach_of (Spread where, double cost)
   return sqrt (fmax (UNMATCHED_COST - cost - where.cost, 0) / where.precision);
 }
 
-/* `room` is the picture's area for each detection. */
 static Gate
-make_gate (const MotionBoxTrack *track, const MotionMoment *moment,
-    double noise, double room)
+make_gate (const MotionMatcher *matcher, const MotionBoxTrack *track,
+    const MotionMoment *moment)
 {
+  double noise = fmax (moment->step.params.measurement_noise, LEAST_TOLERANCE);
+  double room =
+      (double) moment->width * moment->height / matcher->candidates.count;
   const MotionKinematic *centre = &track->base.position.predicted;
   const double *velocity = centre->mean[MOTION_VELOCITY];
   double usual = pow (fmax (MOTION_CENTRE_TOLERANCE * track->scale, noise), 2);
@@ -82,17 +86,22 @@ make_gate (const MotionBoxTrack *track, const MotionMoment *moment,
       ? FIRST_SWERVE * hypot (moment->width, moment->height)
       : hypot (velocity[0], velocity[1]) + LEAST_SWERVE * track->scale;
   double swerve = track->misses ? 0 : pow (speed * track->base.unseen, 2);
+  double roominess = log (fmax (room / (track->scale * track->scale), 1));
   Gate gate = {
     .steady = spread (variance, usual, 0),
-    .swerving = spread (variance + swerve, usual, SWERVE_COST),
+    .swerving = spread (variance + swerve, usual, RARITY_COST - roominess),
     .size = spread (track->size.predicted.P[0][0] + usual_size, usual_size, 0),
-    .cost = (track->base.id < 0) * UNTRUSTED_COST -
-        (track->misses ? MISSING_ROOM_WEIGHT : ROOM_WEIGHT) *
-            log (fmax (room / (track->scale * track->scale), 1)),
+    .cost = (track->base.id < 0) * RARITY_COST - roominess,
   };
 
-  gate.reach = fmax (
-      reach_of (gate.steady, gate.cost), reach_of (gate.swerving, gate.cost));
+  /* However long the detector takes between looks, a track that it saw at the
+   * last one can match a detection near its prediction. */
+  if (track->misses == 0)
+    gate.steady.cost =
+        fmin (gate.steady.cost, UNMATCHED_COST - RARITY_COST - gate.size.cost);
+
+  gate.reach = fmax (reach_of (gate.steady, gate.cost + gate.size.cost),
+      reach_of (gate.swerving, gate.cost + gate.size.cost));
   return gate;
 }
 
@@ -104,8 +113,8 @@ cost_at (Spread where, double squared_distance)
 
 /* It stops early at `limit`. */
 static double
-match_cost (const Gate *gate, const MotionBoxTrack *track,
-    const MotionDetection *detection, double limit)
+match_cost (const MotionMatcher *matcher, const Gate *gate,
+    const MotionBoxTrack *track, const MotionDetection *detection, double limit)
 {
   double miss = motion_path_miss (&track->base.position, detection->centre);
   double steady = cost_at (gate->steady, miss);
@@ -116,8 +125,14 @@ match_cost (const Gate *gate, const MotionBoxTrack *track,
 
   if (cost >= limit)
     return cost;
-  return cost + SIZE_COST_KNEE * log1p (size / SIZE_COST_KNEE) +
-      DOUBT_COST * (1 - detection->box.confidence);
+
+  /* The detection must be real, and its box be where the object is: both as
+   * likely as its confidence says. */
+  return cost + SIZE_COST_KNEE * log1p (size / SIZE_COST_KNEE) -
+      4 * log1p (-motion_doubt (detection->log_odds)) +
+      (detection->box.label != track->label) * RARITY_COST +
+      motion_signature_cost (
+          &matcher->colors, &track->colors, &detection->colors);
 }
 
 static int
@@ -162,16 +177,14 @@ keep (MotionPairing *best, size_t *count, MotionPairing pairing)
 
 static void
 add_pairings (MotionMatcher *matcher, const MotionMoment *moment, int row,
-    const MotionDetection *detections, double noise)
+    const MotionDetection *detections)
 {
   const MotionBoxTrack *track = (MotionBoxTrack *) moment->tracks.items + row;
   MotionPairing *best =
       (MotionPairing *) matcher->pairings.items + matcher->pairings.count;
-  double room =
-      (double) moment->width * moment->height / matcher->candidates.count;
-  Gate gate = make_gate (track, moment, noise, room);
+  Gate gate = make_gate (matcher, track, moment);
   double x = track->base.position.predicted.mean[MOTION_POSITION][0];
-  GQuark label = track->input.label;
+  GQuark label = moment->step.params.separate_labels ? track->label : 0;
   const Candidate *end =
       first_from (&matcher->candidates, label, x + gate.reach);
   size_t count = 0;
@@ -181,8 +194,8 @@ add_pairings (MotionMatcher *matcher, const MotionMoment *moment, int row,
        candidate < end; candidate++) {
     double limit =
         count < MOST_CANDIDATES ? UNMATCHED_COST : best[count - 1].cost;
-    double cost =
-        match_cost (&gate, track, &detections[candidate->index], limit);
+    double cost = match_cost (
+        matcher, &gate, track, &detections[candidate->index], limit);
 
     if (cost < limit)
       keep (best, &count, (MotionPairing){ row, candidate->index, cost });
@@ -190,10 +203,33 @@ add_pairings (MotionMatcher *matcher, const MotionMoment *moment, int row,
   matcher->pairings.count += count;
 }
 
+/* Each matched track is set against its own detection, and the one matched
+ * before. */
+static void
+learn_colors (MotionMatcher *matcher, const MotionBoxTrack *tracks,
+    int n_tracks, const MotionDetection *detections)
+{
+  const int *choices = matcher->choices.items;
+  const MotionDetection *other = NULL;
+
+  for (int row = 0; row < n_tracks; row++) {
+    if (choices[row] < 0 || tracks[row].base.id < 0)
+      continue;
+
+    const MotionDetection *own = &detections[choices[row]];
+
+    motion_signature_model_learn (
+        &matcher->colors, &tracks[row].colors, &own->colors, true);
+    if (other)
+      motion_signature_model_learn (
+          &matcher->colors, &tracks[row].colors, &other->colors, false);
+    other = own;
+  }
+}
+
 bool
 motion_match_boxes (MotionMatcher *matcher, const MotionMoment *moment,
-    MotionDetection *detections, size_t n_detections, double noise,
-    GError **error)
+    MotionDetection *detections, size_t n_detections, GError **error)
 {
   const MotionBoxTrack *tracks = moment->tracks.items;
   int n_tracks = (int) moment->tracks.count;
@@ -211,9 +247,10 @@ motion_match_boxes (MotionMatcher *matcher, const MotionMoment *moment,
 
   for (size_t i = 0; i < n_detections; i++)
     if (detections[i].track < 0)
-      candidates[matcher->candidates.count++] =
-          (Candidate){ detections[i].box.label, (int) i,
-            detections[i].centre[0] };
+      candidates[matcher->candidates.count++] = (Candidate){
+        moment->step.params.separate_labels ? detections[i].box.label : 0,
+        (int) i, detections[i].centre[0]
+      };
   if (matcher->candidates.count == 0)
     return true;
 
@@ -221,7 +258,7 @@ motion_match_boxes (MotionMatcher *matcher, const MotionMoment *moment,
       compare_candidates);
   for (int row = 0; row < n_tracks; row++)
     if (!tracks[row].named)
-      add_pairings (matcher, moment, row, detections, noise);
+      add_pairings (matcher, moment, row, detections);
   if (!motion_assign (matcher->pairings.items, matcher->pairings.count,
           n_tracks, (int) n_detections, UNMATCHED_COST, choices, error))
     return false;
@@ -229,7 +266,36 @@ motion_match_boxes (MotionMatcher *matcher, const MotionMoment *moment,
   for (int row = 0; row < n_tracks; row++)
     if (choices[row] >= 0)
       detections[choices[row]].track = row;
+  learn_colors (matcher, tracks, n_tracks, detections);
   return true;
+}
+
+int
+motion_match_returner (const MotionMatcher *matcher, const MotionMoment *moment,
+    const MotionDetection *detection)
+{
+  const MotionBoxTrack *tracks = moment->tracks.items;
+  double least = UNMATCHED_COST + RARITY_COST / 2;
+  int best = -1;
+
+  for (int i = 0; i < (int) moment->tracks.count; i++) {
+    const MotionBoxTrack *track = &tracks[i];
+
+    if (track->named || track->base.id < 0 || track->base.source >= 0 ||
+        track->base.unseen <= tracks[detection->track].age ||
+        (moment->step.params.separate_labels &&
+            track->label != detection->box.label))
+      continue;
+
+    Gate gate = make_gate (matcher, track, moment);
+    double cost = match_cost (matcher, &gate, track, detection, least);
+
+    if (cost < least) {
+      least = cost;
+      best = i;
+    }
+  }
+  return best;
 }
 
 void

@@ -1,34 +1,42 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Sittler's track score, with a detection's confidence as its odds. */
+/* A track's score is the log likelihood ratio of an object against clutter
+ * (Sittler, 1964). A newcomer starts with the odds that this detector's
+ * newcomers have lasted, and each detection multiplies them by its own, once
+ * its confidence is set against what the detector usually gives. The track is
+ * reported from odds of 9 to 1, and hidden again below 1 to 9. */
 
 #include "smooth/boxes/trust.h"
 
 #include "core/log.h"
 #include "smooth/steady.h"
 
-/* In log odds above those of the minimum confidence. */
-#define TRUSTED 6.0
-#define LEAST_WEIGHT                                       \
-  0.7 /* So that a faint but steady object is trusted too. \
-       */
-#define MISS_WEIGHT 1.5
+#define TRUSTED 2.2 /* log (9) */
 
-#define EVIDENCE_KEPT 0.9 /* At each detection. */
+/* A detector's usual detection is taken to be right 80% of the time, and an
+ * object to be missed on 22% of the frames. */
+#define USUAL_LOG_ODDS 1.4
+#define MISS_LOG_ODDS (-1.5)
+
+/* A detector repeats its mistakes, so about five detections count at a time. */
+#define EVIDENCE_KEPT 0.8
+
+/* A box that nobody has seen is reported only on this much. */
+#define COASTING (3 * TRUSTED)
+
+/* Of a detection that reaches the user's threshold, however unusual it is. */
+#define FAINTEST (-TRUSTED / 2)
+
+#define LASTING_HITS 3 /* In a row. */
+#define REMEMBERED 1000 /* Scores, and newcomers. */
 #define LEAST_DOUBT 0.005 /* No detector is surer than this. */
-
-/* To coast past a miss, a track needs the evidence of this many of the
- * detector's usual detections. */
-#define HITS_TO_COAST 6.0
-#define MOST_TO_COAST 20.0
-#define WEIGHTS_REMEMBERED 200
 
 /* Its own lengths per second, at which a box on an edge is leaving. */
 #define LEAVING_SPEED 0.1
 
 void
-motion_detector_cadence_advance (
-    MotionDetectorCadence *detector, double dt, bool has_boxes)
+motion_detector_record_advance (
+    MotionDetectorRecord *detector, double dt, bool has_boxes)
 {
   detector->idle += dt;
   detector->looked = has_boxes;
@@ -52,25 +60,80 @@ log_odds (double probability)
   return log (p / (1 - p));
 }
 
-bool
-motion_trust_hit (MotionBoxTrack *track, const MotionSteadyParams *params,
-    MotionDetectorCadence *detector)
+static bool
+can_start_track (const MotionBox *box, const MotionSteadyParams *params)
 {
-  float confidence = track->input.confidence;
-  bool strong = confidence >= (float) params->min_confidence;
-  double weight = log_odds (confidence) - log_odds (params->min_confidence);
+  return box->confidence >= (float) params->min_confidence;
+}
 
-  weight = strong ? fmax (weight, LEAST_WEIGHT) : 0;
-  track->evidence = track->evidence * EVIDENCE_KEPT + weight;
+/* Detectors differ mostly by an offset in log odds: one's 0.99 is another's
+ * 0.85. */
+void
+motion_trust_calibrate (MotionDetectorRecord *detector,
+    const MotionSteadyParams *params, MotionDetection *detections, size_t count)
+{
+  for (size_t i = 0; i < count; i++) {
+    if (detections[i].track >= 0 ||
+        !can_start_track (&detections[i].box, params))
+      continue;
+    detector->n_scores = MIN (detector->n_scores + 1, REMEMBERED);
+    detector->usual_score +=
+        (log_odds (detections[i].box.confidence) - detector->usual_score) /
+        detector->n_scores;
+  }
+
+  for (MotionDetection *detection = detections; detection < detections + count;
+       detection++) {
+    detection->log_odds = log_odds (detection->box.confidence);
+    if (detection->track >= 0)
+      continue;
+
+    detection->log_odds += USUAL_LOG_ODDS - detector->usual_score;
+    if (can_start_track (&detection->box, params))
+      detection->log_odds = fmax (detection->log_odds, FAINTEST);
+  }
+}
+
+static void
+settle_newcomer (
+    MotionBoxTrack *track, MotionDetectorRecord *detector, bool lasts)
+{
+  double kept = detector->lasting + detector->fleeting < REMEMBERED
+      ? 1
+      : 1 - 1.0 / REMEMBERED;
+
+  if (!track->is_newcomer)
+    return;
+  track->is_newcomer = false;
+  detector->lasting = kept * detector->lasting + lasts;
+  detector->fleeting = kept * detector->fleeting + !lasts;
+}
+
+bool
+motion_trust_hit (MotionBoxTrack *track, const MotionDetection *detection,
+    const MotionSteadyParams *params, MotionDetectorRecord *detector)
+{
+  bool strong = can_start_track (&detection->box, params);
+
+  /* What the user's threshold lets in never counts against a track. */
+  track->weight = strong ? fmax (detection->log_odds, 0) : detection->log_odds;
+  track->evidence = EVIDENCE_KEPT * track->evidence + track->weight;
+  track->shown = strong || track->named || track->evidence > -TRUSTED;
+  track->is_newcomer |= track->hits == 0 && detector->runs > 1;
   track->hits += track->hits < G_MAXINT;
   track->misses = 0;
-  detector->n_weights = MIN (detector->n_weights + 1, WEIGHTS_REMEMBERED);
-  detector->usual_weight +=
-      (weight - detector->usual_weight) / detector->n_weights;
+  if (track->hits == LASTING_HITS)
+    settle_newcomer (track, detector, true);
+
+  /* Laplace's rule of succession, for the detector's newcomers and then for the
+   * track itself, so that a faint but steady object is trusted too. */
+  double prior = log ((1 + detector->lasting) / (1 + detector->fleeting)) +
+      log (track->hits);
 
   /* What is there from the start has had no time to prove itself. */
   return strong && track->hits >= params->min_hits &&
-      (track->evidence >= TRUSTED || detector->runs == 1 || confidence == 1);
+      (prior + track->evidence >= TRUSTED || detector->runs == 1 ||
+          detection->box.confidence == 1);
 }
 
 typedef enum {
@@ -102,8 +165,12 @@ place_of (const MotionBoxTrack *track, const MotionMoment *moment)
 
 void
 motion_trust_miss (MotionBoxTrack *track, const MotionMoment *moment,
-    const MotionDetectorCadence *detector)
+    MotionDetectorRecord *detector)
 {
+  track->base.ended = track->replaced;
+  if (track->replaced)
+    return;
+
   const MotionSteadyParams *params = &moment->step.params;
   double unseen = track->base.unseen;
   bool trusted = track->base.id >= 0;
@@ -111,25 +178,54 @@ motion_trust_miss (MotionBoxTrack *track, const MotionMoment *moment,
 
   if (detector->looked && moment->step.dt > 0) {
     track->misses += track->misses < G_MAXINT;
-    track->evidence -= trusted ? 0 : MISS_WEIGHT;
+    track->evidence += trusted ? 0 : MISS_LOG_ODDS;
+    settle_newcomer (track, detector, false);
   }
 
   bool not_due =
       track->misses == 0 && unseen + moment->step.dt / 2 < detector->period;
-  bool established = track->named || track->misses == 0 ||
-      track->evidence >=
-          fmin (HITS_TO_COAST * detector->usual_weight, MOST_TO_COAST);
+  bool established =
+      track->named || track->misses == 0 || track->evidence >= COASTING;
 
-  track->base.ended = place == GONE || track->evidence < 0 ||
+  bool is_clutter = !trusted && track->misses > 0 && track->evidence < 0;
+
+  track->base.ended = place == GONE || is_clutter ||
       !motion_is_within (unseen, fmax (params->coast, params->max_age));
   if (track->base.ended)
     MOTION_LOG ("box %d, last at %.0f,%.0f, ended after %.2f s unseen: %s",
         (int) track->base.id, track->input.rect.x, track->input.rect.y, unseen,
-        place == GONE             ? "it left the picture"
-            : track->evidence < 0 ? "it was never confirmed"
-                                  : "past max-age");
-  track->coasts = !track->base.ended &&
+        place == GONE    ? "it left the picture"
+            : is_clutter ? "it was never confirmed"
+                         : "past max-age");
+  track->shown = !track->base.ended &&
       (not_due ||
           (established && place == IN_VIEW &&
               motion_is_within (unseen, params->coast)));
+}
+
+void
+motion_trust_revise (MotionBoxTrack *track, const MotionBoxTrack *next)
+{
+  track->later_evidence = next->base.source >= 0
+      ? EVIDENCE_KEPT * next->later_evidence + next->weight
+      : next->later_evidence;
+  track->replaced = next->replaced && track->base.source < 0;
+}
+
+/* With later frames, a detection is judged by the evidence on both sides, and a
+ * gap is filled if each side alone is likelier an object than not. */
+bool
+motion_trust_is_reported (const MotionBoxTrack *track)
+{
+  bool has_box = track->base.source >= 0;
+
+  if (track->base.id < 0 || track->replaced)
+    return false;
+  if (track->named)
+    return has_box || track->base.found_later || track->shown;
+  if (!track->base.found_later)
+    return track->shown;
+  if (has_box)
+    return track->evidence + track->later_evidence >= 0;
+  return track->shown || fmin (track->evidence, track->later_evidence) >= 0;
 }

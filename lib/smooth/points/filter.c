@@ -15,12 +15,23 @@
 #define CALM_NOISE 0.02
 #define FIRST_SPEED 0.5
 
+/* Picture diagonals by which a measurement of middling confidence is off. */
+#define DOUBT_NOISE 0.01
+
 /* The variance of another tracker's prediction against its measurements'. */
 #define HINT_VARIANCE 25.0
 
 typedef struct {
   MotionTrack base;
   MotionPoint input; /* The last one, aged since. */
+  MotionVec2 camera_shift; /* Into this frame. */
+
+  /* A jump is followed at once, and taken back if the next measurement is on
+   * the old course. `unjumped` is the path without it, on its frame and the
+   * next. */
+  bool jumped;
+  bool follows_jump;
+  MotionPath unjumped;
 } Track;
 
 struct MotionPointFilter {
@@ -72,7 +83,7 @@ motion_point_filter_reset (MotionPointFilter *filter)
 }
 
 static void
-predict_tracks (MotionPointFilter *filter)
+predict_tracks (MotionPointFilter *filter, const MotionCameraMotion *camera)
 {
   MotionHistory *history = &filter->history;
   const MotionArray *last = &motion_history_newest (history)->tracks;
@@ -91,6 +102,16 @@ predict_tracks (MotionPointFilter *filter)
     track->input.age += track->input.age < G_MAXUINT32;
     motion_path_predict (&track->base.position, &before->base.position,
         &history->next->step, CALM_NOISE * filter->diagonal, 1);
+    track->camera_shift =
+        motion_track_follow_camera (&track->base, &before->base, camera);
+    track->jumped = false;
+    track->follows_jump = before->jumped;
+    if (before->jumped) {
+      motion_path_predict (&track->unjumped, &before->unjumped,
+          &history->next->step, CALM_NOISE * filter->diagonal, 1);
+      motion_path_shift (&track->unjumped, &(MotionTrail){ 0 },
+          (double[]){ track->camera_shift.x, track->camera_shift.y });
+    }
   }
 }
 
@@ -110,11 +131,62 @@ measure_velocity (MotionPointFilter *filter, Track *track)
     return;
 
   /* It gives the velocity of half its span ago. */
-  const double z[2] = { point->dx / dt + acceleration[0] * dt / 2,
-    point->dy / dt + acceleration[1] * dt / 2 };
+  const double z[2] = { (point->dx - track->camera_shift.x) / dt +
+        acceleration[0] * dt / 2,
+    (point->dy - track->camera_shift.y) / dt + acceleration[1] * dt / 2 };
 
   motion_kinematic_update (estimate, step->order, MOTION_VELOCITY, z,
       2 * filter->variance / (dt * dt));
+}
+
+/* The frame before is revised only if it has not been popped. */
+static void
+take_jump_back (MotionPointFilter *filter, Track *track)
+{
+  MotionHistory *history = &filter->history;
+  Track *before = motion_history_track (
+      history, motion_history_newest (history), track->base.previous);
+
+  MOTION_LOG ("point %" G_GINT64_FORMAT " was wild at %.1f,%.1f: it is back on "
+              "its course",
+      (gint64) track->base.id, before->input.measured.x,
+      before->input.measured.y);
+  if (history->moments.length > 1) {
+    before->base.position = before->unjumped;
+    before->base.state = MOTION_STATE_PREDICTED;
+  }
+  track->base.position = track->unjumped;
+  track->base.unseen += before->base.unseen;
+  track->base.trail = (MotionTrail){ 0 };
+}
+
+static void
+measure_position (
+    MotionPointFilter *filter, Track *track, const double z[2], double variance)
+{
+  bool adapts = filter->history.next->step.params.process_noise == 0;
+  double tolerance = adapts ? variance : INFINITY;
+
+  if (track->follows_jump &&
+      motion_is_jump (&track->base.position, z, variance) &&
+      !motion_is_jump (&track->unjumped, z, variance))
+    take_jump_back (filter, track);
+
+  track->jumped = motion_is_jump (&track->base.position, z, tolerance);
+  if (track->jumped)
+    track->unjumped = track->base.position;
+  motion_history_measure (
+      &filter->history, &track->base, z, variance, tolerance);
+}
+
+/* None for a sure measurement, and without bound as the confidence goes to 0.
+ */
+static double
+doubt_variance (const MotionPointFilter *filter, float confidence)
+{
+  return confidence > 0 && confidence < 1
+      ? pow ((1 - confidence) * DOUBT_NOISE * filter->diagonal, 2) / confidence
+      : 0;
 }
 
 static void
@@ -123,14 +195,14 @@ measure (MotionPointFilter *filter, Track *track, MotionVec2 position)
   const MotionTransition *step = &filter->history.next->step;
   const double z[2] = { position.x, position.y };
   bool tracked = track->base.state == MOTION_STATE_TRACKED;
-  double variance = filter->variance * (tracked ? 1 : HINT_VARIANCE);
+  double variance = filter->variance * (tracked ? 1 : HINT_VARIANCE) +
+      doubt_variance (filter, track->input.confidence);
 
   if (track->base.previous < 0)
     motion_path_start (&track->base.position, step, z, variance,
         FIRST_SPEED * filter->diagonal);
   else if (track->base.unseen > 0)
-    motion_history_measure (&filter->history, &track->base, z, variance,
-        step->params.process_noise > 0 ? INFINITY : variance);
+    measure_position (filter, track, z, variance);
   else
     return;
 
@@ -157,7 +229,10 @@ take_point (MotionPointFilter *filter, const MotionPoint *point, int source)
   int *index = motion_id_index_at (&filter->ids, point->id);
   if (*index < 0) {
     *index = (int) history->next->tracks.count;
-    motion_history_add (history, -1);
+
+    Track *added = motion_history_add (history, -1);
+    added->camera_shift = (MotionVec2){ 0 };
+    added->jumped = added->follows_jump = false;
   }
 
   Track *track = motion_history_track (history, history->next, *index);
@@ -239,7 +314,7 @@ motion_point_filter_push (MotionPointFilter *filter,
   history->next->spans =
       filter->span >= MOTION_SHORTEST_STEP && dt > 0 ? dt / filter->span : 1;
 
-  predict_tracks (filter);
+  predict_tracks (filter, frame->camera_motion);
   for (size_t i = 0; i < count; i++)
     take_point (filter, &frame->points[i], (int) i);
   end_missing_tracks (history->next);
@@ -287,6 +362,7 @@ describe (
     .filtered = TRUE,
     .velocity = to_vector (best->mean[MOTION_VELOCITY]),
     .sigma = { sigma, sigma },
+    .confidence = motion_to_float (track->input.confidence),
   };
 
   if (point.state == MOTION_STATE_TRACKED)

@@ -156,7 +156,26 @@ START_TEST (a_shrinking_box_never_turns_inside_out)
 }
 END_TEST
 
-START_TEST (labels_never_mix)
+START_TEST (a_flickering_label_makes_one_track)
+{
+  const GQuark car = g_quark_from_static_string ("car"),
+               truck = g_quark_from_static_string ("truck");
+  g_autoptr (Clip) clip = clip_new (40, 30);
+
+  for (int i = 0; i < 40; i++)
+    clip_add_detection (clip, i, sway (0), 1)->label =
+        i < 2 || i % 10 == 9 ? truck : car;
+  for (int lag = 0; lag <= 5; lag += 5) {
+    clip_run (clip, lag);
+    for (int i = 0; i < 40; i++) {
+      ck_assert_int_eq (clip_box (clip, i)->id, 1);
+      ck_assert_uint_eq (clip_box (clip, i)->label, i + lag < 4 ? truck : car);
+    }
+  }
+}
+END_TEST
+
+START_TEST (labels_are_kept_apart_on_request)
 {
   const GQuark labels[] = { g_quark_from_static_string ("cat"),
     g_quark_from_static_string ("dog") };
@@ -164,6 +183,7 @@ START_TEST (labels_never_mix)
 
   for (int i = 0; i < 40; i++)
     clip_add_detection (clip, i, sway (0), 1)->label = labels[i % 2];
+  CLIP_SET (clip, separate_labels, TRUE);
   clip_run (clip, 0);
   for (int i = 0; i < 40; i++) {
     ck_assert_int_eq (clip_box_from (clip, i, 0)->id, 1 + i % 2);
@@ -179,19 +199,19 @@ START_TEST (confidence_decides_what_starts_a_track)
   g_autoptr (Clip) clip = clip_new (40, 30);
 
   for (int i = 0; i < 40; i++) {
-    clip_add_detection (clip, i, fading, 1)->confidence = i < 10 ? 0.9 : 0.2;
+    clip_add_detection (clip, i, fading, 1)->confidence = i < 10 ? 0.9 : 0.4;
     clip_add_detection (clip, i, weak, 1)->confidence = 0.4;
     if (i >= 5)
       clip_add_detection (clip, i, faint, 1)->confidence = 0.6;
     if (i == 20)
-      clip_add_detection (clip, i, blip, 1)->confidence = 0.9;
+      clip_add_detection (clip, i, blip, 1)->confidence = 0.6;
   }
   clip_run (clip, 0);
   for (int i = 0; i < 40; i++) {
     ck_assert_int_eq (clip_box_from (clip, i, 0)->id, 1);
     ck_assert (!clip_box_from (clip, i, 1) && !clip_box_from (clip, i, 3));
   }
-  ck_assert (!clip_box_from (clip, 5, 2) && clip_box_from (clip, 25, 2));
+  ck_assert (!clip_box_from (clip, 5, 2) && clip_box_from (clip, 12, 2));
 
   /* Looking ahead, a track is reported from its first detection. */
   clip_run (clip, 20);
@@ -202,6 +222,155 @@ START_TEST (confidence_decides_what_starts_a_track)
   clip_run (clip, 0);
   ck_assert (!clip_box_from (clip, 1, 0) && clip_box_from (clip, 2, 0));
   ck_assert (clip_box_from (clip, 39, 1));
+}
+END_TEST
+
+/* One object is there throughout, and a newcomer from frame 100. Returns how
+ * many detections the newcomer needs. */
+static int
+detections_to_report (float usual, float newcomer, bool with_clutter)
+{
+  g_autoptr (Clip) clip = clip_new (130, 30);
+
+  for (int i = 0; i < 130; i++) {
+    clip_add_detection (clip, i, sway (0), 1)->confidence = usual;
+    if (i >= 100)
+      clip_add_detection (clip, i, (MotionRect){ 20, 20, 40, 40 }, 1)
+          ->confidence = newcomer;
+    else if (with_clutter && i % 5 == 4)
+      clip_add_detection (clip, i, (MotionRect){ 6 * i, 400, 9, 9 }, 0)
+          ->confidence = 0.5f;
+  }
+  clip_run (clip, 0);
+
+  int frame = 100;
+  while (frame < 130 && !clip_box_from (clip, frame, 1))
+    frame++;
+  return frame - 99;
+}
+
+/* The counts follow from the rule: log (hits) + the fading sum must reach log
+ * (9). */
+START_TEST (a_score_is_judged_against_the_usual_one)
+{
+  static const struct {
+    float usual, newcomer;
+    int detections;
+  } cases[] = { { 0.6f, 0.6f, 2 }, { 0.99f, 0.99f, 2 }, { 0.6f, 0.9f, 1 },
+    { 0.99f, 0.6f, 5 } };
+
+  ck_assert_int_eq (
+      detections_to_report (cases[_i].usual, cases[_i].newcomer, false),
+      cases[_i].detections);
+}
+END_TEST
+
+START_TEST (a_newcomer_is_reported_the_second_time_at_any_rate)
+{
+  static const double rates[] = { 120, 30, 3, 1, 0.5 };
+  g_autoptr (Clip) clip = clip_new (12, rates[_i]);
+
+  for (int i = 0; i < 12; i++)
+    for (int k = 0; k < 1 + (i >= 4); k++)
+      clip_add_detection (clip, i,
+          (MotionRect){
+              50 + i * fmin (20, 90 / rates[_i]), 20 + 300 * k, 50, 110 },
+          0.5)
+          ->confidence = 0.6f;
+  clip_run (clip, 0);
+  for (int i = 5; i < 12; i++)
+    ck_assert (
+        clip_box_from (clip, i, 1) && clip_box_from (clip, i, 1)->id == 2);
+}
+END_TEST
+
+START_TEST (clutter_makes_newcomers_wait)
+{
+  ck_assert_int_gt (detections_to_report (0.9f, 0.8f, true),
+      detections_to_report (0.9f, 0.8f, false));
+}
+END_TEST
+
+START_TEST (weak_boxes_keep_an_id_but_are_not_reported_for_long)
+{
+  g_autoptr (Clip) clip = clip_new (120, 30);
+
+  for (int i = 0; i < 120; i++)
+    clip_add_detection (clip, i, sway (i / 30.0), 1)->confidence =
+        i >= 20 && i < 110 ? 0.2f : 0.9f;
+  clip_run (clip, 0);
+  ck_assert (clip_box (clip, 22) && !clip_box (clip, 40));
+  ck_assert_int_eq (clip_box (clip, 110)->id, 1);
+}
+END_TEST
+
+/* Six still boxes are 60 pixels apart, and the picture jumps by 45 three times.
+ */
+START_TEST (a_jerk_of_the_camera_changes_no_id)
+{
+  g_autoptr (MotionBoxFilter) filter = motion_box_filter_new ();
+  MotionSteadyParams params = motion_steady_params_default ();
+
+  for (int i = 0, shift = 0; i < 20; i++) {
+    int step = i >= 10 && i < 13 ? 45 : 0;
+    MotionCameraMotion camera = { { 1, 0, step, 0, 1, 0, 0, 0, 1 },
+      .confidence = 1 };
+    MotionBox boxes[6];
+    MotionRecord frame = { .width = 640,
+      .height = 480,
+      .boxes = boxes,
+      .n_boxes = 6,
+      .camera_motion = &camera },
+                 result = { 0 };
+
+    shift += step;
+    for (int k = 0; k < 6; k++)
+      boxes[k] = (MotionBox){ -1, .confidence = 0.9f,
+        .rect = { shift + 60 * k, 99, 24, 50 } };
+    ck_assert (motion_box_filter_push (filter, &params, &frame, 0.04, NULL));
+
+    const int *sources = motion_box_filter_pop (filter, &result);
+    ck_assert_int_eq (result.n_boxes, 6);
+    for (int k = 0; k < 6; k++) {
+      ck_assert_int_eq (result.boxes[k].id, sources[k] + 1);
+      ck_assert_float_eq_tol (
+          result.boxes[k].rect.x, boxes[sources[k]].rect.x, 0.01);
+      ck_assert_float_eq_tol (result.boxes[k].velocity.x, 0, 0.01);
+    }
+  }
+}
+END_TEST
+
+/* A light and a dark box meet, unseen, and go back. By motion alone, as on a
+ * blank picture, they pass each other. */
+START_TEST (colors_tell_two_that_meet_and_turn_back)
+{
+  g_autoptr (MotionBoxFilter) filter = motion_box_filter_new ();
+  MotionSteadyParams params = motion_steady_params_default ();
+  static uint8_t pixels[100][400];
+  MotionImage image = motion_image_gray8 (pixels[0], 400, 100, 400);
+  MotionRecord result = { 0 };
+  const int *sources = NULL;
+
+  for (int i = 0; i < 60; i++) {
+    int apart = abs (i - 40);
+    MotionBox boxes[2] = { { -1, .confidence = 1,
+                               .rect = { 180 - apart, 0, 40, 100 } },
+      { -1, .confidence = 1, .rect = { 180 + apart, 0, 40, 100 } } };
+    MotionRecord frame = {
+      .width = 400, .height = 100, .boxes = boxes, .n_boxes = apart > 3 ? 2 : 0
+    };
+
+    for (int y = 0; y < 100; y++)
+      for (int x = 0; x < 400; x++)
+        pixels[y][x] = _i && x < 200 ? 220 : 30;
+    ck_assert (motion_box_filter_push_with_image (
+        filter, &params, &frame, &image, 0.04, NULL));
+    sources = motion_box_filter_pop (filter, &result);
+  }
+  ck_assert_int_eq (result.n_boxes, 2);
+  ck_assert_int_eq (result.boxes[0].id, 1);
+  ck_assert_int_eq (sources[0], _i ? 0 : 1);
 }
 END_TEST
 
@@ -263,6 +432,17 @@ START_TEST (a_crowd_keeps_its_ids)
     }
   }
 
+  /* Looking ahead carries ids back, which must not put one on a frame twice. */
+  clip_run (clip, 10);
+  for (int i = 0; i < LENGTH; i++) {
+    const GArray *out = clip->frames[i].out_boxes;
+
+    for (guint a = 0; a < out->len; a++)
+      for (guint b = 0; b < a; b++)
+        ck_assert_int_ne (g_array_index (out, MotionBox, a).id,
+            g_array_index (out, MotionBox, b).id);
+  }
+
   clip_run (clip, 0);
   for (int person = 0; person < PEOPLE; person++) {
     for (int i = 0, id = 0; i < LENGTH; i++) {
@@ -318,7 +498,15 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_missing_box_coasts_then_hides_then_expires);
   tcase_add_test (tests, a_box_that_leaves_is_dropped);
   tcase_add_test (tests, a_shrinking_box_never_turns_inside_out);
-  tcase_add_test (tests, labels_never_mix);
+  tcase_add_test (tests, a_flickering_label_makes_one_track);
+  tcase_add_test (tests, labels_are_kept_apart_on_request);
+  tcase_add_loop_test (tests, a_score_is_judged_against_the_usual_one, 0, 4);
+  tcase_add_loop_test (
+      tests, a_newcomer_is_reported_the_second_time_at_any_rate, 0, 5);
+  tcase_add_test (tests, clutter_makes_newcomers_wait);
+  tcase_add_test (tests, weak_boxes_keep_an_id_but_are_not_reported_for_long);
+  tcase_add_test (tests, a_jerk_of_the_camera_changes_no_id);
+  tcase_add_loop_test (tests, colors_tell_two_that_meet_and_turn_back, 0, 2);
   tcase_add_test (tests, confidence_decides_what_starts_a_track);
   tcase_add_test (tests, given_ids_and_states_are_kept);
   tcase_add_test (tests, a_crowd_keeps_its_ids);

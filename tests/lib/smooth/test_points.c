@@ -243,9 +243,78 @@ START_TEST (displacements_are_divided_by_their_own_span)
 }
 END_TEST
 
+START_TEST (one_wild_point_is_taken_back)
+{
+  static const double jumps[] = { 8, 60, 400 };
+  g_autoptr (Clip) clip = clip_new (60, 30);
+
+  for (int i = 0; i < 60; i++)
+    clip_add_point (clip, i, 0,
+        20 + 3 * i + clip_noise (clip, 0.3) + jumps[_i] * (i == 30), 99);
+  for (int lag = 0; lag < 3; lag++) {
+    clip_run (clip, lag * lag);
+    for (int i = 0; i < 60; i++)
+      ck_assert (fabs (clip_point (clip, i)->x - (20 + 3 * i)) < 1 ||
+          (i == 30 && lag == 0));
+    ck_assert_int_eq (clip_point (clip, 30)->state,
+        lag > 0 ? MOTION_STATE_PREDICTED : MOTION_STATE_TRACKED);
+  }
+}
+END_TEST
+
+START_TEST (a_doubtful_point_counts_for_little)
+{
+  g_autoptr (Clip) clip = clip_new (40, 30);
+
+  for (int i = 0; i < 40; i++) {
+    bool is_hidden = i >= 20 && i < 24;
+
+    clip_add_point (clip, i, 0, 20 + 3 * i + 30 * is_hidden, 99)->confidence =
+        is_hidden ? 0.05f : 0.99f;
+  }
+  clip_run (clip, 0);
+  for (int i = 0; i < 40; i++)
+    ck_assert_double_eq_tol (clip_point (clip, i)->x, 20 + 3 * i, 1);
+  ck_assert_float_eq (clip_point (clip, 21)->confidence, 0.05f);
+}
+END_TEST
+
+/* The point moves at 50 px/s over a background that shakes by 9 pixels. */
+START_TEST (velocity_is_against_the_background)
+{
+  g_autoptr (MotionPointFilter) filter = motion_point_filter_new ();
+  MotionSteadyParams params = motion_steady_params_default ();
+
+  params.measure =
+      _i ? MOTION_MEASURE_POSITION_VELOCITY : MOTION_MEASURE_POSITION;
+  for (int i = 0; i < 20; i++) {
+    int step = i % 2 ? 9 : -9;
+    MotionCameraMotion camera = { { 1, 0, step, 0, 1, 0, 0, 0, 1 },
+      .confidence = 1 };
+    MotionPoint point = {
+      .x = 50 + 2 * i + 9 * (i % 2), .y = 9, .dx = 2 + step, .age = i
+    };
+    MotionRecord frame = { .width = 640,
+      .height = 480,
+      .points = &point,
+      .n_points = 1,
+      .camera_motion = &camera },
+                 result = { 0 };
+
+    ck_assert (motion_point_filter_push (filter, &params, &frame, 0.04, NULL));
+    motion_point_filter_pop (filter, &result);
+    ck_assert_float_eq_tol (result.points[0].x, point.x, 0.05);
+    ck_assert (i < 2 || fabs (result.points[0].velocity.x - 50) < 0.5);
+  }
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
+  tcase_add_loop_test (tests, one_wild_point_is_taken_back, 0, 3);
+  tcase_add_test (tests, a_doubtful_point_counts_for_little);
+  tcase_add_loop_test (tests, velocity_is_against_the_background, 0, 2);
   tcase_add_test (tests, displacements_are_divided_by_their_own_span);
   tcase_add_test (tests, the_defaults_serve_any_rate_and_noise);
   tcase_add_test (tests, clean_points_stay_where_they_are);

@@ -38,7 +38,7 @@ def _struct(size: Optional[int], **fields: Any) -> np.dtype[Any]:
 _TRANSFORM = _struct(None, position="3f8", quaternion="4f8")
 _POINT = _struct(
     80, id="i8", x="f4", y="f4", dx="f4", dy="f4", age="u4", state="i4",
-    filtered="i4", velocity="2f4", sigma="2f4", measured="2f4",
+    filtered="i4", velocity="2f4", sigma="2f4", measured="2f4", confidence="f4",
 )
 _BOX = _struct(
     112, id="i4", label="u4", state="i4", confidence="f4", rect="4f4",
