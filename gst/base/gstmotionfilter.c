@@ -585,13 +585,19 @@ gst_motion_filter_finalize (GObject *object)
 }
 
 void
-gst_motion_filter_class_add_analysis_properties (GstMotionFilterClass *klass)
+gst_motion_filter_class_add_threads_property (GstMotionFilterClass *klass)
 {
   GST_MOTION_BIND (klass, GstMotionFilter, threads,
       g_param_spec_int ("threads", "Threads",
           "Most threads to use, up to the number of cores (0 = all cores); "
           "results do not depend on it",
           0, MAX_THREADS, 0, GST_MOTION_PARAM_PLAYING));
+}
+
+void
+gst_motion_filter_class_add_analysis_properties (GstMotionFilterClass *klass)
+{
+  gst_motion_filter_class_add_threads_property (klass);
   GST_MOTION_BIND (klass, GstMotionFilter, post_messages,
       g_param_spec_boolean ("post-messages", "Post messages",
           "Post each frame's results as a \"motion\" element message", FALSE,

@@ -119,7 +119,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstMotionFilter, gst_object_unref)
   GST_CAT_DEBUG_OBJECT (              \
       GST_MOTION_FILTER_GET_CLASS (filter)->category, filter, __VA_ARGS__)
 
-/* Installs `threads` and `post-messages`. */
+/* The first installs `threads`; the second, that and `post-messages`. */
+void gst_motion_filter_class_add_threads_property (GstMotionFilterClass *klass);
 void gst_motion_filter_class_add_analysis_properties (
     GstMotionFilterClass *klass);
 

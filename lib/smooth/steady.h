@@ -8,6 +8,9 @@
 
 #include <math.h>
 
+/* What is learnt of a source is a mean over so many of its latest items. */
+#define MOTION_REMEMBERED 1000
+
 /* Pixels. Anything further out, or not finite, is no measurement. */
 #define MOTION_MAX_COORDINATE 1e7f
 

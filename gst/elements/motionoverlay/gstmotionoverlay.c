@@ -20,7 +20,6 @@
 #include "gstmotiondraw.h"
 
 #define BLEND_OPACITY 0.7f
-#define MAX_THREADS 1024
 
 typedef enum {
   FLOW_STYLE_NONE,
@@ -37,7 +36,6 @@ typedef struct {
   gboolean particles;
   gboolean chart;
   gdouble chart_length;
-  gint threads;
 } Settings;
 
 G_DECLARE_FINAL_TYPE (
@@ -124,7 +122,7 @@ gst_motion_overlay_process (
   Settings settings = self->settings;
   GST_OBJECT_UNLOCK (self);
 
-  if (!gst_motion_canvas_begin (canvas, filter, frame, settings.threads, error))
+  if (!gst_motion_canvas_begin (canvas, filter, frame, frame->threads, error))
     return FALSE;
 
   report_misfits (self, frame->buffer, &record);
@@ -222,11 +220,8 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
       g_param_spec_double ("chart-length", "Chart length",
           "Time that the chart spans, in seconds", 0.1, 60, 4,
           GST_MOTION_PARAM_CONTROLLABLE));
-  GST_MOTION_BIND (klass, GstMotionOverlay, settings.threads,
-      g_param_spec_int ("threads", "Threads",
-          "Most threads to draw with (0 = all cores); the picture does not "
-          "depend on it",
-          0, MAX_THREADS, 0, GST_MOTION_PARAM_PLAYING));
+  gst_motion_filter_class_add_threads_property (
+      GST_MOTION_FILTER_CLASS (klass));
 }
 
 static void

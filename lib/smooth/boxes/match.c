@@ -25,9 +25,8 @@
  * counts only by its logarithm. */
 #define SIZE_COST_KNEE 8.0
 
-/* Standard deviations of a sudden change of velocity, per second: in picture
- * diagonals for a track with no velocity yet, and in box scales from rest. */
-#define FIRST_SWERVE 1.0
+/* The standard deviation of a sudden start from rest, in box scales a second.
+ */
 #define LEAST_SWERVE 3.0
 
 #define LEAST_TOLERANCE 1.0 /* Pixels. */
@@ -81,9 +80,10 @@ make_gate (const MotionMatcher *matcher, const MotionBoxTrack *track,
   double usual_size =
       pow (fmax (MOTION_SIZE_TOLERANCE, noise / track->scale), 2);
   double variance = centre->P[0][0] + usual;
-  /* A bounce changes the velocity by about its own size. */
+  /* A bounce changes the velocity by about its own size. One that is not known
+   * yet may be enough to cross the picture in a second. */
   double speed = track->hits == 1
-      ? FIRST_SWERVE * hypot (moment->width, moment->height)
+      ? hypot (moment->width, moment->height)
       : hypot (velocity[0], velocity[1]) + LEAST_SWERVE * track->scale;
   double swerve = track->misses ? 0 : pow (speed * track->base.unseen, 2);
   double roominess = log (fmax (room / (track->scale * track->scale), 1));

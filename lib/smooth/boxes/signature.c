@@ -3,14 +3,13 @@
 #include "smooth/boxes/signature.h"
 
 #include "image/image.h"
+#include "smooth/steady.h"
 
 #include <math.h>
 
 /* Samples of a band, each way. They span the middle half of the box's width,
  * since its sides are mostly background. */
 #define SAMPLES 4
-
-#define DISTANCES_REMEMBERED 1000
 
 /* The share of looks that mislead: a twin, or something that passes in front.
  * It bounds the likelihood ratio to 9 either way. */
@@ -72,7 +71,7 @@ motion_signature_model_learn (MotionSignatureModel *model,
 
   if (!a->known || !b->known)
     return;
-  *count = MIN (*count + 1, DISTANCES_REMEMBERED);
+  *count = MIN (*count + 1, MOTION_REMEMBERED);
   *mean += (distance (a, b) - *mean) / *count;
 }
 

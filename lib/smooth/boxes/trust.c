@@ -28,7 +28,6 @@
 #define FAINTEST (-TRUSTED / 2)
 
 #define LASTING_HITS 3 /* In a row. */
-#define REMEMBERED 1000 /* Scores, and newcomers. */
 #define LEAST_DOUBT 0.005 /* No detector is surer than this. */
 
 /* Its own lengths per second, at which a box on an edge is leaving. */
@@ -76,7 +75,7 @@ motion_trust_calibrate (MotionDetectorRecord *detector,
     if (detections[i].track >= 0 ||
         !can_start_track (&detections[i].box, params))
       continue;
-    detector->n_scores = MIN (detector->n_scores + 1, REMEMBERED);
+    detector->n_scores = MIN (detector->n_scores + 1, MOTION_REMEMBERED);
     detector->usual_score +=
         (log_odds (detections[i].box.confidence) - detector->usual_score) /
         detector->n_scores;
@@ -98,9 +97,9 @@ static void
 settle_newcomer (
     MotionBoxTrack *track, MotionDetectorRecord *detector, bool lasts)
 {
-  double kept = detector->lasting + detector->fleeting < REMEMBERED
+  double kept = detector->lasting + detector->fleeting < MOTION_REMEMBERED
       ? 1
-      : 1 - 1.0 / REMEMBERED;
+      : 1 - 1.0 / MOTION_REMEMBERED;
 
   if (!track->is_newcomer)
     return;
