@@ -106,6 +106,35 @@ shared_frames (const std::map<int, std::map<int, int>> &together)
   return sum;
 }
 
+/* MOT17's rule: only pedestrians count, and a box on a seated, riding or
+ * reflected person is neither right nor wrong. A true box's label is its class,
+ * and its confidence is 0 unless it counts. */
+inline void
+keep_scored_boxes (std::vector<MotionBox> &real, std::vector<MotionBox> &ours)
+{
+  Gains gain (real.size (), std::vector<double> (real.size () + ours.size ()));
+  auto is_unscored = [] (const MotionBox &box) { return box.confidence == 0; };
+
+  for (size_t i = 0; i < real.size (); i++) {
+    for (size_t j = 0; j < ours.size (); j++) {
+      double share = overlap (real[i].rect, ours[j].rect);
+
+      gain[i][j] = share >= 0.5 ? share : 0;
+    }
+  }
+
+  std::vector<int> chosen = best_columns (gain);
+  for (MotionBox &box : ours)
+    box.confidence = 1;
+  for (size_t i = 0; i < real.size (); i++)
+    for (GQuark distractor : { 2, 7, 8, 12 })
+      if (real[i].label == distractor && gain[i][chosen[i]] > 0)
+        ours[chosen[i]].confidence = 0;
+  for (std::vector<MotionBox> *boxes : { &real, &ours })
+    boxes->erase (std::remove_if (boxes->begin (), boxes->end (), is_unscored),
+        boxes->end ());
+}
+
 inline MotScores
 mot_scores (const BoxesByFrame &truth, const BoxesByFrame &found)
 {
@@ -114,7 +143,10 @@ mot_scores (const BoxesByFrame &truth, const BoxesByFrame &found)
   double n_true = 0, n_found = 0, matches = 0, switches = 0;
 
   for (size_t frame = 0; frame < truth.size (); frame++) {
-    const std::vector<MotionBox> &real = truth[frame], &ours = found[frame];
+    std::vector<MotionBox> real = truth[frame], ours = found[frame];
+
+    keep_scored_boxes (real, ours);
+
     Gains gain (
         real.size (), std::vector<double> (real.size () + ours.size ()));
 

@@ -5,16 +5,18 @@
 
 #include <gst/check/gstharness.h>
 #include <gst/video/video.h>
-#include <motion/recording.h>
 #include <opencv2/video/tracking.hpp>
 
 #include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <sstream>
 
 using Attach = std::function<void (int index, GstBuffer *)>;
 
 static const cv::Size HD (1920, 1080);
 
-/* These elements never read pixels, so the frames have none. Returns the
+/* These elements need no pixels, so the frames have none. Returns the
  * milliseconds that a frame spends inside. */
 static double
 run_bare (const std::string &chain, cv::Size size, int fps, int count,
@@ -127,20 +129,27 @@ race (const char *name, const Attach &attach, double peer_ms, int frames)
   }
 }
 
+/* MOTChallenge's ground truth. MOT17's has nine columns, the eighth a class. */
 static BoxesByFrame
-load_boxes (const std::string &path)
+load_truth (const std::string &path)
 {
-  g_autoptr (GError) error = nullptr;
-  g_autoptr (MotionRecording) recording =
-      motion_recording_load (path.c_str (), &error);
+  std::ifstream file (path);
   BoxesByFrame boxes;
 
-  if (!recording)
-    throw std::runtime_error (error->message);
-  for (uint64_t i = 0; i < motion_recording_get_length (recording); i++) {
-    MotionRecord record = motion_recording_get (recording, i);
+  for (std::string line; std::getline (file, line);) {
+    std::replace (line.begin (), line.end (), ',', ' ');
+    std::istringstream cells (line);
+    std::vector<float> row (std::istream_iterator<float> (cells), {});
+    MotionBox box = {};
 
-    boxes.emplace_back (record.boxes, record.boxes + record.n_boxes);
+    if (row.size () < 7 || row[0] < 1)
+      throw std::runtime_error (path + " is not MOTChallenge ground truth");
+    box.id = row[1];
+    box.rect = { row[2] - 1, row[3] - 1, row[4], row[5] };
+    box.confidence = row[6];
+    box.label = row.size () == 9 ? row[7] : 0;
+    boxes.resize (std::max (boxes.size (), (size_t) row[0]));
+    boxes[(size_t) row[0] - 1].push_back (box);
   }
   return boxes;
 }
@@ -151,7 +160,7 @@ static void
 score_sequence (const std::filesystem::path &folder)
 {
   cv::FileStorage info (folder / "info.json", cv::FileStorage::READ);
-  BoxesByFrame truth = load_boxes (folder / "gt.txt");
+  BoxesByFrame truth = load_truth (folder / "gt.txt");
   auto print = [&] (const std::string &name, MotScores scores) {
     printf ("  %-14s %-43s MOTA %5.1f, IDF1 %5.1f\n",
         folder.filename ().c_str (), name.c_str (), scores.mota, scores.idf1);
