@@ -47,6 +47,7 @@ lib_tests = [
   'lib/flow/test_inverse_search.c',
   'lib/image/test_cadence.c',
   'lib/image/test_planes.c',
+  'lib/io/test_formats.c',
   'lib/io/test_read.c',
   'lib/io/test_round_trip.c',
   'lib/io/test_text.c',

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Results read back from a file: MOTChallenge text, CSV with named columns, or
- * JSON lines. A recording never changes, so threads may share it. */
+/* Results read back from a file: JSON lines, CSV with named columns,
+ * MOTChallenge text, or another format of docs/importing.md. A recording never
+ * changes, so threads may share it. */
 
 #pragma once
 
@@ -18,7 +19,7 @@ G_BEGIN_DECLS
 typedef struct MotionRecording MotionRecording;
 
 /* The content tells the format. Errors name the file, or `name`, and the line.
- */
+ * Since 1.1, `path` may be a folder with a file of labels for each frame. */
 MOTION_API MotionRecording *motion_recording_load (
     const char *path, GError **error);
 MOTION_API MotionRecording *motion_recording_parse (
@@ -35,7 +36,9 @@ MOTION_API uint64_t motion_recording_get_length (
     const MotionRecording *recording);
 
 /* The results of any frame, counted from 0; they last as long as the recording.
- * The size is 0 and the pts NaN where the file does not give them. */
+ * The size is 0 and the pts NaN where the file does not give them. Since 1.1,
+ * results in fractions of the picture have a size of 1x1: a box is at x *
+ * width, and a point, as ever, at (x + 0.5) * width - 0.5. */
 MOTION_API MotionRecord motion_recording_get (
     const MotionRecording *recording, uint64_t frame);
 

@@ -65,6 +65,11 @@ gst_motion_attach_record (
 
   out.width = width;
   out.height = height;
+  /* Fractions are of a single pixel that has the picture's shape. */
+  if (in.width == 1 && in.height == 1) {
+    in.par_n = width;
+    in.par_d = height;
+  }
   attach (original, in.width, in.height, record);
   if (!scale_metas (scaled, original, &(GstVideoMetaTransform){ &in, &out }))
     return FALSE;

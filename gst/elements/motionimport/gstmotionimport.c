@@ -5,8 +5,9 @@
  * @title: motionimport
  *
  * Attaches points, boxes, poses and camera motion from a file to the frames
- * that they belong to. It reads MOTChallenge text, CSV with named columns, and
- * motionenc's JSON lines.
+ * that they belong to. It reads MOTChallenge text, CSV with named columns,
+ * motionenc's JSON lines, folders of YOLO labels, and the exports of common
+ * annotation tools.
  *
  * ## Example launch line
  * |[
@@ -176,8 +177,9 @@ gst_motion_import_class_init (GstMotionImportClass *klass)
   gst_motion_filter_class_add_analysis_properties (filter_class);
   GST_MOTION_BIND (klass, GstMotionImport, location,
       g_param_spec_string ("location", "Location",
-          "The file of results: MOTChallenge text, CSV or JSON lines", NULL,
-          GST_MOTION_PARAM_READY));
+          "The file of results, or a folder with a file of labels for each "
+          "frame",
+          NULL, GST_MOTION_PARAM_READY));
   GST_MOTION_BIND (klass, GstMotionImport, match,
       g_param_spec_enum ("match", "Match",
           "How a frame of the video finds its frame in the file",

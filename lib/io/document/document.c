@@ -32,9 +32,9 @@ motion_document_add (MotionDocument *document, MotionNode *parent,
         MOTION_CALIBRATION_MAX_DEPTH);
     return NULL;
   }
-  if (document->nodes->len >= MAX_NODES) {
+  if (document->nodes->len >= document->max_nodes) {
     motion_file_error (error, MOTION_ERROR_LIMIT, document->name, line,
-        "more than the limit of %d entries", MAX_NODES);
+        "more than the limit of %u entries", document->max_nodes);
     return NULL;
   }
 
@@ -186,15 +186,23 @@ name_foreign_kind (const void *data, size_t size)
   return NULL;
 }
 
+void
+motion_document_init (
+    MotionDocument *document, const char *name, unsigned max_nodes)
+{
+  *document = (MotionDocument){ .name = name,
+    .nodes = g_ptr_array_new_with_free_func (g_free),
+    .texts = g_string_chunk_new (4096),
+    .max_nodes = max_nodes };
+}
+
 bool
 motion_document_parse (MotionDocument *document, const void *data, size_t size,
     const char *name, GError **error)
 {
   const char *foreign = name_foreign_kind (data, size);
 
-  *document = (MotionDocument){ .name = name,
-    .nodes = g_ptr_array_new_with_free_func (g_free),
-    .texts = g_string_chunk_new (4096) };
+  motion_document_init (document, name, MAX_NODES);
   if (size > MOTION_CALIBRATION_MAX_SIZE)
     return motion_file_error (error, MOTION_ERROR_LIMIT, name, 0,
         "larger than the limit of %d bytes", MOTION_CALIBRATION_MAX_SIZE);
@@ -257,10 +265,10 @@ gather_text (Gathering *gathering, const MotionNode *node, GError **error)
   return true;
 }
 
-static const MotionNode *
-find_child (const MotionNode *node, const char *key)
+const MotionNode *
+motion_node_get_child (const MotionNode *node, const char *key)
 {
-  const MotionNode *child = node->first;
+  const MotionNode *child = node ? node->first : NULL;
 
   while (child && g_strcmp0 (child->key, key) != 0)
     child = child->next;
@@ -279,7 +287,7 @@ gather (Gathering *gathering, const MotionNode *node, GError **error)
   if (node->text)
     return gather_text (gathering, node, error);
 
-  const MotionNode *data = find_child (node, "data");
+  const MotionNode *data = motion_node_get_child (node, "data");
   if (!data) {
     for (const MotionNode *child = node->first; child; child = child->next) {
       /* Named parts may come in any order, which a list would hide. */
@@ -291,8 +299,8 @@ gather (Gathering *gathering, const MotionNode *node, GError **error)
     return true;
   }
 
-  const MotionNode *rows = find_child (node, "rows");
-  const MotionNode *columns = find_child (node, "cols");
+  const MotionNode *rows = motion_node_get_child (node, "rows");
+  const MotionNode *columns = motion_node_get_child (node, "cols");
   int before = gathering->count;
   if (!gather (gathering, data, error))
     return false;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A calibration file of any syntax, as a tree of keys and texts. */
+/* A file of any syntax, as a tree of keys and texts. */
 
 #pragma once
 
@@ -12,6 +12,7 @@ struct MotionNode {
   const char *key; /* NULL for an item of a list. */
   const char
       *text; /* NULL unless it is a plain value, or several with spaces. */
+  const char *attributes; /* Of XML; see motion_node_get_attribute. */
   const char *fault; /* Why it cannot be used as a value, or NULL. */
   const MotionNode *alias; /* An earlier node that it stands for, or NULL. */
   MotionNode *parent;
@@ -27,13 +28,25 @@ typedef struct {
   MotionNode root;
   GPtrArray *nodes; /* All but the root, in the file's order. */
   GStringChunk *texts;
+  unsigned max_nodes;
 } MotionDocument;
 
 /* Clear the document afterwards, even after a failure. */
 bool motion_document_parse (MotionDocument *document, const void *data,
     size_t size, const char *name, GError **error);
+/* An empty one, for the reader of one syntax to fill. */
+void motion_document_init (
+    MotionDocument *document, const char *name, unsigned max_nodes);
 void motion_document_clear (MotionDocument *document);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (MotionDocument, motion_document_clear)
+
+/* The first child with that key, or NULL. `node` may be NULL. */
+const MotionNode *motion_node_get_child (
+    const MotionNode *node, const char *key);
+
+/* The value of an XML element's attribute, or NULL. `node` may be NULL. */
+const char *motion_node_get_attribute (
+    const MotionNode *node, const char *name);
 
 /* Every number in and under `node`, or under its "data" if it is a matrix in
  * OpenCV's or ROS's layout. Returns how many, or -1 with an error. */

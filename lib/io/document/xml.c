@@ -10,20 +10,53 @@ typedef struct {
   GString *text; /* Since the last tag; comments may have split it. */
 } Reader;
 
+/* Names and values in turn, each with its NUL, and then an empty name. */
+static const char *
+pack_attributes (Reader *reader, const char **names, const char **values)
+{
+  GString *packed = g_string_truncate (reader->text, 0);
+
+  for (; *names; names++, values++) {
+    g_string_append_c (g_string_append (packed, *names), '\0');
+    g_string_append_c (g_string_append (packed, *values), '\0');
+  }
+  return g_string_chunk_insert_len (
+      reader->document->texts, packed->str, (gssize) packed->len);
+}
+
+const char *
+motion_node_get_attribute (const MotionNode *node, const char *name)
+{
+  for (const char *at = node ? node->attributes : NULL; at && *at;) {
+    const char *value = at + strlen (at) + 1;
+
+    if (g_str_equal (at, name))
+      return value;
+    at = value + strlen (value) + 1;
+  }
+  return NULL;
+}
+
 static void
 start_element (GMarkupParseContext *context, const char *name,
     const char **attributes, const char **values, gpointer user_data,
     GError **error)
 {
   Reader *reader = user_data;
-  int line;
+  int line, column;
+
+  /* GMarkup has already counted a line end that follows the tag. */
+  g_markup_parse_context_get_position (context, &line, &column);
+  line -= column == 1 && line > 1;
 
   /* OpenCV names the items of a list "_". */
-  g_markup_parse_context_get_position (context, &line, NULL);
   MotionNode *node = motion_document_add (reader->document, reader->open,
       g_str_equal (name, "_") ? NULL : name, line, error);
-  if (node)
-    reader->open = node;
+  if (!node)
+    return;
+  if (*attributes)
+    node->attributes = pack_attributes (reader, attributes, values);
+  reader->open = node;
   g_string_truncate (reader->text, 0);
 }
 

@@ -2,6 +2,8 @@
 
 #include "io/read/cells.h"
 
+#include "io/read/members.h"
+
 #include <string.h>
 
 #define MINUS_SIGN 0x2212
@@ -119,6 +121,25 @@ motion_cell_is_blank (const MotionCell *cell)
     if (motion_span_is (text, words[i]))
       return true;
   return false;
+}
+
+/* A leading apostrophe only tells a spreadsheet that this is text. */
+GQuark
+motion_cell_label (MotionReader *reader, const MotionCell *cell)
+{
+  char label[MOTION_RECORDING_MAX_LABEL_BYTES + 2];
+  size_t length = 0;
+
+  if (cell->escaped)
+    return motion_json_label (
+        reader, &(MotionToken){ cell->text, .type = MOTION_JSON_STRING });
+  for (size_t i = *cell->text.start == '\'';
+       i < cell->text.length && length + 1 < sizeof label; i++) {
+    label[length++] = cell->text.start[i];
+    i += cell->quoted && cell->text.start[i] == '"';
+  }
+  label[length] = '\0';
+  return motion_read_label (reader, label);
 }
 
 /* Copies the text as ASCII, with every other mark of thousands as a space. */

@@ -11,6 +11,7 @@
 typedef struct {
   MotionSpan text; /* Trimmed, and without its quotes. */
   bool quoted; /* Then a quote in the text is doubled. */
+  bool escaped; /* It is a string of JSON. */
 } MotionCell;
 
 typedef struct {
@@ -30,6 +31,9 @@ const char *motion_row_split (
 
 /* A cell that is empty, or says that it has no value. */
 bool motion_cell_is_blank (const MotionCell *cell);
+
+/* The cell's text as a label; 0 if it is empty. */
+GQuark motion_cell_label (MotionReader *reader, const MotionCell *cell);
 
 enum {
   MOTION_MARK_POINT = 1,

@@ -5,6 +5,13 @@
 
 #include <math.h>
 
+/* No detector reports only what it is under 10% sure of, and raw scores, such
+ * as the margins of HOG's SVM, seldom reach 10. */
+#define LEAST_BEST_PERCENTAGE 10
+
+/* A fraction passes 1 where a box reaches out of the picture. */
+#define LARGEST_FRACTION 1.5f
+
 static bool
 is_repeat (MotionIdIndex *ids, int64_t id)
 {
@@ -102,7 +109,8 @@ settle_confidences (MotionReader *reader, MotionBox *boxes, size_t count)
   }
 
   bool fractions = least >= 0 && most <= 1;
-  bool percent = reader->percent_scores && least >= 0 && most <= 100;
+  bool percent = reader->percent_scores && least >= 0 &&
+      most >= LEAST_BEST_PERCENTAGE && most <= 100;
 
   if (!fractions)
     motion_read_warn (reader, "confidences reach %g, so they are taken as %s",
@@ -117,17 +125,77 @@ settle_confidences (MotionReader *reader, MotionBox *boxes, size_t count)
   }
 }
 
-static void
-check_units (MotionReader *reader, const MotionBox *boxes, size_t count)
+static bool
+are_fractions (float x, float y)
 {
-  for (size_t i = 0; i < count; i++)
-    if (boxes[i].rect.x > 1 || boxes[i].rect.y > 1 || boxes[i].rect.width > 1 ||
-        boxes[i].rect.height > 1)
-      return;
-  if (count > 0)
-    motion_read_warn (reader,
-        "every box lies in the first pixel; coordinates must be in pixels, not "
-        "in fractions of the picture");
+  return fabsf (x) <= LARGEST_FRACTION && fabsf (y) <= LARGEST_FRACTION;
+}
+
+/* Points on whole numbers, such as (0, 0), may well be in pixels. */
+static bool
+lies_in_first_pixel (const MotionReader *reader)
+{
+  const MotionShelf *shelves = reader->recording->shelves;
+  const MotionBox *boxes = shelves[MOTION_KIND_BOX].items.items;
+  const MotionPoint *points = shelves[MOTION_KIND_POINT].items.items;
+  float origin = (float) reader->pixel_origin;
+  bool found = shelves[MOTION_KIND_BOX].items.count > 0;
+
+  for (size_t i = 0; i < shelves[MOTION_KIND_BOX].items.count; i++)
+    if (!are_fractions (boxes[i].rect.x + origin, boxes[i].rect.y + origin) ||
+        !are_fractions (boxes[i].rect.width, boxes[i].rect.height))
+      return false;
+  for (size_t i = 0; i < shelves[MOTION_KIND_POINT].items.count; i++) {
+    if (!are_fractions (points[i].x, points[i].y))
+      return false;
+    found |= reader->units == MOTION_UNITS_UNKNOWN &&
+        (points[i].x != floorf (points[i].x) ||
+            points[i].y != floorf (points[i].y));
+  }
+  return found && shelves[MOTION_KIND_POSE].items.count == 0 &&
+      shelves[MOTION_KIND_CAMERA_MOTION].items.count == 0;
+}
+
+/* Fractions are the pixels of a picture of 1x1, whose centre is the point
+ * (0, 0). */
+static void
+use_fractions (MotionReader *reader)
+{
+  const MotionShelf *shelves = reader->recording->shelves;
+  MotionFrameFacts *frames = shelves[MOTION_KIND_FRAME].items.items;
+  MotionBox *boxes = shelves[MOTION_KIND_BOX].items.items;
+  MotionPoint *points = shelves[MOTION_KIND_POINT].items.items;
+
+  for (size_t i = 0; i < shelves[MOTION_KIND_FRAME].items.count; i++)
+    frames[i].width = frames[i].height = 1;
+  for (size_t i = 0; i < shelves[MOTION_KIND_BOX].items.count; i++) {
+    boxes[i].rect.x += (float) reader->pixel_origin;
+    boxes[i].rect.y += (float) reader->pixel_origin;
+  }
+  for (size_t i = 0; i < shelves[MOTION_KIND_POINT].items.count; i++) {
+    points[i].x -= 0.5f;
+    points[i].y -= 0.5f;
+    if (points[i].filtered && points[i].state == MOTION_STATE_TRACKED) {
+      points[i].measured.x -= 0.5f;
+      points[i].measured.y -= 0.5f;
+    }
+  }
+}
+
+static void
+settle_units (MotionReader *reader)
+{
+  if (reader->units != MOTION_UNITS_FRACTIONS && lies_in_first_pixel (reader)) {
+    if (reader->units == MOTION_UNITS_UNKNOWN)
+      reader->units = MOTION_UNITS_FRACTIONS;
+    motion_read_warn (reader, "everything lies in the first pixel, %s",
+        reader->units == MOTION_UNITS_FRACTIONS
+            ? "so coordinates are taken as fractions of the picture, not in "
+              "pixels"
+            : "but this format's coordinates are in pixels");
+  }
+  if (reader->units == MOTION_UNITS_FRACTIONS)
+    use_fractions (reader);
 }
 
 static void
@@ -159,7 +227,7 @@ motion_read_finish (MotionReader *reader)
     return;
 
   settle_confidences (reader, boxes->items, boxes->count);
-  check_units (reader, boxes->items, boxes->count);
+  settle_units (reader);
   intern_labels (reader, boxes->items, boxes->count);
   if (motion_recording_get_length (reader->recording) == 0)
     motion_read_warn (reader, "there are no results in it");

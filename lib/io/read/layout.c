@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#define MAX_NAMES 8
+#define MAX_NAMES 16
 #define MAX_TITLE_LINES 1000
 
 /* MOTChallenge rows end after the box, or after one of four more cells. */
@@ -15,9 +15,14 @@
 static const char *const names[N_COLUMNS][MAX_NAMES] = {
   [COLUMN_FRAME] = { "frame", "frame_number", "frame_index", "frame_id",
       "frame_num", "frame_idx", "frame_no" },
+  [COLUMN_PICTURE] = { "image_id", "file_name", "image_name", "image_path",
+      "image" },
+  [COLUMN_BOX] = { "xyxy", "xyxyn", "ltrb", "tlbr", "tlwh", "ltwh", "cxcywh",
+      "xywh", "xywhn", "bbox", "box", "bounding_box" },
   [COLUMN_PTS] = { "pts" },
   [COLUMN_KIND] = { "kind" },
-  [COLUMN_ID] = { "track_id", "tracker_id", "object_id", "id", "track" },
+  [COLUMN_ID] = { "track_id", "tracker_id", "object_id", "id", "track",
+      "particle" },
   [COLUMN_LABEL] = { "label", "class_name", "name", "class", "category",
       "class_id" },
   [COLUMN_STATE] = { "state" },
@@ -114,11 +119,26 @@ find_name (const MotionRow *row, MotionColumn column)
   return NULL;
 }
 
-static bool
-is_header (const MotionRow *row)
+bool
+motion_column_is (MotionColumn column, MotionSpan heading)
 {
-  return find_name (row, COLUMN_FRAME) &&
-      (find_name (row, COLUMN_X) || find_name (row, COLUMN_CENTRE_X));
+  for (const char *const *name = names[column]; *name; name++)
+    if (is_named (heading, *name))
+      return true;
+  return false;
+}
+
+static bool
+has_position (const MotionRow *row)
+{
+  return find_name (row, COLUMN_X) || find_name (row, COLUMN_CENTRE_X);
+}
+
+bool
+motion_layout_is_header (const MotionRow *row)
+{
+  return (find_name (row, COLUMN_FRAME) || find_name (row, COLUMN_PICTURE)) &&
+      (has_position (row) || find_name (row, COLUMN_BOX));
 }
 
 /* Half of a pair would turn boxes into points, or shift them. */
@@ -138,22 +158,57 @@ check_pairs (MotionReader *reader, const MotionLayout *layout)
   }
 }
 
+/* COCO's results, whose "id" numbers the rows. */
 static void
-read_header (MotionReader *reader, const MotionRow *row, MotionLayout *layout)
+adapt_to_coco (const MotionRow *row, MotionLayout *layout)
+{
+  int *cell_of = layout->cell_of;
+  int category = find_heading (row, "category_id", 0);
+
+  if (category < 0 || cell_of[COLUMN_BOX] < 0)
+    return;
+  if (cell_of[COLUMN_LABEL] < 0)
+    cell_of[COLUMN_LABEL] = find_heading (row, "category_name", 0);
+  if (cell_of[COLUMN_LABEL] < 0)
+    cell_of[COLUMN_LABEL] = category;
+  if (find_heading (row, "image_id", 0) < 0)
+    return;
+  if (cell_of[COLUMN_ID] == find_heading (row, "id", 0))
+    cell_of[COLUMN_ID] = -1;
+  if (layout->box_order == MOTION_ORDER_UNKNOWN)
+    layout->box_order = MOTION_ORDER_CORNER_SIZE;
+}
+
+void
+motion_layout_read_header (
+    MotionReader *reader, const MotionRow *row, MotionLayout *layout)
 {
   /* Another program's "time" may be anything, such as a date. */
   bool is_ours = find_name (row, COLUMN_PTS) && find_name (row, COLUMN_KIND) &&
       find_name (row, COLUMN_SPAN);
+  /* trackpy's index is a copy of its frame column. */
+  bool is_trackpy = find_heading (row, "particle", 0) >= 0;
+  const bool unused[N_COLUMNS] = {
+    [COLUMN_PICTURE] = find_name (row, COLUMN_FRAME),
+    [COLUMN_BOX] = has_position (row),
+  };
 
   for (int column = 0; column < N_COLUMNS; column++) {
-    const char *name =
-        is_ours || column < COLUMN_TIME ? find_name (row, column) : NULL;
+    const char *name = (is_ours || column < COLUMN_TIME) && !unused[column]
+        ? find_name (row, column)
+        : NULL;
     int cell = name ? find_heading (row, name, 0) : -1;
 
-    if (name && find_heading (row, name, cell + 1) >= 0)
+    if (name && find_heading (row, name, cell + 1) >= 0 &&
+        !(is_trackpy && column == COLUMN_FRAME))
       motion_read_fail (reader, "two columns are named %s", name);
+    if (name && column == COLUMN_BOX)
+      layout->box_order = motion_box_order_named (name);
     layout->cell_of[column] = cell;
   }
+  if (is_ours)
+    reader->units = MOTION_UNITS_PIXELS;
+  adapt_to_coco (row, layout);
   layout->mot = find_heading (row, "bb_left", 0) >= 0;
   check_pairs (reader, layout);
 }
@@ -212,6 +267,8 @@ classify (const char *line, MotionRow *row, char *delimiter, bool *near_miss)
   for (const char *c = "\t;|, "; *c; c++) {
     *delimiter = *c;
     motion_row_split (row, line + (*line == '#'), *c, false);
+    if (row->count == 2 && *c != ' ' && motion_layout_is_header (row))
+      return LINE_HEADER;
     if (row->count < 3)
       continue;
 
@@ -221,13 +278,24 @@ classify (const char *line, MotionRow *row, char *delimiter, bool *near_miss)
 
     /* A sentence may mention a frame and an x. */
     int headings = count_headings (row);
-    if (headings >= 3 && (*c != ' ' || 2 * headings > row->count)) {
-      if (is_header (row))
-        return LINE_HEADER;
-      *near_miss = true;
-    }
+    if (*c == ' ' && 2 * headings <= row->count)
+      continue;
+    if (motion_layout_is_header (row) &&
+        (headings >= 3 || find_name (row, COLUMN_BOX)))
+      return LINE_HEADER;
+    *near_miss |= headings >= 3;
   }
   return LINE_TITLE;
+}
+
+bool
+motion_layout_is_title (const char *line, MotionRow *row)
+{
+  bool near_miss = false;
+  char delimiter;
+
+  return classify (line, row, &delimiter, &near_miss) == LINE_TITLE &&
+      !near_miss;
 }
 
 MotionLayout
@@ -255,7 +323,7 @@ motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
     layout.line = reader->line + (kind == LINE_HEADER);
     if (kind == LINE_HEADER) {
       layout.header = line;
-      read_header (reader, row, &layout);
+      motion_layout_read_header (reader, row, &layout);
     } else {
       assume_mot (reader, row, &layout);
     }
@@ -265,7 +333,7 @@ motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
   reader->line = 1;
   if (!blank)
     motion_read_fail (reader,
-        "this is not JSON lines, MOTChallenge text, or CSV with columns named "
-        "frame, x and y");
+        "this is not JSON lines, MOTChallenge text, CSV with columns named "
+        "frame, x and y, or another format that can be imported");
   return layout;
 }

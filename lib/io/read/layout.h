@@ -5,11 +5,13 @@
 
 #pragma once
 
-#include "io/read/cells.h"
+#include "io/read/box_cell.h"
 
 /* Those that make a vector are side by side. */
 typedef enum {
   COLUMN_FRAME,
+  COLUMN_PICTURE, /* Its name, in a table with no frames. */
+  COLUMN_BOX, /* Four numbers, in a table with no other position. */
   COLUMN_PTS,
   COLUMN_KIND,
   COLUMN_ID,
@@ -56,7 +58,8 @@ typedef struct {
   char delimiter;
   int cell_of[N_COLUMNS]; /* -1 for a column that the table lacks. */
   int n_cells;
-  bool mot; /* Frames and pixels count from 1. */
+  bool mot; /* Frames and pixels should count from 1. */
+  MotionBoxOrder box_order;
   MotionSpan header; /* The line, or empty if there is none. */
   const char *rows; /* The first row of data; NULL in a blank file. */
   size_t line; /* Of that row. */
@@ -65,5 +68,16 @@ typedef struct {
 /* `row` is working memory. */
 MotionLayout motion_layout_find (
     MotionReader *reader, const char *text, MotionRow *row);
+
+/* Whether the line is neither a table's header nor its data. */
+bool motion_layout_is_title (const char *line, MotionRow *row);
+
+/* Whether the headings name a frame and a position. */
+bool motion_layout_is_header (const MotionRow *row);
+void motion_layout_read_header (
+    MotionReader *reader, const MotionRow *row, MotionLayout *layout);
+
+/* Whether the heading is one of the column's names. */
+bool motion_column_is (MotionColumn column, MotionSpan heading);
 
 const char *motion_column_name (MotionColumn column);

@@ -9,8 +9,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Larger numbers would overflow a float on the way through a filter. */
-#define LARGEST_NUMBER 1e18
+/* Pixels. The filters take nothing further out as a measurement. */
+#define LARGEST_COORDINATE 1e7f
 
 void
 motion_read_fail (MotionReader *reader, const char *format, ...)
@@ -29,6 +29,9 @@ motion_read_fail (MotionReader *reader, const char *format, ...)
 void
 motion_read_warn (MotionReader *reader, const char *format, ...)
 {
+  if (!g_hash_table_add (reader->warned, (char *) format))
+    return;
+
   g_autofree char *name = g_filename_display_name (reader->name);
   GPtrArray *warnings = reader->recording->warnings;
   va_list arguments;
@@ -36,8 +39,20 @@ motion_read_warn (MotionReader *reader, const char *format, ...)
   va_start (arguments, format);
   g_autofree char *message = g_strdup_vprintf (format, arguments);
   va_end (arguments);
+
+  /* A quoted value may have been cut inside a character. */
+  g_autofree char *valid = g_utf8_make_valid (message, -1);
+
   g_ptr_array_insert (warnings, (int) warnings->len - 1,
-      g_strdup_printf ("%s: %s", name, message));
+      g_strdup_printf ("%s: %s", name, valid));
+}
+
+static void
+check_position (MotionReader *reader, float x, float y)
+{
+  if (fmaxf (fabsf (x), fabsf (y)) > LARGEST_COORDINATE)
+    motion_read_fail (reader, "%g is beyond the limit of %.0f pixels",
+        fabsf (x) > fabsf (y) ? x : y, LARGEST_COORDINATE);
 }
 
 static void
@@ -47,9 +62,14 @@ check_box (MotionReader *reader, const MotionBox *box)
       box->measured.height < 0)
     motion_read_fail (reader, "a box has a negative width or height");
   /* These may be sums of the file's numbers. */
-  if (fmaxf (fabsf (box->rect.x), fabsf (box->rect.y)) > LARGEST_NUMBER ||
-      fmaxf (box->rect.width, box->rect.height) > LARGEST_NUMBER)
+  if (fmaxf (fabsf (box->rect.x), fabsf (box->rect.y)) >
+          MOTION_LARGEST_NUMBER ||
+      fmaxf (box->rect.width, box->rect.height) > MOTION_LARGEST_NUMBER)
     motion_read_fail (reader, "a box is too large");
+  if (!box->filtered) {
+    check_position (reader, box->rect.x, box->rect.y);
+    check_position (reader, box->rect.width, box->rect.height);
+  }
 }
 
 static void
@@ -65,13 +85,17 @@ void
 motion_read_add (
     MotionReader *reader, MotionKind kind, uint64_t frame, const void *item)
 {
+  const MotionPoint *point = item;
+
+  if (kind == MOTION_KIND_POINT && !point->filtered)
+    check_position (reader, point->x, point->y);
   if (kind == MOTION_KIND_BOX)
     check_box (reader, item);
   if (kind == MOTION_KIND_POSE) {
     const MotionPose *pose = item;
 
     for (int i = 0; i < 6; i++)
-      if (pose->covariance[7 * i] > LARGEST_NUMBER)
+      if (pose->covariance[7 * i] > MOTION_LARGEST_NUMBER)
         motion_read_fail (reader, "a pose's sigma is too large");
     check_rotation (reader, pose->filtered.quaternion);
     if (pose->state == MOTION_STATE_TRACKED)
@@ -96,12 +120,52 @@ motion_read_add_camera_motion (
   motion_read_add (reader, MOTION_KIND_CAMERA_MOTION, frame, &timed);
 }
 
+void
+motion_read_frame (MotionReader *reader, uint64_t frame, int width, int height)
+{
+  bool has_size = width > 0 && height > 0;
+
+  if (frame == reader->facts.frame && !has_size)
+    return;
+  reader->facts = (MotionFrameFacts){ frame, NAN, NAN, NAN,
+    has_size ? width : 0, has_size ? height : 0 };
+  motion_read_add (reader, MOTION_KIND_FRAME, frame, &reader->facts);
+}
+
+void
+motion_read_box (MotionReader *reader, uint64_t frame, MotionBox box)
+{
+  reader->recording->kinds |= 1u << MOTION_KIND_BOX;
+  motion_read_frame (reader, frame, 0, 0);
+  motion_read_add (reader, MOTION_KIND_BOX, frame, &box);
+}
+
+void
+motion_read_point (MotionReader *reader, uint64_t frame, MotionPoint point)
+{
+  reader->recording->kinds |= 1u << MOTION_KIND_POINT;
+  motion_read_frame (reader, frame, 0, 0);
+  motion_read_add (reader, MOTION_KIND_POINT, frame, &point);
+}
+
+MotionRect
+motion_rect_from (const double values[4], MotionBoxForm form)
+{
+  double x = values[0], y = values[1], width = values[2], height = values[3];
+
+  if (form == MOTION_BOX_CORNERS)
+    return (MotionRect){ x, y, width - x, height - y };
+  if (form == MOTION_BOX_CENTRE_SIZE)
+    return (MotionRect){ x - width / 2, y - height / 2, width, height };
+  return (MotionRect){ x, y, width, height };
+}
+
 double
 motion_read_real (MotionReader *reader, const char *what, const char *number)
 {
   double value = g_ascii_strtod (number, NULL);
 
-  if (fabs (value) <= LARGEST_NUMBER)
+  if (fabs (value) <= MOTION_LARGEST_NUMBER)
     return value;
   motion_read_fail (reader, "%s is too large: %g", what, value);
   return 0;
@@ -133,6 +197,12 @@ motion_read_whole (MotionReader *reader, const char *what, const char *number,
       " to %" G_GINT64_FORMAT,
       what, MOTION_QUOTE (text), (gint64) least, (gint64) most);
   return least;
+}
+
+MotionSpan
+motion_span_of (const char *text)
+{
+  return (MotionSpan){ text, strlen (text) };
 }
 
 bool
@@ -196,90 +266,4 @@ motion_read_label (MotionReader *reader, const char *label)
         "a file may have %d different labels of up to %d bytes each",
         MOTION_RECORDING_MAX_LABELS, MOTION_RECORDING_MAX_LABEL_BYTES);
   return number;
-}
-
-/* A title may be in brackets too, but then no brace follows. */
-static bool
-is_json (const char *text)
-{
-  text += strspn (text, " \t\n");
-  if (*text == '[')
-    text += 1 + strspn (text + 1, " \t\n");
-  return *text == '{';
-}
-
-static void
-read_text (MotionReader *reader, const char *text, bool guessed)
-{
-  if (is_json (text))
-    motion_read_json (reader, text);
-  else
-    motion_read_table (reader, text);
-
-  GHashTableIter labels;
-  gpointer label;
-
-  g_hash_table_iter_init (&labels, reader->labels);
-  while (guessed && g_hash_table_iter_next (&labels, &label, NULL)) {
-    if (!g_str_is_ascii (label)) {
-      motion_read_warn (reader,
-          "the text is not UTF-8, so labels such as \"%s\" were read as "
-          "Windows-1252; save it as UTF-8 if they are wrong",
-          (char *) label);
-      break;
-    }
-  }
-}
-
-/* Takes the bytes, and lets each copy of the content go as soon as it can. */
-static MotionRecording *
-read_bytes (GBytes *bytes, const char *name, GError **error)
-{
-  bool guessed = false;
-  char *text = motion_text_decode (g_bytes_get_data (bytes, NULL),
-      g_bytes_get_size (bytes), name, &guessed, error);
-
-  g_bytes_unref (bytes);
-  if (!text)
-    return NULL;
-
-  g_autoptr (MotionRecording) recording = motion_recording_new ();
-  g_autoptr (GHashTable) labels =
-      g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
-  MotionReader reader = { name, 1, NULL, recording, labels };
-
-  read_text (&reader, text, guessed);
-  g_free (text);
-  if (!reader.error && motion_recording_sort (recording, &reader.error))
-    motion_read_finish (&reader);
-  if (!reader.error)
-    return g_steal_pointer (&recording);
-
-  if (reader.error->code == MOTION_ERROR_NO_MEMORY)
-    g_prefix_error (&reader.error, "%s: ", name);
-  g_propagate_error (error, reader.error);
-  return NULL;
-}
-
-MotionRecording *
-motion_recording_parse (
-    const void *data, size_t size, const char *name, GError **error)
-{
-  g_return_val_if_fail ((data || size == 0) && name, NULL);
-
-  if (size <= MOTION_RECORDING_MAX_BYTES)
-    return read_bytes (g_bytes_new_static (data, size), name, error);
-  motion_file_error (error, MOTION_ERROR_LIMIT, name, 0,
-      "this is larger than the limit of %d bytes", MOTION_RECORDING_MAX_BYTES);
-  return NULL;
-}
-
-MotionRecording *
-motion_recording_load (const char *path, GError **error)
-{
-  g_return_val_if_fail (path, NULL);
-
-  GBytes *bytes = motion_file_read (path, MOTION_RECORDING_MAX_BYTES, error);
-
-  return bytes ? read_bytes (bytes, path, error) : NULL;
 }

@@ -2,23 +2,14 @@
 
 /* Turns the rows of CSV or MOTChallenge text into results. */
 
-#include "io/read/layout.h"
+#include "io/read/table.h"
 
 #include <math.h>
 #include <string.h>
 
-typedef struct {
-  MotionReader *reader;
-  MotionLayout layout;
-  MotionRow row;
-  int marks; /* The decimal marks of the numbers that leave no doubt. */
-  int narrowest; /* The fewest cells that a row has had, empty ones included. */
-  MotionFrameFacts facts; /* Of the last row. */
-} Table;
-
 /* NULL if the row has no such cell. */
 static const MotionCell *
-cell_in (const Table *table, MotionColumn column)
+cell_in (const MotionTable *table, MotionColumn column)
 {
   int index = table->layout.cell_of[column];
 
@@ -27,7 +18,7 @@ cell_in (const Table *table, MotionColumn column)
 }
 
 static bool
-has (const Table *table, MotionColumn column)
+has (const MotionTable *table, MotionColumn column)
 {
   const MotionCell *cell = cell_in (table, column);
 
@@ -38,7 +29,7 @@ has (const Table *table, MotionColumn column)
  * thousands: a file that mixes its marks is likelier than so large a picture.
  */
 static void
-settle_doubt (Table *table, MotionColumn column, MotionNumber *number)
+settle_doubt (MotionTable *table, MotionColumn column, MotionNumber *number)
 {
   bool count =
       column == COLUMN_FRAME || column == COLUMN_ID || column == COLUMN_AGE;
@@ -58,7 +49,7 @@ settle_doubt (Table *table, MotionColumn column, MotionNumber *number)
 }
 
 static bool
-get_number (Table *table, MotionColumn column, MotionNumber *number)
+get_number (MotionTable *table, MotionColumn column, MotionNumber *number)
 {
   const MotionCell *cell = cell_in (table, column);
 
@@ -79,7 +70,7 @@ get_number (Table *table, MotionColumn column, MotionNumber *number)
 }
 
 static double
-real (Table *table, MotionColumn column)
+real (MotionTable *table, MotionColumn column)
 {
   MotionNumber number;
 
@@ -91,13 +82,13 @@ real (Table *table, MotionColumn column)
 }
 
 static double
-real_or (Table *table, MotionColumn column, double fallback)
+real_or (MotionTable *table, MotionColumn column, double fallback)
 {
   return has (table, column) ? real (table, column) : fallback;
 }
 
 static int64_t
-whole (Table *table, MotionColumn column, int64_t least, int64_t most)
+whole (MotionTable *table, MotionColumn column, int64_t least, int64_t most)
 {
   MotionNumber number;
 
@@ -108,7 +99,7 @@ whole (Table *table, MotionColumn column, int64_t least, int64_t most)
 }
 
 static int32_t
-id_or (Table *table, int32_t fallback)
+id_or (MotionTable *table, int32_t fallback)
 {
   return has (table, COLUMN_ID)
       ? (int32_t) whole (table, COLUMN_ID, G_MININT32, G_MAXINT32)
@@ -116,7 +107,7 @@ id_or (Table *table, int32_t fallback)
 }
 
 static MotionVec2
-pair_or (Table *table, MotionColumn first, MotionVec2 fallback)
+pair_or (MotionTable *table, MotionColumn first, MotionVec2 fallback)
 {
   fallback.x = real_or (table, first, fallback.x);
   fallback.y = real_or (table, first + 1, fallback.y);
@@ -124,40 +115,21 @@ pair_or (Table *table, MotionColumn first, MotionVec2 fallback)
 }
 
 static MotionState
-state_of (Table *table)
+state_of (MotionTable *table)
 {
   return has (table, COLUMN_STATE)
       ? motion_read_state (table->reader, cell_in (table, COLUMN_STATE)->text)
       : MOTION_STATE_TRACKED;
 }
 
-/* A leading apostrophe only tells a spreadsheet that this is text. */
-static GQuark
-label_of (Table *table)
-{
-  const MotionCell *cell = cell_in (table, COLUMN_LABEL);
-  char label[MOTION_RECORDING_MAX_LABEL_BYTES + 2];
-  size_t length = 0;
-
-  if (!cell)
-    return 0;
-  for (size_t i = *cell->text.start == '\'';
-       i < cell->text.length && length + 1 < sizeof label; i++) {
-    label[length++] = cell->text.start[i];
-    i += cell->quoted && cell->text.start[i] == '"';
-  }
-  label[length] = '\0';
-  return motion_read_label (table->reader, label);
-}
-
 static bool
-is_filtered (const Table *table)
+is_filtered (const MotionTable *table)
 {
   return has (table, COLUMN_SIGMA_X) || has (table, COLUMN_MEASURED_X);
 }
 
 static void
-read_point (Table *table)
+read_point (MotionTable *table)
 {
   const MotionVec2 zero = { 0 };
   MotionColumn x =
@@ -186,33 +158,50 @@ read_point (Table *table)
 
 /* Corners come first: beside them, width and height are often the picture's. */
 static MotionRect
-rect_of (Table *table)
+rect_of (MotionTable *table)
 {
   const int *cell_of = table->layout.cell_of;
   bool centred = cell_of[COLUMN_X] < 0;
   double start[2], length[2];
 
+  if (cell_of[COLUMN_BOX] >= 0)
+    return motion_box_cell_read (table->reader, cell_in (table, COLUMN_BOX),
+        table->layout.box_order, &table->box_evidence);
   for (int axis = 0; axis < 2; axis++)
     start[axis] = real (table, (centred ? COLUMN_CENTRE_X : COLUMN_X) + axis);
   for (int axis = 0; axis < 2; axis++) {
     length[axis] = !centred && cell_of[COLUMN_RIGHT] >= 0
         ? real (table, COLUMN_RIGHT + axis) - start[axis]
         : real (table, COLUMN_WIDTH + axis);
-    start[axis] -= centred ? length[axis] / 2 : table->layout.mot;
+    start[axis] -= centred ? length[axis] / 2 : table->reader->pixel_origin;
   }
   return (MotionRect){ start[0], start[1], length[0], length[1] };
 }
 
-static void
-read_box (Table *table)
+/* An empty cell has no confidence, but NaN is the sign of a failed detector. */
+static double
+confidence_of (MotionTable *table)
 {
+  const MotionCell *cell = cell_in (table, COLUMN_CONFIDENCE);
+
+  if (cell && motion_span_is (cell->text, "nan"))
+    motion_read_warn (table->reader,
+        "line %zu has a confidence of NaN; such boxes are taken as certain",
+        table->reader->line);
+  return real_or (table, COLUMN_CONFIDENCE, NAN);
+}
+
+static void
+read_box (MotionTable *table)
+{
+  const MotionCell *label = cell_in (table, COLUMN_LABEL);
   MotionBox box = { 0 };
 
   box.id = id_or (table, -1);
-  box.label = label_of (table);
+  box.label = label ? motion_cell_label (table->reader, label) : 0;
   box.state = state_of (table);
   box.rect = rect_of (table);
-  box.confidence = real_or (table, COLUMN_CONFIDENCE, NAN);
+  box.confidence = confidence_of (table);
   box.filtered = is_filtered (table);
   if (box.filtered) {
     box.velocity.x = real_or (table, COLUMN_VX, 0);
@@ -232,7 +221,7 @@ read_box (Table *table)
 }
 
 static void
-read_pose (Table *table)
+read_pose (MotionTable *table)
 {
   MotionPose pose = { 0 };
 
@@ -255,7 +244,7 @@ read_pose (Table *table)
 }
 
 static void
-read_camera_motion (Table *table)
+read_camera_motion (MotionTable *table)
 {
   MotionCameraMotion motion = { 0 };
 
@@ -275,7 +264,7 @@ read_camera_motion (Table *table)
 
 /* With no word on it in the row, the columns tell. */
 static MotionKind
-kind_of (Table *table)
+kind_of (MotionTable *table)
 {
   static const char *const kinds[] = { "point", "box", "pose", "camera_motion",
     "flow", NULL };
@@ -284,7 +273,8 @@ kind_of (Table *table)
   if (has (table, COLUMN_KIND))
     return motion_read_choice (
         table->reader, "kind", cell_in (table, COLUMN_KIND)->text, kinds);
-  if (cell_of[COLUMN_WIDTH] >= 0 || cell_of[COLUMN_RIGHT] >= 0)
+  if (cell_of[COLUMN_WIDTH] >= 0 || cell_of[COLUMN_RIGHT] >= 0 ||
+      cell_of[COLUMN_BOX] >= 0)
     return MOTION_KIND_BOX;
   return cell_of[COLUMN_QW] >= 0 ? MOTION_KIND_POSE : MOTION_KIND_POINT;
 }
@@ -292,7 +282,7 @@ kind_of (Table *table)
 /* Too many cells are the sign of decimal commas among commas, and too few of a
  * row cut short. Spreadsheets leave out empty ones at the end. */
 static void
-check_shape (Table *table)
+check_shape (MotionTable *table)
 {
   const MotionLayout *layout = &table->layout;
   int count = table->row.count;
@@ -311,17 +301,31 @@ check_shape (Table *table)
   table->narrowest = MIN (table->narrowest, table->row.width);
 }
 
-static void
-read_row (Table *table)
+static uint64_t
+frame_of (MotionTable *table)
+{
+  if (table->layout.cell_of[COLUMN_PICTURE] < 0)
+    return whole (table, COLUMN_FRAME, table->first_frame, MOTION_LAST_FRAME) -
+        table->first_frame;
+
+  table->reader->first_number = MOTION_FIRST_UNKNOWN;
+  if (has (table, COLUMN_PICTURE))
+    return motion_read_picture (
+        table->reader, cell_in (table, COLUMN_PICTURE)->text);
+  motion_read_fail (table->reader, "the picture's name is missing");
+  return 0;
+}
+
+void
+motion_table_read_row (MotionTable *table)
 {
   static void (*const readers[]) (
-      Table *) = { read_point, read_box, read_pose, read_camera_motion };
+      MotionTable *) = { read_point, read_box, read_pose, read_camera_motion };
   MotionRecording *recording = table->reader->recording;
-  bool mot = table->layout.mot;
 
   check_shape (table);
 
-  uint64_t frame = whole (table, COLUMN_FRAME, mot, MOTION_LAST_FRAME) - mot;
+  uint64_t frame = frame_of (table);
   MotionKind kind = kind_of (table);
   bool gives_span = kind == MOTION_KIND_POINT && has (table, COLUMN_SPAN);
 
@@ -339,16 +343,21 @@ read_row (Table *table)
   }
 }
 
-static void
-note_marks (Table *table)
+void
+motion_table_survey_row (MotionTable *table)
 {
   for (MotionColumn column = 0; column < N_COLUMNS; column++) {
     const MotionCell *cell = cell_in (table, column);
     MotionNumber number;
 
-    if (cell && column != COLUMN_LABEL &&
-        motion_number_parse (&number, cell->text) && !number.doubtful)
-      table->marks |= number.mark;
+    if (cell && column == COLUMN_BOX)
+      motion_box_cell_survey (cell, &table->box_evidence);
+    if (!cell || column == COLUMN_LABEL || column == COLUMN_PICTURE ||
+        !motion_number_parse (&number, cell->text) || number.doubtful)
+      continue;
+    table->marks |= number.mark;
+    if (column == COLUMN_FRAME)
+      table->has_frame_zero |= g_ascii_strtod (number.digits, NULL) == 0;
   }
 }
 
@@ -364,7 +373,7 @@ is_skipped (const MotionLayout *layout, const char *line)
 }
 
 static void
-for_each_row (Table *table, void (*visit) (Table *))
+for_each_row (MotionTable *table, void (*visit) (MotionTable *))
 {
   MotionReader *reader = table->reader;
   const char *text = table->layout.rows;
@@ -380,16 +389,31 @@ for_each_row (Table *table, void (*visit) (Table *))
   }
 }
 
-void
-motion_read_table (MotionReader *reader, const char *text)
+MotionTable *
+motion_table_new (MotionReader *reader)
 {
-  g_autofree Table *table = g_new0 (Table, 1);
+  MotionTable *table = g_new0 (MotionTable, 1);
 
   table->reader = reader;
   table->narrowest = G_MAXINT;
   table->facts.frame = G_MAXUINT64;
+  return table;
+}
+
+void
+motion_read_table (MotionReader *reader, const char *text)
+{
+  g_autofree MotionTable *table = motion_table_new (reader);
+
   table->layout = motion_layout_find (reader, text, &table->row);
   reader->percent_scores = !table->layout.mot;
-  for_each_row (table, note_marks);
-  for_each_row (table, read_row);
+  for_each_row (table, motion_table_survey_row);
+  table->first_frame = table->layout.mot && !table->has_frame_zero;
+  reader->pixel_origin = table->first_frame;
+  if (table->layout.mot && table->has_frame_zero)
+    motion_read_warn (reader,
+        "MOTChallenge text counts from 1, but this has a frame 0, so its "
+        "frames "
+        "and pixels are taken to count from 0");
+  for_each_row (table, motion_table_read_row);
 }

@@ -345,6 +345,37 @@ GST_START_TEST (results_are_scaled_to_the_video)
 }
 GST_END_TEST
 
+GST_START_TEST (fractions_fit_a_video_of_any_shape)
+{
+  save ("frame,x,y\n0,0.25,0.75\n");
+  g_autoptr (Outcome) points = import_one_frame ();
+  const MotionPoint *point =
+      gst_buffer_get_motion_points_meta (outcome_buffer (points, 0))->points;
+
+  assert_near (point->x, 15.5, 0);
+  assert_near (point->y, 35.5, 0);
+
+  g_autofree gchar *labels = g_build_filename (folder, "clip_2.txt", NULL);
+
+  fail_unless (
+      g_file_set_contents (labels, "0 0.5 0.25 0.25 0.125 7\n", -1, NULL));
+  g_autoptr (Outcome) boxes = run_pipeline (
+      "videotestsrc num-buffers=2 ! " VIDEO "25/1 ! motionimport location=%s",
+      folder);
+  GstBuffer *later = outcome_buffer (boxes, 1);
+  const MotionBox *box = gst_buffer_get_motion_boxes_meta (later)->boxes;
+
+  g_remove (labels);
+  fail_unless_equals_int (
+      gst_buffer_get_motion_boxes_meta (outcome_buffer (boxes, 0))->n_boxes, 0);
+  assert_near (box->rect.x, 24, 0);
+  assert_near (box->rect.y, 9, 0);
+  assert_near (box->rect.height, 6, 0);
+  assert_near (
+      gst_buffer_get_video_region_of_interest_meta_id (later, 7)->w, 16, 0);
+}
+GST_END_TEST
+
 GST_START_TEST (faults_reach_the_bus)
 {
   g_autoptr (Outcome) unset = run_pipeline ("videotestsrc ! motionimport");
@@ -388,5 +419,6 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, another_programs_time_is_not_read, 0, 3);
   tcase_add_loop_test (tests, a_saved_run_comes_back_whole, 0, 2);
   tcase_add_test (tests, results_are_scaled_to_the_video);
+  tcase_add_test (tests, fractions_fit_a_video_of_any_shape);
   tcase_add_test (tests, faults_reach_the_bus);
 }

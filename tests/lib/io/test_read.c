@@ -59,6 +59,14 @@ static const char *const spellings[] = {
   "1201 3 1011,5 -19,25 30 40 0,75 1 1\n",
   "frame,id,bb_left,bb_top,bb_width,bb_height,conf,x,y,z\n"
   "1201, 3, 1011.5, -19.25, 30, 40, 0.75, -1, -1, -1\n",
+  "{\"frame\": \"1200\", \"boxes\": [{\"id\": \"3\", \"x\": \"1010.5\", "
+  "\"y\": \"-20.25\", \"width\": \"30\", \"height\": \"40\", \"confidence\": "
+  "\"0.75\"}]}",
+  "frame,id,conf,xyxy\n1200,3,0.75,\"[1010.5, -20.25, 1040.5, 19.75]\"\n",
+  "frame,id,conf,ltwh\n1200,3,0.75,[1010.5  -20.25   30.    40.  ]\n",
+  "frame;id;conf;cxcywh\n1200;3;0,75;(np.float32(1025.5), -0.25, 30, 40)\n",
+  "frame,id,conf,xyxy\n1200,3,0.75,\"tensor([[1.0105e+03, -20.25, 1040.5,\n"
+  " 19.75]], device='cuda:0')\"\n",
   "\n[\n {\n  \"Boxes\": [{\"ID\": 3, \"x\": 1010.5, \"y\": -2.025e1, "
   "\"width\": "
   "30,\n\"height\": 40, \"confidence\": 0.75, \"more\": {\"x\": [true]}}],\n"
@@ -104,7 +112,8 @@ START_TEST (a_bad_file_is_refused_by_line_and_cause)
     { "frame,id,x,y\n0,1,2,3\n1,1,2,3\n0,1,4,5\n", "line 4: point 1 is" },
     { "frame,x,y,state\n0,1,2,gone\n", "not one of: tracked, predicted, lost" },
     { "frame,x,y,z,qx,qy,qz,qw\n0,1,2,3,0,0,0,0\n", "quaternion has length 0" },
-    { "0,-1,1,1,9,9,1\n", "line 1: frame is 0, not a whole number from 1" },
+    { "frame,x,y\n0,9e8,1\n", "9e+08 is beyond the limit of 10000000" },
+    { "-1,-1,1,1,9,9,1\n", "line 1: frame is -1, not a whole number from 1" },
     { "1,-1,1,1,9,oops,1\n" MOT_ROW, "line 1: height is \"oops\"" },
     { "1,-1,1,1\n" MOT_ROW, "line 1: with no header" },
     { MOT_ROW "2,-1,1,1,9,9\n", "line 2: this row has 6 values" },
@@ -115,7 +124,7 @@ START_TEST (a_bad_file_is_refused_by_line_and_cause)
     { "{\"frame\": 0, \"frame\": 1}", "\"frame\" is given twice" },
     { "{\"pts\": 0}", "\"frame\" is missing" },
     { "{\"frame\": 0, \"pts\": NaN}", "expected a value at \"NaN}\"" },
-    { "{\"frame\": 0,\n\"points\": [{\"x\": \"1\"}]}",
+    { "{\"frame\": 0,\n\"points\": [{\"x\": \"0x1\"}]}",
         "line 2: x must be a number" },
     { "{\"frame\": 0, \"boxes\": [{\"label\": \"\\ud800\"}]}", "bad escape" },
     { "{\"frame\": 0, \"poses\": [{\"position\": [1]}]}", "hold 3 numbers" },
@@ -167,6 +176,20 @@ START_TEST (what_is_assumed_is_said)
 }
 END_TEST
 
+START_TEST (raw_scores_are_not_percentages)
+{
+  g_autoptr (MotionRecording) margins =
+      parse_good (HEADER "0,1,5,5,9,9,0.1\n0,2,5,5,9,9,4.7\n");
+  g_autoptr (MotionRecording) failed =
+      parse_good (HEADER "0,1,5,5,9,9,0.5\n0,2,5,5,9,9,NaN\n");
+
+  ck_assert_float_eq_tol (box_on (margins, 0, 0)->confidence, 0.525, 0.001);
+  ck_assert_float_eq_tol (box_on (margins, 0, 1)->confidence, 0.991, 0.001);
+  assert_warns (margins, "log odds");
+  assert_warns (failed, "line 3 has a confidence of NaN");
+}
+END_TEST
+
 START_TEST (rows_may_come_in_any_order_and_far_apart)
 {
   g_autoptr (MotionRecording) recording = parse_good (
@@ -214,6 +237,7 @@ add_tests (TCase *tests)
       tests, every_spelling_gives_the_same_box, 0, G_N_ELEMENTS (spellings));
   tcase_add_test (tests, a_bad_file_is_refused_by_line_and_cause);
   tcase_add_test (tests, what_is_assumed_is_said);
+  tcase_add_test (tests, raw_scores_are_not_percentages);
   tcase_add_test (tests, rows_may_come_in_any_order_and_far_apart);
   tcase_add_test (tests, limits_are_errors);
 }

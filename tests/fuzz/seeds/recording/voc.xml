@@ -1,0 +1,10 @@
+<annotation>
+  <size><width>200</width><height>100</height><depth>3</depth></size>
+  <object><name>car</name><trackid>1</trackid><bndbox><xmin>21</xmin><ymin>11</ymin><xmax>60</xmax><ymax>40</ymax></bndbox></object>
+  <object>
+    <name>person</name>
+    <part><name>head</name><bndbox><xmin>1</xmin><ymin>1</ymin><xmax>2</xmax><ymax>2</ymax></bndbox></part>
+    <bndbox><xmin>101</xmin><ymin>51</ymin><xmax>110.0</xmax><ymax>90</ymax></bndbox>
+    <attributes><attribute><name>track_id</name><value>2</value></attribute></attributes>
+  </object>
+</annotation>
