@@ -90,18 +90,52 @@ locate (const MotionChannel *channel, int x, int y)
   return channel->data + y * channel->stride + x * channel->step;
 }
 
+/* Brightness is a sample times `gain`, plus `offset`. */
+static void
+find_range (const MotionImage *image, float *gain, float *offset)
+{
+  *gain = 255.0f /
+      (image->limited_range ? 219 << (image->depth - 8)
+                            : (1 << image->depth) - 1);
+  *offset = image->limited_range ? -16 * 255.0f / 219 : 0;
+}
+
+void
+motion_image_halve_luma (const MotionImage *image,
+    const MotionImageKernels *kernels, int y, float *luma)
+{
+  int width = image->width, count = (width + 1) / 2;
+  const uint8_t *rows[4], *inner[4], *outer[4];
+  uint8_t ends[4][4];
+  float gain, offset;
+
+  find_range (image, &gain, &offset);
+  for (int i = 0; i < 4; i++) {
+    rows[i] = locate (
+        image->channels, 0, CLAMP (2 * y - 1 + i, 0, image->height - 1));
+    inner[i] = rows[i] + MIN (2, width);
+    outer[i] = ends[i] + 1;
+  }
+  kernels->halve_u8 (luma + 1, inner, count - 2, gain, offset);
+
+  /* The first and last reach past the row, where its end is repeated. */
+  for (int x = 0; x < count; x += MAX (count - 1, 1)) {
+    for (int i = 0; i < 4; i++) {
+      for (int k = 0; k < 4; k++)
+        ends[i][k] = rows[i][CLAMP (2 * x - 1 + k, 0, width - 1)];
+    }
+    kernels->halve_u8 (luma + x, outer, 1, gain, offset);
+  }
+}
+
 void
 motion_image_read_luma (const MotionImage *image,
     const MotionImageKernels *kernels, int x, int y, int count, float *luma)
 {
   const MotionChannel *channels = image->channels;
-  float gain = 255.0f / ((1 << image->depth) - 1), offset = 0;
+  float gain, offset;
 
-  if (image->limited_range) {
-    gain = 255.0f / (219 << (image->depth - 8));
-    offset = -16 * 255.0f / 219;
-  }
-
+  find_range (image, &gain, &offset);
   if (image->model != MOTION_COLOR_RGB && image->depth == 8) {
     kernels->read_u8 (
         luma, locate (channels, x, y), channels->step, count, gain, offset);

@@ -25,3 +25,16 @@ motion_image_sample (
  * picture. Black is 0 and white 255 in every format and range. */
 void motion_image_read_luma (const MotionImage *image,
     const MotionImageKernels *kernels, int x, int y, int count, float *luma);
+
+/* Whether brightness is a plane of bytes, as in nearly all decoded video. */
+static inline bool
+motion_image_has_byte_plane (const MotionImage *image)
+{
+  return image->model != MOTION_COLOR_RGB && image->depth == 8 &&
+      image->channels->step == 1;
+}
+
+/* Writes row `y` of such a picture's brightness at half size, as a pyramid has
+ * it, without converting the full-size pixels. */
+void motion_image_halve_luma (const MotionImage *image,
+    const MotionImageKernels *kernels, int y, float *luma);

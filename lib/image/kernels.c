@@ -33,6 +33,23 @@ read_rgb (float *out, const uint8_t *const rgb[3], int step, int count,
 }
 
 static void
+halve_u8 (float *out, const uint8_t *const rows[4], int count, float gain,
+    float offset)
+{
+  for (int x = 0; x < count; x++) {
+    int sums[4];
+
+    for (int i = 0; i < 4; i++) {
+      const uint8_t *in = rows[i] + 2 * x;
+
+      sums[i] = in[-1] + in[2] + 3 * (in[0] + in[1]);
+    }
+    out[x] =
+        (sums[0] + sums[3] + 3 * (sums[1] + sums[2])) * (gain / 64) + offset;
+  }
+}
+
+static void
 mix (float *out, const float *const *rows, const float *weights, int n_rows,
     int count)
 {
@@ -83,6 +100,7 @@ const MotionImageKernels motion_image_kernels_c = {
   .read_u8 = read_u8,
   .read_u16 = read_u16,
   .read_rgb = read_rgb,
+  .halve_u8 = halve_u8,
   .mix = mix,
   .halve = halve,
   .enlarge = enlarge,

@@ -33,6 +33,11 @@ typedef struct {
   void (*read_rgb) (float *out, const uint8_t *const rgb[3], int step,
       int count, float gain, float offset);
 
+  /* `halve`, below, both ways on four rows of bytes, times gain, plus offset.
+   * Reads bytes -1 to 2 * `count` of each. */
+  void (*halve_u8) (float *out, const uint8_t *const rows[4], int count,
+      float gain, float offset);
+
   /* The rest may round `count` up to whole vectors. */
 
   /* out[x] = the sum of weights[i] * rows[i][x]. Pointers into one row make it

@@ -62,6 +62,43 @@ read_rgb (float *out, const uint8_t *const rgb[3], int step, int count,
       out + x, rest, step, count - x, gain, offset);
 }
 
+/* Sixteen-bit lanes hold 64 * 255, and each loads as a pair of pixels. */
+typedef uint16_t Words __attribute__ ((vector_size (32)));
+
+SIMD_INLINE Words
+halve_bytes (const uint8_t *in)
+{
+  Words left = (Words) vi_load (in - 1), right = (Words) vi_load (in + 1);
+
+  return (left & 255) + (right >> 8) + 3 * ((left >> 8) + (right & 255));
+}
+
+static void
+halve_u8 (float *out, const uint8_t *const rows[4], int count, float gain,
+    float offset)
+{
+  const int run = 2 * MOTION_LANES;
+  const uint8_t *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3];
+
+  if (count < run) {
+    motion_image_kernels_c.halve_u8 (out, rows, count, gain, offset);
+    return;
+  }
+
+  for (int start = 0; start < count; start += run) {
+    int x =
+        MIN (start, count - run); /* The last run overlaps the one before. */
+    Vi sums = (Vi) (halve_bytes (a + 2 * x) + halve_bytes (d + 2 * x) +
+        3 * (halve_bytes (b + 2 * x) + halve_bytes (c + 2 * x)));
+    Vf first, second;
+
+    vf_zip (
+        vf_from_int (sums & 0xffff), vf_from_int (sums >> 16), &first, &second);
+    vf_store (out + x, first * (gain / 64) + offset);
+    vf_store (out + x + MOTION_LANES, second * (gain / 64) + offset);
+  }
+}
+
 SIMD_INLINE void
 mix_vectors (float *out, const float *const *rows, const float *weights,
     int n_rows, int x, int n_vectors)
@@ -142,6 +179,7 @@ const MotionImageKernels motion_image_kernels_simd = {
   .read_u8 = read_u8,
   .read_u16 = read_u16,
   .read_rgb = read_rgb,
+  .halve_u8 = halve_u8,
   .mix = mix,
   .halve = halve,
   .enlarge = enlarge,

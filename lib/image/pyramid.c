@@ -80,6 +80,18 @@ halve_rows (void *data, int begin, int end, int worker)
   }
 }
 
+static void
+halve_byte_rows (void *data, int begin, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int y = begin; y < end; y++) {
+    motion_image_halve_luma (
+        job->image, job->kernels, y, motion_plane_row (job->target, y));
+    motion_plane_extend_row (job->target, y);
+  }
+}
+
 static bool
 halve (Job job, int width, int height, MotionScratch *scratch, int threads,
     GError **error)
@@ -92,8 +104,10 @@ halve (Job job, int width, int height, MotionScratch *scratch, int threads,
 
   job.kernels = motion_image_kernels (motion_cpu ());
   job.scratch = scratch;
-  motion_parallel_for (
-      threads, job.target->height, BAND_ROWS, halve_rows, &job);
+  motion_parallel_for (threads, job.target->height, BAND_ROWS,
+      job.image && motion_image_has_byte_plane (job.image) ? halve_byte_rows
+                                                           : halve_rows,
+      &job);
   return true;
 }
 

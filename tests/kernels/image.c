@@ -35,6 +35,17 @@ KERNEL_CHECK (image_read_rgb, 1e-5)
       out, rgb, step, run->width, 1, 0));
 }
 
+KERNEL_CHECK (image_halve_u8, 1e-5)
+{
+  const uint8_t *rows[4];
+  float *out = kernel_floats (run, run->width, 0, 0);
+
+  for (int i = 0; i < 4; i++)
+    rows[i] = kernel_bytes (run, 2 * run->width + 2) + 1;
+  KERNEL_CALL (motion_image_kernels (run->cpu)->halve_u8 (
+      out, rows, run->width, 1.16f, -18.6f));
+}
+
 KERNEL_CHECK (image_mix, 1e-5)
 {
   const float *in = kernel_floats (run, 5 * run->stride, 0, 255);
