@@ -2,10 +2,10 @@
 
 #include "image/noise.h"
 
+#include "core/select.h"
 #include "image/image.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #define STRIPS_ACROSS 10
 #define STRIPS_DOWN 16
@@ -33,13 +33,6 @@ strip_roughness (const MotionImage *image, int x, int y, int length)
   return sum / (length - 2);
 }
 
-static int
-compare_floats (const void *a, const void *b)
-{
-  return (*(const float *) a > *(const float *) b) -
-      (*(const float *) a < *(const float *) b);
-}
-
 float
 motion_image_noise (const MotionImage *image)
 {
@@ -63,6 +56,7 @@ motion_image_noise (const MotionImage *image)
   if (count < STRIPS_DOWN)
     return rounding;
 
-  qsort (strips, count, sizeof (float), compare_floats);
-  return fmaxf (strips[count / 4] / (FILTER_GAIN * QUARTILE_BIAS), rounding);
+  return fmaxf (
+      motion_select (strips, count, count / 4) / (FILTER_GAIN * QUARTILE_BIAS),
+      rounding);
 }

@@ -2,17 +2,28 @@
 
 #include "flow/inverse_search/dense_flow.h"
 
-#include "field/cut.h"
-
+#include "core/log.h"
 #include "core/params.h"
-#include "flow/inverse_search/kernels.h"
+#include "field/cut.h"
+#include "flow/inverse_search/blend.h"
+#include "flow/inverse_search/search.h"
 #include "image/resample.h"
 
 #define MIN_LEVEL_SIDE 8
-#define SWEEPS 8
+#define SWEEPS 6
+
+enum {
+  BEFORE,
+  FIRST,
+  SECOND,
+  FRAMES
+};
 
 struct MotionDenseFlow {
-  MotionFrame frames[2]; /* The earlier, then the later. */
+  MotionFrame frames[FRAMES];
+  /* Whether the solver's last pair was BEFORE and FIRST, and no cut. */
+  bool follows;
+  MotionDenseFlowParams last_params;
   MotionDenseSolver solver;
   MotionFieldPool *pool;
 };
@@ -22,8 +33,8 @@ motion_dense_flow_params_default (void)
 {
   return (MotionDenseFlowParams){ .downscale = 2,
     .window_size = 8,
-    .patch_step = 4,
-    .refinement = 2,
+    .patch_step = 6,
+    .refinement = 1,
     .smoothness = 1 };
 }
 
@@ -48,7 +59,7 @@ refine_weights (const MotionPair *pair, float smoothness)
         contrast = motion_square (pair->contrast);
 
   return (MotionRefineWeights){
-    .brightness = 0.15f,
+    .brightness = 0.07f,
     .gradient = 1,
     .brightness_floor = 2 * noise + 0.01f * contrast,
     .gradient_floor = 2 * noise + 0.01f * contrast,
@@ -82,13 +93,77 @@ motion_dense_start_level (MotionDenseSolver *solver, const MotionPair *pair,
     return false;
   if (!is_top)
     return motion_planes_resample (field, solver->levels[level + 1], 2, 0.5f, 2,
-               &solver->scratch, threads, error) &&
-        motion_planes_resample (&field[MOTION_FIELD_CONFIDENCE],
-            &solver->levels[level + 1][MOTION_FIELD_CONFIDENCE], 1, 0.5f, 1,
-            &solver->scratch, threads, error);
+        &solver->scratch, threads, error);
 
   for (int i = 0; i < MOTION_FIELD_PLANES; i++)
     motion_plane_fill (&field[i], 0);
+  return true;
+}
+
+/* Sets the pictures' `before`, if the level above says that it can help. */
+static void
+look_back (const MotionDenseSolver *solver, const MotionFrame *before,
+    int level, MotionPatchPictures *pictures)
+{
+  MotionVec2 change;
+
+  if (motion_grid_acceleration (
+          &solver->grids[level + 1], &solver->last_grids[level + 1], &change)) {
+    pictures->before = &before->pyramid.levels[level];
+    pictures->acceleration = (MotionVec2){ 2 * change.x, 2 * change.y };
+  }
+}
+
+static bool
+solve_level (MotionDenseSolver *solver, const MotionPatchSearch *search,
+    MotionPlane *field, const MotionDenseFlowParams *params, GError **error)
+{
+  MotionPair pair = search->pictures->pair;
+  MotionRefineWeights weights = refine_weights (&pair, params->smoothness);
+  int size = MAX (params->window_size / MOTION_LANES, 1) * MOTION_LANES;
+
+  if (!motion_grid_resize (
+          search->grids, pair.first, size, params->patch_step, error) ||
+      !motion_planes_resize (field, MOTION_FIELD_PLANES, pair.first->width,
+          pair.first->height, error))
+    return false;
+
+  motion_patches_search (search, params->threads);
+  /* Where no patch matched, as at an occlusion, smoothness alone decides. */
+  pair.first_known = &field[MOTION_FIELD_CONFIDENCE];
+  return motion_patches_blend (search->grids, search->pictures, field,
+             &solver->scratch, params->threads, error) &&
+      motion_refine (&solver->refiner, &pair, &weights, params->refinement,
+          SWEEPS, field, params->threads, error);
+}
+
+/* `before` is NULL, or made the solver's last pair with `first`, with grids of
+ * the same shapes. */
+static bool
+solve (MotionDenseSolver *solver, const MotionFrame *before,
+    const MotionFrame *first, const MotionFrame *second, int finest,
+    const MotionDenseFlowParams *params, GError **error)
+{
+  int top = motion_dense_top_level (first, params->levels, finest);
+
+  for (int level = top; level >= finest; level--) {
+    MotionPatchPictures pictures = { motion_frame_pair (first, second, level) };
+    MotionPatchSearch search = { &pictures, &solver->grids[level], top - level,
+      level < top ? solver->levels[level + 1] : NULL,
+      level > finest ? &first->pyramid.levels[level - 1] : NULL };
+
+    if (before) {
+      MotionPatchGrid spare = solver->last_grids[level];
+
+      solver->last_grids[level] = solver->grids[level];
+      solver->grids[level] = spare;
+      search.last = &solver->last_grids[level];
+      if (level < top)
+        look_back (solver, before, level, &pictures);
+    }
+    if (!solve_level (solver, &search, solver->levels[level], params, error))
+      return false;
+  }
   return true;
 }
 
@@ -97,38 +172,17 @@ motion_dense_solve (MotionDenseSolver *solver, const MotionFrame *first,
     const MotionFrame *second, int finest, const MotionDenseFlowParams *params,
     GError **error)
 {
-  int top = motion_dense_top_level (first, params->levels, finest),
-      threads = params->threads;
-
-  for (int level = top; level >= finest; level--) {
-    MotionPair pair = motion_frame_pair (first, second, level);
-    MotionPatchGrid grid = { MAX (params->window_size / MOTION_LANES, 1) *
-          MOTION_LANES,
-      params->patch_step, level > finest ? 2 : 1, level, top };
-    MotionRefineWeights weights = refine_weights (&pair, params->smoothness);
-    MotionPlane *field = solver->levels[level];
-
-    if (!motion_dense_start_level (
-            solver, &pair, level, level == top, threads, error) ||
-        !motion_patches_search (
-            &solver->patches, &pair, grid, field, threads, error))
-      return false;
-
-    /* Where no patch matched, as at an occlusion, smoothness alone decides. */
-    pair.first_known = &field[MOTION_FIELD_CONFIDENCE];
-    if (!motion_refine (&solver->refiner, &pair, &weights, params->refinement,
-            SWEEPS, field, threads, error))
-      return false;
-  }
-  return true;
+  return solve (solver, NULL, first, second, finest, params, error);
 }
 
 void
 motion_dense_solver_clear (MotionDenseSolver *solver)
 {
-  for (int level = 0; level < MOTION_MAX_LEVELS; level++)
+  for (int level = 0; level < MOTION_MAX_LEVELS; level++) {
     motion_planes_clear (solver->levels[level], MOTION_FIELD_PLANES);
-  motion_patches_clear (&solver->patches);
+    motion_grid_clear (&solver->grids[level]);
+    motion_grid_clear (&solver->last_grids[level]);
+  }
   motion_refiner_clear (&solver->refiner);
   motion_scratch_clear (&solver->scratch);
 }
@@ -159,8 +213,39 @@ motion_dense_flow_reset (MotionDenseFlow *flow)
 {
   g_return_if_fail (flow != NULL);
 
-  motion_frame_clear (&flow->frames[0]);
-  motion_frame_clear (&flow->frames[1]);
+  for (int i = 0; i < FRAMES; i++)
+    motion_frame_clear (&flow->frames[i]);
+}
+
+static bool
+have_same_grids (const MotionDenseFlowParams *a, const MotionDenseFlowParams *b)
+{
+  return a->downscale == b->downscale && a->levels == b->levels &&
+      a->window_size == b->window_size && a->patch_step == b->patch_step;
+}
+
+static int
+count_found (
+    const MotionDenseSolver *solver, int finest, int top, MotionFound found)
+{
+  int count = 0;
+
+  for (int level = finest; level <= top; level++)
+    count += motion_grid_count (&solver->grids[level], found);
+  return count;
+}
+
+static void
+log_search (const MotionDenseSolver *solver, int finest, int top)
+{
+  MOTION_LOG (
+      "on levels %d to %d, %d patches followed their guess or a neighbour, "
+      "%d overruled levels too coarse for their texture, %d were found by a "
+      "wide scan, and %d matched only the picture before",
+      finest, top, count_found (solver, finest, top, MOTION_FOUND_NEARBY),
+      count_found (solver, finest, top, MOTION_FOUND_OVERRULING),
+      count_found (solver, finest, top, MOTION_FOUND_BY_SCAN),
+      count_found (solver, finest, top, MOTION_FOUND_BEFORE));
 }
 
 bool
@@ -171,8 +256,10 @@ motion_dense_flow_process (MotionDenseFlow *flow, const MotionImage *image,
 
   MotionDenseFlowParams settings =
       params ? *params : motion_dense_flow_params_default ();
-  MotionFrame *first = &flow->frames[0], *second = &flow->frames[1],
-              spare = *first;
+  MotionFrame *before = &flow->frames[BEFORE], *first = &flow->frames[FIRST],
+              *second = &flow->frames[SECOND], spare = *before;
+  bool follows =
+      flow->follows && have_same_grids (&settings, &flow->last_params);
   int finest;
 
   *field = NULL;
@@ -180,17 +267,22 @@ motion_dense_flow_process (MotionDenseFlow *flow, const MotionImage *image,
       !motion_downscale_level (settings.downscale, &finest, error))
     return false;
 
+  *before = *first;
   *first = *second;
   *second = spare;
+  flow->follows = false;
+  flow->last_params = settings;
   if (!motion_frame_load (second, image, finest, settings.threads, error))
     return false;
   if (!motion_frames_match (first, second))
     return true;
 
   if (!motion_frame_extend (first, finest, settings.threads, error) ||
-      !motion_dense_solve (
-          &flow->solver, first, second, finest, &settings, error))
+      !solve (&flow->solver, follows ? before : NULL, first, second, finest,
+          &settings, error))
     return false;
+  log_search (&flow->solver, finest,
+      motion_dense_top_level (first, settings.levels, finest));
 
   MotionFieldLayout layout =
       motion_field_layout (image->width, image->height, settings.downscale);
@@ -198,6 +290,6 @@ motion_dense_flow_process (MotionDenseFlow *flow, const MotionImage *image,
       motion_field_pool_copy (flow->pool, &layout, flow->solver.levels[finest],
           (MotionVec2){ settings.downscale, settings.downscale }, error);
   if (*field)
-    motion_field_blank_if_cut (*field, first, second);
+    flow->follows = !motion_field_blank_if_cut (*field, first, second);
   return *field != NULL;
 }

@@ -4,14 +4,15 @@
 
 #include <motion/dense_flow.h>
 
-#include "image/frame.h"
-#include "flow/inverse_search/patches.h"
 #include "field/field.h"
+#include "flow/inverse_search/grid.h"
+#include "flow/variational/refine.h"
 
 /* Working memory for dense Lucas-Kanade. It starts zeroed. */
 typedef struct {
   MotionPlane levels[MOTION_MAX_LEVELS][MOTION_FIELD_PLANES];
-  MotionPatches patches;
+  MotionPatchGrid grids[MOTION_MAX_LEVELS];
+  MotionPatchGrid last_grids[MOTION_MAX_LEVELS]; /* Of the pair before. */
   MotionRefiner refiner;
   MotionScratch scratch;
 } MotionDenseSolver;

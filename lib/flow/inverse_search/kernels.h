@@ -9,14 +9,20 @@
 #include "core/memory.h"
 
 #define MOTION_MAX_PATCH 24
+#define MOTION_SCAN_SIDE 16
 
-/* A square of the earlier picture, laid out like a MotionWindow. */
+/* A square of the earlier picture, in runs down each column of vectors. A pixel
+ * with gradient g weighs 1 / (1 + slope_scale |g|^2), so that one strong edge
+ * does not outvote the texture beside it. */
 typedef struct {
   struct {
     _Alignas(32) float value[MOTION_LANES];
+    float weight[MOTION_LANES];
     float gx[MOTION_LANES];
     float gy[MOTION_LANES];
   } runs[MOTION_MAX_PATCH * MOTION_MAX_PATCH / MOTION_LANES];
+  float per_weight; /* 1 / the sum of the weights. */
+  float slope_scale;
   int size;
 } MotionPatch;
 
@@ -29,14 +35,14 @@ typedef struct {
   float down;
 } MotionPatchTarget;
 
-/* Sums over a patch. */
+/* Weighted means over a patch. */
 typedef struct {
   float xx, xy, yy, x, y; /* Of its gradients and their products. */
-  float sum, squares; /* Of its values, less the first. */
+  float value, square; /* Of its values, less the first. */
 } MotionPatchMoments;
 
 typedef struct {
-  float sum, squares, times_gx, times_gy; /* Of the later less the earlier. */
+  float value, square, times_gx, times_gy; /* Of the later less the earlier. */
 } MotionPatchMatch;
 
 typedef enum {
@@ -50,21 +56,31 @@ typedef enum {
 typedef struct {
   float values[MOTION_VOTE_WEIGHT];
   float offset; /* The change of brightness to allow for. */
-  float floor; /* Squared grey levels. */
+  float cost; /* c, above 0. */
+  float tone;
+  float tone_scale; /* s. */
   int columns;
   int rows;
 } MotionVote;
 
 typedef struct {
-  /* Fills a patch whose size is set. Reads a pixel further on every side. */
+  /* Fills a patch whose size and slope_scale are set. Reads a pixel further on
+   * every side. */
   void (*load) (MotionPatch *patch, const float *source, ptrdiff_t stride,
       MotionPatchMoments *moments);
   void (*match) (const MotionPatch *patch, const MotionPatchTarget *target,
       MotionPatchMatch *match);
 
-  /* Weighs each pixel by 1 / (floor + its squared residual), and adds that
-   * times each value, then itself, to the sums. A row of sums is MOTION_VOTES
-   * arrays, `pitch` apart. `first` has the target's stride. */
+  /* The unweighted sum of squared deviations of the residual in even rows, with
+   * the square at `first` laid on each of MOTION_SCAN_SIDE squared pixels from
+   * `second`.
+   */
+  void (*scan) (float *costs, const float *first, const float *second,
+      ptrdiff_t stride, int size);
+
+  /* Weighs each pixel as in blend.h, and adds that times each value, then
+   * itself, to the sums. A row of sums is MOTION_VOTES arrays, `pitch` apart.
+   * `first` has the target's stride. */
   void (*vote) (float *sums, ptrdiff_t pitch, const float *first,
       const MotionPatchTarget *target, const MotionVote *vote);
 

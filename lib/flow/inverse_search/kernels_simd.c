@@ -9,7 +9,8 @@ load_sized (MotionPatch *patch, const float *source, ptrdiff_t stride,
     MotionPatchMoments *moments, int size)
 {
   Vf xx = { 0 }, xy = { 0 }, yy = { 0 }, sum_x = { 0 }, sum_y = { 0 },
-     sum = { 0 }, squares = { 0 };
+     sum = { 0 }, squares = { 0 }, weights = { 0 };
+  const float slope_scale = patch->slope_scale;
   Vf offset = vf_set (*source);
   float totals[8];
 
@@ -22,23 +23,30 @@ load_sized (MotionPatch *patch, const float *source, ptrdiff_t stride,
       Vf below = vf_load (row + stride);
       Vf gx = 0.5f * (vf_load (row + 1) - vf_load (row - 1)),
          gy = 0.5f * (below - above);
+      Vf weight = 1 / (1 + slope_scale * (gx * gx + gy * gy)),
+         value = centre - offset;
 
       vf_store (patch->runs[run].value, centre);
+      vf_store (patch->runs[run].weight, weight);
       vf_store (patch->runs[run].gx, gx);
       vf_store (patch->runs[run].gy, gy);
-      xx += gx * gx;
-      xy += gx * gy;
-      yy += gy * gy;
-      sum_x += gx;
-      sum_y += gy;
-      sum += centre - offset;
-      squares += (centre - offset) * (centre - offset);
+      weights += weight;
+      xx += weight * gx * gx;
+      xy += weight * gx * gy;
+      yy += weight * gy * gy;
+      sum_x += weight * gx;
+      sum_y += weight * gy;
+      sum += weight * value;
+      squares += weight * value * value;
       above = centre;
       centre = below;
     }
   }
   vf_sum4 (totals, xx, xy, yy, sum_x);
-  vf_sum4 (totals + 4, sum_y, sum, squares, squares);
+  vf_sum4 (totals + 4, sum_y, sum, squares, weights);
+  patch->per_weight = 1 / totals[7];
+  for (int i = 0; i < 8; i++)
+    totals[i] *= patch->per_weight;
   memcpy (moments, totals, sizeof *moments);
 }
 
@@ -70,15 +78,18 @@ match_sized (const MotionPatch *patch, const MotionPatchTarget *target,
       Vf next_line = vf_load_between (row += target->stride, right);
       Vf residual =
           vf_lerp (line, next_line, down) - vf_load (patch->runs[run].value);
+      Vf weighted = residual * vf_load (patch->runs[run].weight);
 
-      sum += residual;
-      squares += residual * residual;
-      times_gx += residual * vf_load (patch->runs[run].gx);
-      times_gy += residual * vf_load (patch->runs[run].gy);
+      sum += weighted;
+      squares += weighted * residual;
+      times_gx += weighted * vf_load (patch->runs[run].gx);
+      times_gy += weighted * vf_load (patch->runs[run].gy);
       line = next_line;
     }
   }
   vf_sum4 (totals, sum, squares, times_gx, times_gy);
+  for (int i = 0; i < 4; i++)
+    totals[i] *= patch->per_weight;
   memcpy (result, totals, sizeof *result);
 }
 
@@ -90,6 +101,36 @@ match (const MotionPatch *patch, const MotionPatchTarget *target,
     match_sized (patch, target, result, MOTION_LANES);
   else
     match_sized (patch, target, result, patch->size);
+}
+
+/* A lane for each place, and two rows of places at a time. */
+static void
+scan (float *costs, const float *first, const float *second, ptrdiff_t stride,
+    int size)
+{
+  G_STATIC_ASSERT (MOTION_SCAN_SIDE == 2 * MOTION_LANES);
+
+  for (int top = 0; top < MOTION_SCAN_SIDE; top += 2) {
+    Vf sums[4] = { 0 }, squares[4] = { 0 };
+
+    for (int y = 0; y < size; y += 2) {
+      const float *row = second + (top + y) * stride;
+
+      for (int x = 0; x < size; x++) {
+        for (int k = 0; k < 4; k++) {
+          Vf residual =
+              vf_load (row + k / 2 * stride + k % 2 * MOTION_LANES + x) -
+              first[y * stride + x];
+
+          sums[k] += residual;
+          squares[k] += residual * residual;
+        }
+      }
+    }
+    for (int k = 0; k < 4; k++)
+      vf_store (costs + top * MOTION_SCAN_SIDE + k * MOTION_LANES,
+          squares[k] - sums[k] * sums[k] / (0.5f * size * size));
+  }
 }
 
 static void
@@ -107,9 +148,12 @@ vote (float *sums, ptrdiff_t pitch, const float *first,
     for (int y = 0; y < ballot.rows; y++, row += MOTION_VOTES * pitch) {
       Vf next_line =
           vf_load_between (target.source + (y + 1) * target.stride + x, right);
-      Vf residual = vf_lerp (line, next_line, down) -
-          vf_load (first + y * target.stride + x) - ballot.offset;
-      Vf weight = 1 / (ballot.floor + residual * residual);
+      Vf own = vf_load (first + y * target.stride + x),
+         tone = own - ballot.tone;
+      Vf residual = vf_lerp (line, next_line, down) - own - ballot.offset;
+      Vf weight = 1 /
+          ((ballot.cost + residual * residual) *
+              (ballot.cost + ballot.cost * ballot.tone_scale * tone * tone));
 
       for (int k = 0; k < MOTION_VOTE_WEIGHT; k++)
         vf_store (row + k * pitch,
@@ -138,6 +182,7 @@ count_votes (float *const out[MOTION_VOTE_WEIGHT], const float *sums,
 const MotionPatchKernels motion_patch_kernels_simd = {
   .load = load,
   .match = match,
+  .scan = scan,
   .vote = vote,
   .count_votes = count_votes,
 };

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Kernels of the variational refinement. Rows are rounded up to whole vectors,
- * and a stencil reads one pixel further on every side. */
+/* Kernels of the variational refinement. Rows are rounded up to pairs of
+ * vectors, and a stencil reads one pixel further on every side. */
 
 #pragma once
 
@@ -10,20 +10,28 @@
 #define MOTION_TILE_COLUMNS 256 /* The widest row that is solved at once. */
 #define MOTION_TILE_PITCH (MOTION_TILE_COLUMNS + 32)
 
-/* For each pixel: A (u, v) + the sum over its edges of w ((u, v) - the
- * neighbour's) = b, where A is symmetric. */
+/* For each pixel, with x = (u, v), a symmetric A, and a weight w on each edge:
+ *
+ *   A x + the sum of w (x - the neighbour's) = b.
+ *
+ * With G = omega (A + the sum of w)^-1, a step of over-relaxation is
+ *
+ *   x <- (1 - omega) x + G (b + the sum of w times the neighbour's x). */
 typedef enum {
   MOTION_TERM_U,
   MOTION_TERM_V,
   MOTION_TERM_RIGHT, /* The edges' weights. */
   MOTION_TERM_DOWN,
-  MOTION_TERM_A11,
-  MOTION_TERM_A12,
-  MOTION_TERM_A22,
+  MOTION_TERM_G11,
+  MOTION_TERM_G12,
+  MOTION_TERM_G22,
   MOTION_TERM_B1,
   MOTION_TERM_B2,
   MOTION_TERMS,
 } MotionTerm;
+
+/* Near 2, since smoothness outweighs the data in most pixels. */
+#define MOTION_OMEGA 1.9f
 
 /* A row of equations with its even and odd columns apart, so that one colour of
  * a chessboard fills whole vectors. Each array starts with a vector of zeros,
@@ -54,27 +62,31 @@ typedef struct {
   const float *u;
   const float *v;
   ptrdiff_t stride;
-  const float *warped; /* The later one; these two have MOTION_TILE_PITCH. */
-  const float *trust; /* From 0 to 1: how far the pictures count. */
+  bool is_tied_down; /* Whether it and the next row are both in the picture. */
+  const float *warped[3]; /* The later picture: above, here and below. */
+  const float *trust; /* From 0 to 1: how far the later picture counts. */
+  const float *known; /* The same for the earlier; NULL for 1. */
 } MotionRefineRow;
 
+/* The columns from `count` to the end of the last vectors get equations that
+ * leave them as they are, and tie them to nothing. */
 typedef struct {
-  /* The A and b terms, linearised about the present flow, into `terms`. */
-  void (*data_terms) (float terms[MOTION_TERMS][MOTION_TILE_PITCH],
-      const MotionRefineRow *row, const MotionRefineWeights *weights,
-      int count);
+  /* The first four terms. */
+  void (*edge_terms) (MotionEquationRow *equations, const MotionRefineRow *row,
+      const MotionRefineWeights *weights, int count);
 
-  /* The other four. */
-  void (*edge_terms) (float terms[MOTION_TERMS][MOTION_TILE_PITCH],
-      const MotionRefineRow *row, const MotionRefineWeights *weights,
-      int count);
+  /* Then the rest, linearised about the present flow. */
+  void (*data_terms) (MotionEquationRow *equations,
+      const MotionEquationRow *above, const MotionRefineRow *row,
+      const MotionRefineWeights *weights, int count);
 
-  /* Between a row and its even and odd columns; `pairs` is half its length. */
-  void (*split) (float *even, float *odd, const float *row, int pairs);
+  /* Over-relaxes the columns of one parity; `pairs` is half the row's length.
+   */
+  void (*relax) (MotionEquationRow *row, const MotionEquationRow *above,
+      const MotionEquationRow *below, int parity, int pairs);
+
+  /* Puts even and odd columns back in order, in whole vectors of pairs. */
   void (*join) (float *row, const float *even, const float *odd, int pairs);
-
-  /* Over-relaxes the columns of one parity. Reads row[-1] and row[1]. */
-  void (*relax) (MotionEquationRow *row, int parity, float omega, int pairs);
 } MotionRefineKernels;
 
 extern const MotionRefineKernels motion_refine_kernels_simd;

@@ -1,157 +1,172 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Each pass works tile by tile, so that all its sweeps run in the cache. A tile
- * is solved with a halo around it, which hides the seams. */
+/* Each pass works tile by tile, with a halo around each that hides the seams.
+ * Down a tile, every stage follows a row behind the last: the warp, the
+ * equations, each half of each red-black sweep, and the output. So only a short
+ * ring of rows is in use, and it stays in the cache. */
 
 #include "flow/variational/refine.h"
 
 #include "core/parallel.h"
 #include "image/resample.h"
 
-#include <string.h>
-
 #define PITCH MOTION_TILE_PITCH
-#define START MOTION_EQUATION_START
 #define HALO_COLUMNS 8
 #define HALO_ROWS 4
 #define MAX_TILE_COLUMNS (MOTION_TILE_COLUMNS - 2 * HALO_COLUMNS)
-#define MAX_TILE_ROWS 64
-#define MAX_ROWS (MAX_TILE_ROWS + 2 * HALO_ROWS + 2)
-#define OMEGA 1.9f
+#define MAX_TILE_ROWS 96
+#define WARPED_ROWS 3
+
+/* A tile's columns start at this one, which keeps them aligned. */
+#define MARGIN MOTION_LANES
 
 typedef struct {
-  MotionEquationRow equations[MAX_ROWS + 1];
-  float warped[MAX_ROWS][PITCH];
-  float trust[MAX_ROWS][PITCH];
-  float terms[MOTION_TERMS][PITCH];
+  float warped[WARPED_ROWS][PITCH];
+  float trust[WARPED_ROWS][PITCH];
+  float known[PITCH];
+  MotionEquationRow equations[]; /* The ring. */
 } Workspace;
 
 typedef struct {
   const MotionRefineKernels *kernels;
+  const MotionImageKernels *image_kernels;
   const MotionPair *pair;
   const MotionRefineWeights *weights;
   const MotionPlane *flow;
   MotionRefiner *refiner;
-  int sweeps;
+  int half_sweeps;
+  int ring_rows;
   int tile_columns;
   int tile_rows;
   int tiles_across;
 } Job;
 
 typedef struct {
-  int left, top, columns, rows;
+  int left, top, right, bottom;
 } Area;
 
-/* With a pixel more on every side, so workspace row and column 1 are its first.
- */
-static void
-warp_area (const Job *job, Area area, Workspace *work)
+/* Rows count from -1, the one above the picture. */
+static int
+slot (int y, int slots)
 {
-  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
+  return (y + 1) % slots;
+}
+
+/* With a pixel more on each side. */
+static void
+warp_row (const Job *job, Area area, int y, Workspace *work)
+{
   const MotionPair *pair = job->pair;
   const float *planes[] = { pair->second->data,
     pair->second_known ? pair->second_known->data : NULL };
+  float *warped = work->warped[slot (y, WARPED_ROWS)] + MARGIN - 1,
+        *trust = work->trust[slot (y, WARPED_ROWS)] + MARGIN - 1,
+        *out[] = { warped, work->known };
+  int count = area.right - area.left + 2;
+  MotionWarpRow row =
+      motion_warp_row (job->flow, 1, CLAMP (y, 0, job->flow->height - 1));
 
-  for (int i = 0; i < area.rows + 2; i++) {
-    int y = CLAMP (area.top + i - 1, 0, pair->first->height - 1),
-        count = area.columns + 2;
-    MotionWarpRow row = motion_warp_row (job->flow, 1, y);
-    float *out[] = { work->warped[i], work->terms[0] };
-
-    row.x = area.left - 1;
-    row.u += area.left - 1;
-    row.v += area.left - 1;
-    kernels->warp (out, work->trust[i], planes, planes[1] ? 2 : 1, &row, count);
-    if (area.left == 0)
-      work->warped[i][0] = work->warped[i][1];
-    if (area.left + area.columns == pair->first->width)
-      work->warped[i][count - 1] = work->warped[i][count - 2];
-
-    for (int x = 0; pair->second_known && x < count; x++)
-      work->trust[i][x] *= work->terms[0][x];
-    for (int x = 0; pair->first_known && x < count; x++)
-      work->trust[i][x] *=
-          motion_plane_row (pair->first_known, y)[area.left - 1 + x];
-  }
+  row.x = area.left - 1;
+  row.u += area.left - 1;
+  row.v += area.left - 1;
+  job->image_kernels->warp (out, trust, planes, planes[1] ? 2 : 1, &row, count);
+  if (area.left == 0)
+    warped[0] = warped[1];
+  if (area.right == job->flow->width)
+    warped[count - 1] = warped[count - 2];
+  for (int x = 0; pair->second_known && x < count; x++)
+    trust[x] *= work->known[x];
 }
 
 /* The rows just above and below the area take part, with their flow held fixed.
  */
 static void
-build_equations (const Job *job, Area area, Workspace *work)
+build_row (const Job *job, Area area, int y, Workspace *work)
 {
-  int padded = (int) motion_round_up (area.columns, 2 * MOTION_LANES);
-  ptrdiff_t stride = job->flow->stride;
+  const MotionPair *pair = job->pair;
+  ptrdiff_t stride = job->flow->stride, offset = y * stride + area.left;
+  MotionEquationRow *equations = &work->equations[slot (y, job->ring_rows)];
+  MotionRefineRow row = { pair->first->data + offset,
+    job->flow[0].data + offset, job->flow[1].data + offset, stride,
+    y >= 0 && y < job->flow->height - 1 };
+  int count = area.right - area.left;
 
-  for (int i = 0; i < area.rows + 2; i++) {
-    int y = area.top + i - 1;
-    ptrdiff_t offset = y * stride + area.left;
-    MotionRefineRow row = { job->pair->first->data + offset,
-      job->flow[0].data + offset, job->flow[1].data + offset, stride,
-      work->warped[i] + 1, work->trust[i] + 1 };
-    bool is_solved = i > 0 && i <= area.rows;
+  job->kernels->edge_terms (equations, &row, job->weights, count);
+  if (y < area.top || y == area.bottom)
+    return;
 
-    job->kernels->edge_terms (work->terms, &row, job->weights, area.columns);
-    if (is_solved)
-      job->kernels->data_terms (work->terms, &row, job->weights, area.columns);
-    if (y < 0 || y >= job->flow->height - 1)
-      memset (work->terms[MOTION_TERM_DOWN], 0, padded * sizeof (float));
-    work->terms[MOTION_TERM_RIGHT][area.columns - 1] = 0;
-
-    for (int term = 0; term < (is_solved ? MOTION_TERMS : MOTION_TERM_A11);
-         term++) {
-      /* The columns that fill the last vector solve 1 u = 0, on their own. */
-      for (int x = area.columns; x < padded; x++)
-        work->terms[term][x] =
-            term == MOTION_TERM_A11 || term == MOTION_TERM_A22;
-      job->kernels->split (work->equations[i].terms[0][term] + START,
-          work->equations[i].terms[1][term] + START, work->terms[term],
-          padded / 2);
-    }
-  }
+  warp_row (job, area, y + 1, work);
+  for (int i = 0; i < WARPED_ROWS; i++)
+    row.warped[i] = work->warped[slot (y - 1 + i, WARPED_ROWS)] + MARGIN;
+  row.trust = work->trust[slot (y, WARPED_ROWS)] + MARGIN;
+  row.known = pair->first_known ? pair->first_known->data + offset : NULL;
+  job->kernels->data_terms (equations,
+      &work->equations[slot (y - 1, job->ring_rows)], &row, job->weights,
+      count);
 }
 
-/* Red-black sweeps, each following a row behind the last, while the rows that
- * it needs are still in the nearest cache. */
+/* Row `front` gets its first half sweep, the row above it its second, and so
+ * on. As the colours alternate, these are all in columns of one parity. */
 static void
-solve (const Job *job, Area area, Workspace *work)
+relax_behind (const Job *job, Area area, int front, Workspace *work)
 {
-  int half_sweeps = 2 * job->sweeps, pairs = (area.columns + 1) / 2;
+  int y = MIN (front, area.bottom - 1),
+      last = MAX (front - job->half_sweeps + 1, area.top);
+  MotionEquationRow *below = &work->equations[slot (y + 1, job->ring_rows)],
+                    *row = &work->equations[slot (y, job->ring_rows)];
 
-  for (int front = 1; front < area.rows + half_sweeps; front++) {
-    for (int lag = MAX (front - area.rows, 0); lag < MIN (half_sweeps, front);
-         lag++)
-      job->kernels->relax (
-          &work->equations[front - lag], (area.top + front) % 2, OMEGA, pairs);
+  for (; y >= last; y--) {
+    MotionEquationRow *above =
+        row == work->equations ? row + job->ring_rows - 1 : row - 1;
+
+    job->kernels->relax (
+        row, above, below, (front + 1) % 2, (area.right - area.left + 1) / 2);
+    below = row;
+    row = above;
   }
 }
 
 static void
-refine_tiles (void *data, int begin, int end, int worker)
+write_row (const Job *job, Area tile, Area area, int y, const Workspace *work)
+{
+  const MotionEquationRow *row = &work->equations[slot (y, job->ring_rows)];
+  int first = MOTION_EQUATION_START + (tile.left - area.left) / 2;
+
+  for (int k = MOTION_TERM_U; k <= MOTION_TERM_V; k++) {
+    MotionPlane *plane = &job->refiner->spare[k];
+
+    job->kernels->join (motion_plane_row (plane, y) + tile.left,
+        row->terms[0][k] + first, row->terms[1][k] + first,
+        (tile.right - tile.left + 1) / 2);
+  }
+}
+
+static void
+refine_tile (void *data, int index, int end, int worker)
 {
   const Job *job = data;
   Workspace *work = motion_scratch_part (&job->refiner->scratch, worker);
   int width = job->flow->width, height = job->flow->height;
-  int left = begin % job->tiles_across * job->tile_columns,
-      top = begin / job->tiles_across * job->tile_rows;
-  int right = MIN (left + job->tile_columns, width),
-      bottom = MIN (top + job->tile_rows, height);
-  Area area = { MAX (left - HALO_COLUMNS, 0), MAX (top - HALO_ROWS, 0) };
+  Area tile = { index % job->tiles_across * job->tile_columns,
+    index / job->tiles_across * job->tile_rows };
 
-  area.columns = MIN (right + HALO_COLUMNS, width) - area.left;
-  area.rows = MIN (bottom + HALO_ROWS, height) - area.top;
-  warp_area (job, area, work);
-  build_equations (job, area, work);
-  solve (job, area, work);
+  tile.right = MIN (tile.left + job->tile_columns, width);
+  tile.bottom = MIN (tile.top + job->tile_rows, height);
 
-  for (int y = top; y < bottom; y++) {
-    const MotionEquationRow *row = &work->equations[y - area.top + 1];
-    int first = START + (left - area.left) / 2;
-
-    for (int k = MOTION_TERM_U; k <= MOTION_TERM_V; k++)
-      job->kernels->join (motion_plane_row (&job->refiner->spare[k], y) + left,
-          row->terms[0][k] + first, row->terms[1][k] + first,
-          (right - left + 1) / 2);
+  Area area = { MAX (tile.left - HALO_COLUMNS, 0),
+    MAX (tile.top - HALO_ROWS, 0), MIN (tile.right + HALO_COLUMNS, width),
+    MIN (tile.bottom + HALO_ROWS, height) };
+  for (int y = area.top - 1; y <= area.top; y++) {
+    warp_row (job, area, y, work);
+    build_row (job, area, y, work);
+  }
+  for (int front = area.top, done;
+       (done = front - job->half_sweeps + 1) < tile.bottom; front++) {
+    if (front < area.bottom)
+      build_row (job, area, front + 1, work);
+    relax_behind (job, area, front, work);
+    if (done >= tile.top)
+      write_row (job, tile, area, done, work);
   }
 }
 
@@ -168,23 +183,25 @@ motion_refine (MotionRefiner *refiner, const MotionPair *pair,
     const MotionRefineWeights *weights, int passes, int sweeps,
     MotionPlane flow[2], int threads, GError **error)
 {
-  Job job = { motion_refine_kernels (motion_cpu ()), pair, weights, flow,
-    refiner, sweeps,
+  Job job = { motion_refine_kernels (motion_cpu ()),
+    motion_image_kernels (motion_cpu ()), pair, weights, flow, refiner,
+    2 * sweeps, 2 * sweeps + 2,
     even_share (flow->width, MAX_TILE_COLUMNS, 2 * MOTION_LANES),
     even_share (flow->height, MAX_TILE_ROWS, 1) };
 
   if (passes > 0 &&
       (!motion_planes_resize (
            refiner->spare, 2, flow->width, flow->height, error) ||
-          !motion_scratch_reserve (
-              &refiner->scratch, threads, sizeof (Workspace), error)))
+          !motion_scratch_reserve (&refiner->scratch, threads,
+              sizeof (Workspace) + job.ring_rows * sizeof (MotionEquationRow),
+              error)))
     return false;
 
   job.tiles_across = (flow->width + job.tile_columns - 1) / job.tile_columns;
   for (int pass = 0; pass < passes; pass++) {
     motion_parallel_for (threads,
         job.tiles_across * ((flow->height + job.tile_rows - 1) / job.tile_rows),
-        1, refine_tiles, &job);
+        1, refine_tile, &job);
     motion_planes_swap (flow, refiner->spare, 2);
     motion_plane_extend (&flow[0]);
     motion_plane_extend (&flow[1]);

@@ -2,6 +2,7 @@
 
 /* Dense inverse search where going from coarse to fine is not enough. */
 
+#include "support/decisions.h"
 #include "support/footage.h"
 #include "support/suite.h"
 
@@ -176,6 +177,118 @@ START_TEST (a_pattern_moves_by_whole_periods_if_its_surroundings_do)
 }
 END_TEST
 
+/* Blotches of every size, like a natural picture. */
+static float
+clouds (float x, float y)
+{
+  return (speckle (x / 3, y / 3) + speckle (x / 7, y / 7) +
+             speckle (x / 19, y / 19)) /
+      3;
+}
+
+/* A square with a texture of its own, before a wall. */
+static MotionImage
+draw_square (MotionVec2 corner, int side, MotionVec2 camera, int seed)
+{
+  MotionImage image = footage_wall (&picture, 1, seed);
+
+  for (int y = 0; y < FOOTAGE_HEIGHT; y++) {
+    for (int x = 0; x < FOOTAGE_WIDTH; x++) {
+      float wall_x = x - camera.x, wall_y = y - camera.y,
+            own_x = wall_x - corner.x, own_y = wall_y - corner.y;
+      bool is_on = MIN (own_x, own_y) >= 0 && MAX (own_x, own_y) < side;
+
+      picture.pixels[y][x] +=
+          lroundf (200 *
+              (is_on ? clouds (own_x + 999, own_y) : clouds (wall_x, wall_y))) -
+          100;
+    }
+  }
+  return image;
+}
+
+START_TEST (a_small_fast_thing_is_found)
+{
+  static const MotionVec2 steps[] = { { 26, 0 }, { -12, 13 }, { 5, -14 } };
+  const MotionVec2 from = { 140, 100 }, step = steps[_i], still = { 0 };
+  g_autoptr (MotionDenseFlow) flow = motion_dense_flow_new ();
+
+  process (flow, draw_square (from, 48, still, 1), 2);
+
+  g_autoptr (MotionField) field = process (flow,
+      draw_square (
+          (MotionVec2){ from.x + step.x, from.y + step.y }, 48, still, 2),
+      2);
+  ck_assert_double_lt (
+      mean_error (field, step, (MotionRect){ 152, 112, 24, 24 }), 1);
+  ck_assert_double_lt (
+      mean_error (field, still, (MotionRect){ 20, 20, 70, 200 }), 0.1);
+}
+END_TEST
+
+/* The strip of wall that a square is about to cover, seen by a camera that
+ * moves by `jolt` at the last moment. The frames are given by their times. */
+static double
+covered_error (const int *times, int count, MotionVec2 jolt)
+{
+  g_autoptr (MotionDenseFlow) flow = motion_dense_flow_new ();
+  g_autoptr (MotionField) field = NULL;
+
+  for (int i = 0; i < count; i++) {
+    motion_field_unref (field);
+    field = process (flow,
+        draw_square ((MotionVec2){ 60 + 12 * times[i], 60 }, 120,
+            i == count - 1 ? jolt : (MotionVec2){ 0 }, i),
+        2);
+  }
+  return mean_error (field, jolt, (MotionRect){ 192, 70, 12, 100 });
+}
+
+START_TEST (what_is_about_to_be_covered_is_matched_in_the_picture_before)
+{
+  const MotionVec2 jolt = { _i * 3, _i * -2 };
+  double from_two = covered_error ((int[]){ 1, 2 }, 2, jolt),
+         from_three = covered_error ((int[]){ 0, 1, 2 }, 3, jolt);
+
+  ck_assert_double_lt (from_three, from_two / 2);
+}
+END_TEST
+
+START_TEST (a_repeated_picture_foretells_nothing)
+{
+  g_autoptr (Decisions) decisions = decisions_listen ();
+
+  covered_error ((int[]){ 1, 1, 2 }, 3, (MotionVec2){ 0 });
+  for (int pair = 0; pair < 2; pair++)
+    assert_decided (decisions, " 0 matched only the picture before");
+}
+END_TEST
+
+/* Under a sanitizer, this also finds reads outside the planes. */
+START_TEST (any_size_and_change_of_settings_gives_a_finite_field)
+{
+  static const int sides[] = { 1, 2, 7, 9, 23, 47, 130 };
+  g_autoptr (MotionDenseFlow) flow = motion_dense_flow_new ();
+  MotionDenseFlowParams params = motion_dense_flow_params_default ();
+
+  for (int i = 0; i < 7 * 9; i++) {
+    MotionImage image = draw_square (
+        (MotionVec2){ 9 * (i % 3), 0 }, 40, (MotionVec2){ -5 * i, 2 * i }, i);
+    g_autoptr (MotionField) field = NULL;
+
+    image.width = sides[_i];
+    image.height = sides[i / 9];
+    params.downscale = 1 << i / 4 % 4;
+    params.window_size = 8 * (1 + i / 8 % 3);
+    params.patch_step = 1 + i / 4 % 8;
+    ck_assert (motion_dense_flow_process (flow, &image, &params, &field, NULL));
+    ck_assert ((field == NULL) == (i % 9 == 0));
+    ck_assert (
+        !field || isfinite (motion_field_summarize (field).mean_magnitude));
+  }
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
@@ -185,4 +298,10 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, white_noise_is_followed_near_and_far, 0, 6);
   tcase_add_test (
       tests, a_pattern_moves_by_whole_periods_if_its_surroundings_do);
+  tcase_add_loop_test (tests, a_small_fast_thing_is_found, 0, 3);
+  tcase_add_loop_test (tests,
+      what_is_about_to_be_covered_is_matched_in_the_picture_before, 0, 2);
+  tcase_add_test (tests, a_repeated_picture_foretells_nothing);
+  tcase_add_loop_test (
+      tests, any_size_and_change_of_settings_gives_a_finite_field, 0, 7);
 }

@@ -3,8 +3,9 @@
 #include "support/footage.h"
 #include "support/suite.h"
 
-#include "image/blur.h"
+#include "core/select.h"
 #include "field/field.h"
+#include "image/blur.h"
 #include "image/noise.h"
 #include "image/pyramid.h"
 
@@ -26,6 +27,40 @@ START_TEST (a_ramp_keeps_its_position_at_every_level)
         2 * 40.25f + 27, 1e-3);
   }
   motion_pyramid_clear (&pyramid);
+}
+END_TEST
+
+START_TEST (bytes_are_halved_like_floats_at_any_size)
+{
+  static Picture picture;
+  MotionImage image = footage_wall (&picture, 25, 1);
+  MotionPyramid from_floats = { 0 }, from_bytes = { 0 };
+
+  image.limited_range = true;
+  for (image.width = 1; image.width < 80; image.width++) {
+    image.height = 1 + image.width % 7;
+    ck_assert (motion_pyramid_build (&from_floats, &image, 0, 2, 1, NULL));
+    ck_assert (motion_pyramid_build (&from_bytes, &image, 1, 2, 1, NULL));
+    for (int y = 0; y < from_floats.levels[1].height; y++) {
+      for (int x = 0; x < from_floats.levels[1].width; x++)
+        ck_assert_float_eq_tol (motion_plane_row (&from_bytes.levels[1], y)[x],
+            motion_plane_row (&from_floats.levels[1], y)[x], 1e-3);
+    }
+  }
+  motion_pyramid_clear (&from_floats);
+  motion_pyramid_clear (&from_bytes);
+}
+END_TEST
+
+START_TEST (every_rank_is_selected_among_repeats)
+{
+  for (int rank = 0; rank < 31; rank++) {
+    float values[31];
+
+    for (int i = 0; i < 31; i++)
+      values[i] = floorf ((i * 12 % 31) / 3.0f);
+    ck_assert_float_eq (motion_select (values, 31, rank), floorf (rank / 3.0f));
+  }
 }
 END_TEST
 
@@ -109,6 +144,8 @@ void
 add_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, a_ramp_keeps_its_position_at_every_level, 0, 3);
+  tcase_add_test (tests, bytes_are_halved_like_floats_at_any_size);
+  tcase_add_test (tests, every_rank_is_selected_among_repeats);
   tcase_add_test (tests, noise_is_measured_whatever_the_picture);
   tcase_add_test (tests, a_blur_wider_than_the_plane_keeps_a_constant);
   tcase_add_test (tests, a_field_is_sampled_and_scaled_in_frame_pixels);

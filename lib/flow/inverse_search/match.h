@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Matching one patch. With r the later picture less the patch, and d the
+ * distance from the guess, a vector's total is
+ *
+ *   cost + (pull + k cost) d^2 / (1 + f d^2),  cost = the variance of r.
+ *
+ * Means and variances are weighted, by MotionPatch's weights. */
+
+#pragma once
+
+#include "flow/inverse_search/grid.h"
+
+typedef struct {
+  MotionPatch patch;
+  const MotionPatchKernels *kernels;
+  const MotionPatchPictures *pictures;
+  float pull;
+
+  int x;
+  int y;
+  MotionPatchMoments moments;
+  float variance;
+  MotionVec2 guess; /* The caller sets this. */
+} MotionMatcher;
+
+typedef struct {
+  MotionVec2 vector;
+  MotionPatchMatch match;
+  float cost;
+  float total;
+} MotionTrial;
+
+static inline float
+motion_trial_distance2 (MotionVec2 a, MotionVec2 b)
+{
+  return motion_square (a.x - b.x) + motion_square (a.y - b.y);
+}
+
+void motion_matcher_init (
+    MotionMatcher *matcher, const MotionPatchPictures *pictures, int size);
+
+/* Takes the patch whose top left is (x, y) in the first picture. */
+void motion_matcher_load (MotionMatcher *matcher, int x, int y);
+
+/* In the second picture, or back in the one before the pair. */
+void motion_matcher_try (const MotionMatcher *matcher, MotionVec2 vector,
+    bool is_back, MotionTrial *trial);
+
+/* Improves a trial in the second picture by inverse compositional Gauss-Newton
+ * steps (Baker and Matthews, 2004), for as long as they help. */
+void motion_matcher_descend (const MotionMatcher *matcher, MotionTrial *best);
+
+/* The nearest minimum to `start`, which stands in for the guess. */
+MotionTrial motion_matcher_settle (MotionMatcher *matcher, MotionVec2 start);
+
+/* Sets `vector` to the best of MOTION_SCAN_SIDE squared whole-pixel vectors
+ * around the guess. False if the picture is too small for them. */
+bool motion_matcher_scan (const MotionMatcher *matcher, MotionVec2 *vector);
+
+/* The share of the patch that `vector` leaves inside the picture. */
+float motion_matcher_in_view (const MotionMatcher *matcher, MotionVec2 vector);
