@@ -12,6 +12,7 @@
 
 typedef float Vf __attribute__ ((vector_size (32)));
 typedef int32_t Vi __attribute__ ((vector_size (32)));
+typedef int16_t Vs __attribute__ ((vector_size (32))); /* Sixteen lanes. */
 
 #define SIMD_INLINE static inline __attribute__ ((always_inline))
 
@@ -46,6 +47,24 @@ SIMD_INLINE void
 vi_store (void *target, Vi value)
 {
   memcpy (target, &value, sizeof value);
+}
+
+SIMD_INLINE Vs
+vs_load (const int16_t *source)
+{
+  return (Vs) vi_load (source);
+}
+
+SIMD_INLINE void
+vs_store (int16_t *target, Vs value)
+{
+  memcpy (target, &value, sizeof value);
+}
+
+SIMD_INLINE Vs
+vs_set (int16_t value)
+{
+  return (Vs){ 0 } + value;
 }
 
 SIMD_INLINE Vf

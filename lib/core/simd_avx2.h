@@ -187,3 +187,38 @@ vf_gather_pairs (const float *base, const int32_t index[8], Vf *left, Vf *right)
   *left = _mm256_shuffle_ps (a, b, 0x88);
   *right = _mm256_shuffle_ps (a, b, 0xdd);
 }
+
+SIMD_INLINE Vs
+vs_load_u8 (const uint8_t *source)
+{
+  return (Vs) _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const void *) source));
+}
+
+/* (a b + 2^14) >> 15: `a` times a fraction. They may not both be -2^15. */
+SIMD_INLINE Vs
+vs_scale (Vs a, Vs b)
+{
+  return (Vs) _mm256_mulhrs_epi16 ((__m256i) a, (__m256i) b);
+}
+
+/* (a + b + 1) >> 1, where neither is negative. */
+SIMD_INLINE Vs
+vs_average (Vs a, Vs b)
+{
+  return (Vs) _mm256_avg_epu16 ((__m256i) a, (__m256i) b);
+}
+
+/* Lane i is a[2i] b[2i] + a[2i + 1] b[2i + 1]. */
+SIMD_INLINE Vi
+vs_dot_pairs (Vs a, Vs b)
+{
+  return (Vi) _mm256_madd_epi16 ((__m256i) a, (__m256i) b);
+}
+
+/* The lanes of `a` then `b`, saturated. */
+SIMD_INLINE Vs
+vs_pack (Vi a, Vi b)
+{
+  return (Vs) _mm256_permute4x64_epi64 (
+      _mm256_packs_epi32 ((__m256i) a, (__m256i) b), 0xd8);
+}

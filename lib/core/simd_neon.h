@@ -198,3 +198,55 @@ vf_gather_pairs (const float *base, const int32_t index[8], Vf *left, Vf *right)
           load_two_pairs (base + index[6], base + index[7])),
       left, right);
 }
+
+#define LOW_S16(vector) ((int16x8_t) LOW (vector))
+#define HIGH_S16(vector) ((int16x8_t) HIGH (vector))
+
+SIMD_INLINE Vs
+vs_load_u8 (const uint8_t *source)
+{
+  uint8x16_t bytes = vld1q_u8 (source);
+
+  return (Vs) JOIN (vmovl_u8 (vget_low_u8 (bytes)), vmovl_high_u8 (bytes));
+}
+
+SIMD_INLINE Vs
+vs_scale (Vs a, Vs b)
+{
+  return (Vs) JOIN (vqrdmulhq_s16 (LOW_S16 (a), LOW_S16 (b)),
+      vqrdmulhq_s16 (HIGH_S16 (a), HIGH_S16 (b)));
+}
+
+SIMD_INLINE Vs
+vs_average (Vs a, Vs b)
+{
+  return (Vs) JOIN (vrhaddq_s16 (LOW_S16 (a), LOW_S16 (b)),
+      vrhaddq_s16 (HIGH_S16 (a), HIGH_S16 (b)));
+}
+
+SIMD_INLINE int32x4_t
+dot_four_pairs (int16x8_t a, int16x8_t b)
+{
+  return vpaddq_s32 (
+      vmull_s16 (vget_low_s16 (a), vget_low_s16 (b)), vmull_high_s16 (a, b));
+}
+
+SIMD_INLINE Vi
+vs_dot_pairs (Vs a, Vs b)
+{
+  return (Vi) JOIN (dot_four_pairs (LOW_S16 (a), LOW_S16 (b)),
+      dot_four_pairs (HIGH_S16 (a), HIGH_S16 (b)));
+}
+
+SIMD_INLINE int16x8_t
+narrow_s16 (Vi value)
+{
+  return vqmovn_high_s32 (
+      vqmovn_s32 ((int32x4_t) LOW (value)), (int32x4_t) HIGH (value));
+}
+
+SIMD_INLINE Vs
+vs_pack (Vi a, Vi b)
+{
+  return (Vs) JOIN (narrow_s16 (a), narrow_s16 (b));
+}
