@@ -13,6 +13,7 @@ meta_sources = files(
 )
 
 base_sources = files(
+  'base/gstmotionexclude.c',
   'base/gstmotionfilter.c',
   'base/gstmotionflowfilter.c',
   'base/gstmotionlist.c',

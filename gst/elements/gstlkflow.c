@@ -16,6 +16,7 @@
 
 #include "gstmotionelements.h"
 
+#include "base/gstmotionexclude.h"
 #include "base/gstmotionflowfilter.h"
 
 #include <motion/dense_flow.h>
@@ -34,8 +35,10 @@ struct _GstLkFlow {
   Mode mode;
   MotionPointTrackerParams sparse_params;
   MotionDenseFlowParams dense_params;
+  GstMotionExclude exclude;
 
   Mode running_mode;
+  gboolean has_warned; /* That dense mode excludes nothing. */
   MotionPointTracker *tracker;
   MotionDenseFlow *dense;
 };
@@ -70,7 +73,9 @@ track_points (GstLkFlow *self, GstMotionFrame *frame,
   params.seeding = self->parent.has_list ? MOTION_SEEDING_NONE
       : self->running_mode == MODE_GRID  ? MOTION_SEEDING_GRID
                                          : MOTION_SEEDING_CORNERS;
-  if (!motion_point_tracker_process (
+  if (!motion_point_tracker_set_excluded (
+          self->tracker, self->exclude.zones, self->exclude.n_zones, error) ||
+      !motion_point_tracker_process (
           self->tracker, &frame->image, &params, error))
     return FALSE;
 
@@ -96,6 +101,13 @@ find_dense_flow (GstLkFlow *self, GstMotionFrame *frame,
 {
   MotionField *field;
 
+  if (self->exclude.n_zones > 0 && !self->has_warned) {
+    GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
+        ("exclude has no effect with mode=dense, whose field covers the whole "
+         "picture"),
+        (NULL));
+    self->has_warned = TRUE;
+  }
   if (!self->dense)
     self->dense = motion_dense_flow_new ();
   params.threads = frame->threads;
@@ -111,12 +123,14 @@ gst_lk_flow_release (GstMotionFilter *filter)
 
   g_clear_pointer (&self->tracker, motion_point_tracker_free);
   g_clear_pointer (&self->dense, motion_dense_flow_free);
+  self->has_warned = FALSE;
 }
 
 static void
 gst_lk_flow_reset (GstMotionFilter *filter)
 {
   gst_lk_flow_release (filter);
+  gst_motion_text_touch (&GST_LK_FLOW (filter)->exclude.text, filter);
   GST_MOTION_FILTER_CLASS (parent_class)->reset (filter);
 }
 
@@ -132,6 +146,8 @@ gst_lk_flow_process (
   MotionDenseFlowParams dense_params = self->dense_params;
   GST_OBJECT_UNLOCK (self);
 
+  if (!gst_motion_exclude_update (&self->exclude, filter, &frame->image, error))
+    return FALSE;
   if (mode != self->running_mode) {
     gst_lk_flow_release (filter);
     gst_motion_flow_filter_restart_points (&self->parent);
@@ -143,6 +159,13 @@ gst_lk_flow_process (
   dense_params.levels = sparse_params.levels;
   dense_params.window_size = sparse_params.window_size;
   return find_dense_flow (self, frame, dense_params, error);
+}
+
+static void
+gst_lk_flow_finalize (GObject *object)
+{
+  gst_motion_exclude_clear (&GST_LK_FLOW (object)->exclude);
+  G_OBJECT_CLASS (parent_class)->finalize (object);
 }
 
 static void
@@ -158,6 +181,7 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
       "Lucas-Kanade optical flow", "Filter/Analyzer/Video",
       "Tracks points, or finds dense flow, by the Lucas-Kanade method",
       GST_MOTION_AUTHOR);
+  G_OBJECT_CLASS (klass)->finalize = gst_lk_flow_finalize;
   filter_class->process = gst_lk_flow_process;
   filter_class->reset = gst_lk_flow_reset;
   filter_class->release = gst_lk_flow_release;
@@ -197,6 +221,16 @@ gst_lk_flow_class_init (GstLkFlowClass *klass)
           "pixels (0 = no check)",
           0, MOTION_MAX_FRAME_SIDE, sparse.back_check,
           GST_MOTION_PARAM_CONTROLLABLE));
+
+  /**
+   * GstLkFlow:exclude:
+   *
+   * No point starts or stays in these rectangles. Not for dense mode.
+   *
+   * Since: 1.1
+   */
+  GST_MOTION_BIND (
+      klass, GstLkFlow, exclude.text, gst_motion_param_spec_exclude ());
   GST_MOTION_BIND (klass, GstLkFlow, dense_params.downscale,
       gst_motion_param_spec_downscale (dense.downscale));
   GST_MOTION_BIND (klass, GstLkFlow, dense_params.patch_step,

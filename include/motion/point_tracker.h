@@ -10,6 +10,7 @@
 G_BEGIN_DECLS
 
 #define MOTION_MAX_POINTS 50000
+#define MOTION_MAX_ZONES 64 /* Since: 1.1 */
 #define MOTION_POINT_TRACKER_MIN_WINDOW 5
 #define MOTION_POINT_TRACKER_MAX_WINDOW 31
 
@@ -45,6 +46,14 @@ MOTION_API void motion_point_tracker_reset (MotionPointTracker *tracker);
 /* Ends every track; later ones get new ids. */
 MOTION_API void motion_point_tracker_clear (MotionPointTracker *tracker);
 
+/* Leaves up to MOTION_MAX_ZONES parts of the picture out, such as a burnt-in
+ * clock: no track starts there, one that enters ends, and their pixels do not
+ * pull the tracks nearby. The zones are copied, replace any earlier ones, and
+ * outlast a reset. Fails, changing nothing, if one has no area.
+ * Since: 1.1 */
+MOTION_API bool motion_point_tracker_set_excluded (MotionPointTracker *tracker,
+    const MotionRect *zones, size_t n_zones, GError **error);
+
 /* Follows the tracks into `image`, and seeds new ones. `params` may be NULL for
  * the defaults, and may differ from call to call. An image of another size ends
  * every track. */
@@ -53,7 +62,8 @@ MOTION_API bool motion_point_tracker_process (MotionPointTracker *tracker,
     GError **error);
 
 /* Starts a track at a position in the last frame processed. It gets the next
- * id, and does not count against max_points. Fails outside the picture. */
+ * id, and does not count against max_points. Fails outside the picture, and in
+ * an excluded zone. */
 MOTION_API bool motion_point_tracker_add (
     MotionPointTracker *tracker, MotionVec2 position, GError **error);
 

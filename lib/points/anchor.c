@@ -10,9 +10,15 @@
 #define TERMS MOTION_ANCHOR_TERMS
 #define MAX_STEPS 4
 #define STOP 0.12f /* Pixels. */
-#define MAX_CORRECTION 0.7f /* Pixels, from where Lucas-Kanade put it. */
-#define MAX_UNEXPLAINED 0.15f /* Share of the patch's variance. */
+#define MAX_CORRECTION 2.0f /* Pixels, from where Lucas-Kanade put it. */
+#define MAX_UNEXPLAINED 0.12f /* Share of the patch's variance. */
 #define MAX_STRETCH 1.6f
+#define RENEWAL_STRETCH \
+  1.45f /* Renewed while it still fits, it loses nothing. */
+
+/* Interpolation makes neighbouring residuals alike, so a fit's variance is this
+ * many times what independent ones would give. */
+#define FIT_DOUBT 2
 
 /* A corner looks the same at every scale, so the shape is held near the last
  * frame's: as firmly as a shift is by a patch of this squared radius. */
@@ -33,19 +39,22 @@ enum {
 static const int shape_terms[] = { XU, XV, YU, YV };
 
 static bool
-fits (const MotionPlane *plane, const MotionAffine *warp, float margin)
+fits (const MotionLevel *plane, const MotionZones *zones,
+    const MotionAffine *warp, float margin)
 {
   float reach_x = RADIUS * (fabsf (warp->xu) + fabsf (warp->xv)) + margin,
         reach_y = RADIUS * (fabsf (warp->yu) + fabsf (warp->yv)) + margin;
 
   return warp->x >= reach_x && warp->y >= reach_y &&
       warp->x + reach_x <= plane->width - 1 &&
-      warp->y + reach_y <= plane->height - 1;
+      warp->y + reach_y <= plane->height - 1 &&
+      !motion_zones_touch (zones, (MotionVec2){ warp->x, warp->y },
+          motion_max (reach_x, reach_y) + 1);
 }
 
 /* The spare column may fall outside the picture, so count from the border. */
 static void
-sample (const MotionPointKernels *kernels, const MotionPlane *plane,
+sample (const MotionPointKernels *kernels, const MotionLevel *plane,
     MotionAffine warp, float offset, float *values)
 {
   warp.x += MOTION_LANES;
@@ -57,7 +66,7 @@ sample (const MotionPointKernels *kernels, const MotionPlane *plane,
 
 /* From samples half a pixel away along the diagonals. */
 static void
-sample_gradients (const MotionPointKernels *kernels, const MotionPlane *plane,
+sample_gradients (const MotionPointKernels *kernels, const MotionLevel *plane,
     MotionVec2 at, MotionAnchorPatch *patch)
 {
   const float reach = 0.5f, gain = 1 / (4 * reach);
@@ -96,14 +105,14 @@ fill_term (
 
 void
 motion_anchor_set (MotionAnchor *anchor, const MotionPointKernels *kernels,
-    const MotionPlane *plane, MotionVec2 position)
+    const MotionLevel *plane, const MotionZones *zones, MotionVec2 position)
 {
   anchor->warp = (MotionAffine){ position.x, 1, 0, position.y, 0, 1 };
   anchor->is_set = false;
-  if (!fits (plane, &anchor->warp, 1))
+  if (!fits (plane, zones, &anchor->warp, 1))
     return;
 
-  anchor->offset = motion_plane_sample (plane, position.x, position.y);
+  anchor->offset = motion_level_row (plane, (int) position.y)[(int) position.x];
   sample (kernels, plane, anchor->warp, anchor->offset, anchor->patch.value);
   sample_gradients (kernels, plane, position, &anchor->patch);
 
@@ -122,6 +131,14 @@ motion_anchor_set (MotionAnchor *anchor, const MotionPointKernels *kernels,
   for (size_t i = 0; i < G_N_ELEMENTS (shape_terms); i++)
     anchor->normal[shape_terms[i] * (TERMS + 1)] += anchor->stiffness;
   anchor->is_set = motion_cholesky (anchor->normal, TERMS);
+  if (!anchor->is_set)
+    return;
+
+  double x[TERMS] = { [X] = 1 }, y[TERMS] = { [Y] = 1 };
+  motion_cholesky_solve (anchor->normal, TERMS, x);
+  motion_cholesky_solve (anchor->normal, TERMS, y);
+  anchor->spread = (MotionTensor){ x[X], x[Y], y[Y] };
+  anchor->drift = 0;
 }
 
 /* `warp` after the inverse of the small warp `step`. */
@@ -140,9 +157,9 @@ undo (MotionAffine warp, const float *step)
   return result;
 }
 
-/* False for NaN too. */
-static bool
-is_moderate (const MotionAffine *warp)
+/* The most that any direction is lengthened or shortened by, as a ratio. */
+static float
+stretch (const MotionAffine *warp)
 {
   float turning = sqrtf (motion_square (warp->xu + warp->yv) +
                       motion_square (warp->yu - warp->xv)) /
@@ -152,16 +169,16 @@ is_moderate (const MotionAffine *warp)
       2;
 
   /* Their sum and difference are the singular values. */
-  return turning + shearing <= MAX_STRETCH &&
-      turning - shearing >= 1 / MAX_STRETCH;
+  return motion_max (
+      1 / motion_max (turning - shearing, 0), turning + shearing);
 }
 
 MotionAnchorResult
 motion_anchor_find (MotionAnchor *anchor, const MotionPointKernels *kernels,
-    const MotionPlane *plane, MotionVec2 *position)
+    const MotionLevel *plane, const MotionZones *zones, MotionVec2 *position)
 {
   MotionAffine warp = anchor->warp;
-  float travelled[TERMS] = { 0 }, unexplained = 0;
+  float travelled[TERMS] = { 0 }, unexplained = 0, variance = 0;
 
   warp.x = position->x;
   warp.y = position->y;
@@ -169,7 +186,7 @@ motion_anchor_find (MotionAnchor *anchor, const MotionPointKernels *kernels,
     float values[MOTION_ANCHOR_AREA], sums[TERMS + 1], step[TERMS];
     double fit[TERMS], residual;
 
-    if (!fits (plane, &warp, 0))
+    if (!fits (plane, zones, &warp, 0))
       return MOTION_ANCHOR_AT_EDGE;
     sample (kernels, plane, warp, anchor->offset, values);
     kernels->anchor_project (sums, &anchor->patch, values);
@@ -180,7 +197,7 @@ motion_anchor_find (MotionAnchor *anchor, const MotionPointKernels *kernels,
       fit[shape_terms[i]] -= anchor->stiffness * travelled[shape_terms[i]];
     motion_cholesky_solve (anchor->normal, TERMS, fit);
     if (!(fit[GAIN] > 0))
-      return MOTION_ANCHOR_STALE;
+      return MOTION_ANCHOR_MISFIT;
 
     residual = sums[TERMS];
     for (int i = 0; i < TERMS; i++) {
@@ -188,22 +205,30 @@ motion_anchor_find (MotionAnchor *anchor, const MotionPointKernels *kernels,
       step[i] = fit[i] / fit[GAIN];
       travelled[i] += fit[i];
     }
+    variance = residual / anchor->total_weight / (fit[GAIN] * fit[GAIN]);
     unexplained = residual /
         (sums[TERMS] - motion_square (sums[BIAS]) / anchor->total_weight);
     warp = undo (warp, step);
-    if (!is_moderate (&warp))
-      return MOTION_ANCHOR_STALE;
+    if (!(stretch (&warp) <= MAX_STRETCH))
+      return MOTION_ANCHOR_MISFIT;
     if (motion_square (step[X]) + motion_square (step[Y]) < STOP * STOP)
       break;
   }
 
-  float correction = motion_square (warp.x - position->x) +
-      motion_square (warp.y - position->y);
+  MotionVec2 correction = { warp.x - position->x, warp.y - position->y };
   if (!(unexplained <= MAX_UNEXPLAINED &&
-          correction <= MAX_CORRECTION * MAX_CORRECTION))
-    return MOTION_ANCHOR_STALE;
+          vec2_length (correction) <= MAX_CORRECTION))
+    return MOTION_ANCHOR_MISFIT;
 
+  /* A Kalman update, so that a vague fit does not spoil a precise track. */
+  MotionTensor innovation = tensor_add_diagonal (
+      tensor_scale (anchor->spread, FIT_DOUBT * motion_max (variance, 0)),
+      anchor->drift);
+  MotionTensor gain = tensor_scale (tensor_invert (innovation), anchor->drift);
+
+  *position = vec2_add (*position, tensor_apply (gain, correction));
+  anchor->drift *= 1 - (gain.xx + gain.yy) / 2;
   anchor->warp = warp;
-  *position = (MotionVec2){ warp.x, warp.y };
-  return MOTION_ANCHOR_FOUND;
+  return stretch (&warp) > RENEWAL_STRETCH ? MOTION_ANCHOR_OUTGROWN
+                                           : MOTION_ANCHOR_FOUND;
 }

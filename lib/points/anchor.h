@@ -8,8 +8,9 @@
 
 #include <motion/results.h>
 
-#include "points/kernels.h"
-#include "image/plane.h"
+#include "points/algebra.h"
+#include "points/levels.h"
+#include "points/zones.h"
 
 typedef struct {
   MotionAnchorPatch patch;
@@ -19,19 +20,23 @@ typedef struct {
   float total_weight;
   float stiffness;
   MotionAffine warp; /* Where it was last found. */
+  MotionTensor spread; /* The position's covariance, for a unit residual. */
+  float drift; /* The track's variance about it; the caller adds to that. */
   bool is_set;
 } MotionAnchor;
 
-/* Leaves the anchor unset near the picture's edge, and on a blank patch. */
+/* Leaves the anchor unset near the picture's edge or a zone, and on a blank
+ * patch. */
 void motion_anchor_set (MotionAnchor *anchor, const MotionPointKernels *kernels,
-    const MotionPlane *plane, MotionVec2 position);
+    const MotionLevel *plane, const MotionZones *zones, MotionVec2 position);
 
 typedef enum {
   MOTION_ANCHOR_FOUND, /* And `position` is corrected. */
   MOTION_ANCHOR_AT_EDGE, /* It may yet come back. */
-  MOTION_ANCHOR_STALE, /* The point no longer looks as it did. */
+  MOTION_ANCHOR_MISFIT, /* The point does not look as it did. */
+  MOTION_ANCHOR_OUTGROWN, /* Found, but nearly too stretched to fit. */
 } MotionAnchorResult;
 
 MotionAnchorResult motion_anchor_find (MotionAnchor *anchor,
-    const MotionPointKernels *kernels, const MotionPlane *plane,
-    MotionVec2 *position);
+    const MotionPointKernels *kernels, const MotionLevel *plane,
+    const MotionZones *zones, MotionVec2 *position);

@@ -49,8 +49,8 @@ motion_point_carrier_add (MotionPointCarrier *carrier, MotionVec2 position,
 {
   g_return_val_if_fail (carrier != NULL, false);
 
-  if (!motion_check_new_point (
-          position, width, height, carrier->points->len, error))
+  if (!motion_check_new_point (position, width, height, &(MotionZones){ 0 },
+          carrier->points->len, error))
     return false;
 
   MotionPoint point = {

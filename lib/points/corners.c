@@ -3,18 +3,19 @@
 #include "points/corners.h"
 
 #include "core/parallel.h"
-#include "points/kernels.h"
+#include "image/kernels.h"
 
 #include <string.h>
 
 #define BAND_PIXELS 64
 #define MARGIN 3 /* A corner nearer the edge would leave at once. */
-#define SCRATCH_ROWS \
-  14 /* Three of products and one of sums, by 3; two of bests. */
+
+/* Three of products and one of sums, by 3; two of bests; three of pixels. */
+#define SCRATCH_ROWS 17
 
 typedef struct {
   MotionCorners *corners;
-  const MotionPlane *plane;
+  const MotionLevel *plane;
 } Job;
 
 static void
@@ -39,14 +40,16 @@ score_cell_rows (void *data, int begin, int end, int worker)
 {
   const Job *job = data;
   const MotionPointKernels *kernels = motion_point_kernels (motion_cpu ());
-  const MotionPlane *plane = job->plane;
+  const MotionImageKernels *image_kernels =
+      motion_image_kernels (motion_cpu ());
+  const MotionLevel *plane = job->plane;
   int size = job->corners->cell_size;
   ptrdiff_t pitch = plane->stride;
   float *ring = (float *) motion_scratch_part (&job->corners->scratch, worker) +
-      MOTION_PLANE_BORDER;
+      MOTION_LEVEL_BORDER_X;
   float *sums = ring + 9 * pitch, *best = sums + 3 * pitch,
-        *best_y = best + pitch;
-  int next = MAX (begin * size, MARGIN) - 1;
+        *best_y = best + pitch, *pixels = best_y + pitch;
+  int next = MAX (begin * size, MARGIN) - 2, first = next;
 
   for (int row = begin; row < end; row++) {
     memset (best, 0, (pitch + plane->width) * sizeof (float));
@@ -54,9 +57,20 @@ score_cell_rows (void *data, int begin, int end, int worker)
          y < MIN ((row + 1) * size, plane->height - MARGIN); y++) {
       const float *products[3];
 
-      for (; next <= y + 1; next++)
-        kernels->gradient_products (ring + next % 3 * 3 * pitch, pitch,
-            motion_plane_row (plane, next), plane->stride, plane->width);
+      for (; next <= y + 2; next++) {
+        const float *rows[3];
+
+        image_kernels->read_u16 (pixels + next % 3 * pitch - MOTION_LANES,
+            (const uint8_t *) (motion_level_row (plane, next) - MOTION_LANES),
+            INT16_MAX, plane->width + 2 * MOTION_LANES,
+            1.0f / MOTION_GREY_LEVEL, 0);
+        if (next < first + 2)
+          continue;
+        for (int i = 0; i < 3; i++)
+          rows[i] = pixels + (next - 2 + i) % 3 * pitch;
+        kernels->gradient_products (
+            ring + (next - 1) % 3 * 3 * pitch, pitch, rows, plane->width);
+      }
       for (int i = 0; i < 3; i++)
         products[i] = ring + (y - 1 + i) % 3 * 3 * pitch;
       kernels->corner_score (
@@ -68,7 +82,7 @@ score_cell_rows (void *data, int begin, int end, int worker)
 }
 
 bool
-motion_corners_find (MotionCorners *corners, const MotionPlane *plane,
+motion_corners_find (MotionCorners *corners, const MotionLevel *plane,
     int cell_size, int threads, GError **error)
 {
   corners->cell_size = cell_size;
@@ -90,6 +104,27 @@ motion_corners_find (MotionCorners *corners, const MotionPlane *plane,
   motion_parallel_for (threads, corners->rows, BAND_PIXELS / cell_size,
       score_cell_rows, &(Job){ corners, plane });
   return true;
+}
+
+void
+motion_corners_exclude (
+    MotionCorners *corners, int level, const MotionZones *zones)
+{
+  float side = (float) (corners->cell_size << level),
+        reach = (float) (MARGIN << level);
+
+  for (size_t i = 0; i < zones->count; i++) {
+    MotionRect zone = zones->rects[i];
+    int left = motion_floor ((zone.x - reach) / side),
+        right = motion_floor ((zone.x + zone.width + reach) / side),
+        top = motion_floor ((zone.y - reach) / side),
+        bottom = motion_floor ((zone.y + zone.height + reach) / side);
+
+    for (int y = MAX (top, 0); y <= MIN (bottom, corners->rows - 1); y++) {
+      for (int x = MAX (left, 0); x <= MIN (right, corners->columns - 1); x++)
+        corners->cells[y * corners->columns + x].score = 0;
+    }
+  }
 }
 
 /* A positive float's bits rise with its value. */

@@ -4,10 +4,11 @@
 
 #pragma once
 
-#include "image/plane.h"
+#include "points/levels.h"
+#include "points/zones.h"
 
 typedef struct {
-  float score; /* The smaller eigenvalue, in (grey levels a pixel) squared. */
+  float score; /* In (grey levels a pixel) squared. */
   uint16_t x;
   uint16_t y;
 } MotionCorner;
@@ -22,8 +23,12 @@ typedef struct {
   MotionScratch scratch;
 } MotionCorners;
 
-bool motion_corners_find (MotionCorners *corners, const MotionPlane *plane,
+bool motion_corners_find (MotionCorners *corners, const MotionLevel *plane,
     int cell_size, int threads, GError **error);
+
+/* Gives no score to the cells of pyramid level `level` that a zone reaches. */
+void motion_corners_exclude (
+    MotionCorners *corners, int level, const MotionZones *zones);
 
 /* Moves the cells that score above `floor` to the front, best first, and
  * returns how many they are. */

@@ -1,207 +1,145 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Decides where each track went, and whether to believe it. */
+/* Follows all the tracks into a frame. A few scouts go first and find the
+ * camera's motion, which is most of every other point's. */
 
 #include "points/tracker.h"
 
 #include "core/log.h"
 #include "core/parallel.h"
-#include "points/point.h"
 
-#define POINTS_A_TASK 32
+#define POINTS_A_TASK 16
 #define BAND_ROWS 32
-#define MIN_LIKENESS 0.8f
-#define MIN_EXPECTED_LIKENESS 0.95f
-#define MIN_RESCUED_LIKENESS 0.9f
-#define RESCUE_GUESSES 3
-#define RESCUE_CELLS 4 /* How far to look for them, in mean spacings. */
-#define RESCUE_STRAY 4.0f /* Pixels that the answer may be from a guess. */
-#define GUESS_LEVEL 1 /* Where a search from a good guess starts. */
+#define RESCUE_CELLS 4 /* How far to look for neighbours, in mean spacings. */
+#define RESCUE_GUESSES 6
 
 /* If fewer than this share of so many tracks survive, the rest are accidents of
  * a scene cut. */
 #define CUT_SHARE 0.08f
 #define CUT_MIN_TRACKS 12
 
-static float
-distance (MotionVec2 a, MotionVec2 b)
+typedef struct {
+  const MotionPointTracker *tracker;
+  const int *indices;
+} Job;
+
+static MotionPointTrack *
+track_at (const MotionPointTracker *tracker, int index)
 {
-  return sqrtf (motion_square (a.x - b.x) + motion_square (a.y - b.y));
-}
-
-static MotionVec2
-position_of (const MotionPointTracker *tracker, int index)
-{
-  const MotionPoint *point =
-      &g_array_index (tracker->points, MotionPoint, index);
-
-  return (MotionVec2){ point->x, point->y };
-}
-
-/* Tracks there and back, expecting `shift`. Returns the fault, or NULL. */
-static const char *
-try_shift (const MotionPointTracker *tracker, MotionVec2 from, MotionVec2 shift,
-    int top, float min_likeness, MotionMatch *match)
-{
-  *match = motion_lucas_kanade_track (&tracker->method, &tracker->previous,
-      &tracker->current, top, from,
-      (MotionVec2){ from.x + shift.x, from.y + shift.y });
-
-  if (match->likeness < min_likeness)
-    return "nothing in the new frame looks like it";
-  if (!motion_point_keep_inside (&match->position,
-          tracker->current.levels->width, tracker->current.levels->height))
-    return "it left the picture";
-  if (tracker->params.back_check == 0)
-    return NULL;
-
-  MotionVec2 to = match->position;
-  MotionMatch back = motion_lucas_kanade_track (&tracker->method,
-      &tracker->current, &tracker->previous, top, to,
-      (MotionVec2){ to.x - shift.x, to.y - shift.y });
-  return distance (back.position, from) <= tracker->params.back_check
-      ? NULL
-      : "the back check missed";
+  return &g_array_index (tracker->tracks, MotionPointTrack, index);
 }
 
 static void
-remove_drift (
-    const MotionPointTracker *tracker, MotionVec2 from, MotionPointTrack *track)
+follow_tracks (void *data, int begin, int end, int worker)
 {
-  const MotionPointKernels *kernels = tracker->method.kernels;
+  const Job *job = data;
 
-  if (!track->anchor->is_set)
-    motion_anchor_set (track->anchor, kernels, tracker->previous.levels, from);
-  if (track->anchor->is_set &&
-      motion_anchor_find (track->anchor, kernels, tracker->current.levels,
-          &track->match.position) == MOTION_ANCHOR_STALE)
-    track->anchor->is_set = false;
-}
-
-static void
-follow_points (void *data, int begin, int end, int worker)
-{
-  const MotionPointTracker *tracker = data;
-  int near_level = MIN (GUESS_LEVEL, tracker->top_level);
-
-  for (int place = begin; place < end; place++) {
-    int i = g_array_index (tracker->order, int, place);
-    const MotionPoint *point = &g_array_index (tracker->points, MotionPoint, i);
-    MotionPointTrack *track =
-        &g_array_index (tracker->tracks, MotionPointTrack, i);
-    MotionVec2 from = position_of (tracker, i);
-
-    /* Most points keep their speed, and need no coarse levels, which a fine
-     * repeating pattern would mislead. */
-    track->fault = try_shift (tracker, from,
-        (MotionVec2){ point->dx, point->dy }, point->age > 0 ? near_level : 0,
-        MIN_EXPECTED_LIKENESS, &track->match);
-    if (track->fault)
-      track->fault = try_shift (tracker, from, (MotionVec2){ 0 },
-          tracker->top_level, MIN_LIKENESS, &track->match);
-    if (!track->fault)
-      remove_drift (tracker, from, track);
-  }
+  for (int i = begin; i < end; i++)
+    motion_track_follow (
+        track_at (job->tracker, job->indices[i]), &job->tracker->step);
 }
 
 /* Coarse levels blur a small object into its background, and miss fast motion.
  * The neighbours that were followed offer better guesses. */
 static void
-rescue (const MotionPointTracker *tracker, int index, MotionPointTrack *track)
+rescue_tracks (void *data, int begin, int end, int worker)
 {
-  MotionVec2 from = position_of (tracker, index), tried[MOTION_MAX_NEAREST];
-  int nearest[MOTION_MAX_NEAREST], n_tried = 0;
-  int count = motion_neighbours_nearest (&tracker->neighbours, from,
-      RESCUE_CELLS * tracker->neighbours.cell_size, MOTION_MAX_NEAREST,
-      nearest);
-  float bar = MIN_RESCUED_LIKENESS;
-
-  for (int i = 0; i < count && n_tried < RESCUE_GUESSES; i++) {
-    MotionVec2 start = position_of (tracker, nearest[i]),
-               end =
-                   g_array_index (tracker->tracks, MotionPointTrack, nearest[i])
-                       .match.position;
-    MotionVec2 shift = { end.x - start.x, end.y - start.y };
-    bool is_new = true;
-    MotionMatch match;
-
-    for (int k = 0; k < n_tried; k++)
-      is_new = is_new && distance (tried[k], shift) > RESCUE_STRAY / 2;
-    if (!is_new)
-      continue;
-
-    tried[n_tried++] = shift;
-    if (!try_shift (tracker, from, shift, MIN (GUESS_LEVEL, tracker->top_level),
-            bar, &match) &&
-        distance (match.position,
-            (MotionVec2){ from.x + shift.x, from.y + shift.y }) <
-            RESCUE_STRAY) {
-      track->match = match;
-      track->fault = NULL;
-      bar = match.likeness;
-    }
-  }
-  if (!track->fault)
-    remove_drift (tracker, from, track);
-}
-
-static void
-rescue_points (void *data, int begin, int end, int worker)
-{
-  const MotionPointTracker *tracker = data;
+  const Job *job = data;
+  const MotionPointTracker *tracker = job->tracker;
 
   for (int i = begin; i < end; i++) {
-    MotionPointTrack *track =
-        &g_array_index (tracker->tracks, MotionPointTrack, i);
-    if (track->fault)
-      rescue (tracker, i, track);
+    MotionPointTrack *track = track_at (tracker, job->indices[i]);
+    MotionVec2 guesses[MOTION_MAX_NEAREST];
+    int nearest[MOTION_MAX_NEAREST];
+    int count = motion_neighbours_nearest (&tracker->neighbours, track->from,
+        RESCUE_CELLS * tracker->neighbours.cell_size, RESCUE_GUESSES, nearest);
+
+    for (int k = 0; k < count; k++)
+      guesses[k] = vec2_subtract (track_at (tracker, nearest[k])->to,
+          track_at (tracker, nearest[k])->from);
+    motion_track_rescue (track, &tracker->step, guesses, count);
   }
 }
 
-/* Going down the picture keeps its rows in the cache from one point to the
- * next. */
-static void
-order_by_row (MotionPointTracker *tracker)
+static int
+band_of (const MotionPointTrack *track)
 {
-  guint count = tracker->tracks->len,
-        starts[MOTION_MAX_FRAME_SIDE / BAND_ROWS + 1] = { 0 };
+  return track->is_scout ? 0 : (int) track->from.y / BAND_ROWS + 1;
+}
+
+/* Puts the scouts first, and returns how many they are. The rest go down the
+ * picture, which keeps its rows in the cache from one point to the next. */
+static int
+order_tracks (MotionPointTracker *tracker)
+{
+  int count = (int) tracker->tracks->len,
+      spacing = count / MOTION_MAX_SHIFTS + 1,
+      starts[MOTION_MAX_FRAME_SIDE / BAND_ROWS + 2] = { 0 };
 
   g_array_set_size (tracker->order, count);
-  for (guint i = 0; i < count; i++)
-    starts[(int) position_of (tracker, i).y / BAND_ROWS + 1]++;
+  for (int i = 0; i < count; i++) {
+    track_at (tracker, i)->is_scout = i % spacing == 0;
+    starts[band_of (track_at (tracker, i)) + 1]++;
+  }
   for (size_t band = 1; band < G_N_ELEMENTS (starts); band++)
     starts[band] += starts[band - 1];
-  for (guint i = 0; i < count; i++)
-    g_array_index (tracker->order, int,
-        starts[(int) position_of (tracker, i).y / BAND_ROWS]++) = i;
+  for (int i = 0; i < count; i++)
+    g_array_index (
+        tracker->order, int, starts[band_of (track_at (tracker, i))]++) = i;
+  return starts[0];
+}
+
+static MotionGlobalMotion
+fit_camera (const MotionPointTracker *tracker, const int *scouts, int n_scouts)
+{
+  MotionVec2 positions[MOTION_MAX_SHIFTS], shifts[MOTION_MAX_SHIFTS];
+  int count = 0;
+
+  for (int i = 0; i < n_scouts; i++) {
+    const MotionPointTrack *track = track_at (tracker, scouts[i]);
+
+    if (!track->fault) {
+      positions[count] = track->from;
+      shifts[count++] = vec2_subtract (track->to, track->from);
+    }
+  }
+  return motion_global_motion_fit (positions, shifts, count);
 }
 
 void
 motion_point_tracker_follow (MotionPointTracker *tracker)
 {
-  MotionPointTrack *tracks = (MotionPointTrack *) tracker->tracks->data;
+  const MotionLevel *picture = tracker->current.levels;
   int count = (int) tracker->tracks->len, threads = tracker->params.threads,
-      n_followed = 0;
+      n_scouts = order_tracks (tracker), n_lost = 0;
+  int *order = (int *) tracker->order->data;
 
-  order_by_row (tracker);
-  motion_parallel_for (threads, count, POINTS_A_TASK, follow_points, tracker);
+  motion_parallel_for (threads, n_scouts, POINTS_A_TASK, follow_tracks,
+      &(Job){ tracker, order });
+  tracker->step.camera = fit_camera (tracker, order, n_scouts);
+  if (count > n_scouts)
+    motion_parallel_for (threads, count - n_scouts, POINTS_A_TASK,
+        follow_tracks, &(Job){ tracker, order + n_scouts });
 
-  motion_neighbours_start (&tracker->neighbours, tracker->current.levels->width,
-      tracker->current.levels->height, count);
+  motion_neighbours_start (
+      &tracker->neighbours, picture->width, picture->height, count);
   for (int i = 0; i < count; i++) {
-    if (!tracks[i].fault) {
-      motion_neighbours_add (&tracker->neighbours, position_of (tracker, i), i);
-      n_followed++;
-    }
+    if (track_at (tracker, i)->fault)
+      order[n_lost++] = i;
+    else
+      motion_neighbours_add (
+          &tracker->neighbours, track_at (tracker, i)->from, i);
   }
 
   if (count - (int) tracker->n_given >= CUT_MIN_TRACKS &&
-      n_followed < CUT_SHARE * count) {
+      count - n_lost < CUT_SHARE * count) {
     MOTION_LOG (
-        "a scene cut: only %d of %d points were found", n_followed, count);
+        "a scene cut: only %d of %d points were found", count - n_lost, count);
     for (int i = 0; i < count; i++)
-      tracks[i].fault = "the scene was cut";
+      track_at (tracker, i)->fault = "the scene was cut";
+    tracker->step.camera = (MotionGlobalMotion){ 0 };
     return;
   }
-  motion_parallel_for (threads, count, POINTS_A_TASK, rescue_points, tracker);
+  motion_parallel_for (
+      threads, n_lost, POINTS_A_TASK, rescue_tracks, &(Job){ tracker, order });
 }

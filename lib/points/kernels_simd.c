@@ -4,109 +4,213 @@
 
 #include "image/taps.h"
 
-SIMD_INLINE Vf
-load_slope (const float *source, Vf right)
+static void
+widen (int16_t *out, const uint8_t *in, int count)
 {
-  return vf_lerp (vf_load (source + 1) - vf_load (source - 1),
-      vf_load (source + 2) - vf_load (source), right);
+  int x = 0;
+
+  for (; x + MOTION_SHORT_LANES <= count; x += MOTION_SHORT_LANES)
+    vs_store (out + x, vs_load_u8 (in + x) << MOTION_GREY_SHIFT);
+  for (; x < count; x++)
+    out[x] = (int16_t) (in[x] << MOTION_GREY_SHIFT);
+}
+
+SIMD_INLINE Vi
+load_quantized (const float *in)
+{
+  return vf_truncate (
+      vf_clamp (vf_load (in), 0, 255) * MOTION_GREY_LEVEL + 0.5f);
 }
 
 static void
-window_load (MotionWindow *window, const float *source, ptrdiff_t stride,
-    float right_share, float down_share, const float *across,
-    const float *along, MotionWindowMoments *moments)
+quantize (int16_t *out, const float *in, int count)
 {
-  const Vf right = vf_set (right_share), down = vf_set (down_share),
-           offset = vf_set (window->offset);
+  for (int x = 0; x < count; x += MOTION_SHORT_LANES)
+    vs_store (out + x,
+        vs_pack (
+            load_quantized (in + x), load_quantized (in + x + MOTION_LANES)));
+}
+
+SIMD_INLINE Vi
+halve_along (const int16_t *in)
+{
+  const Vs rising = (Vs) ((Vi){ 0 } + 0x30001),
+           falling = (Vs) ((Vi){ 0 } + 0x10003);
+
+  return (vs_dot_pairs (vs_load (in - 1), rising) +
+             vs_dot_pairs (vs_load (in + 1), falling)) >>
+      3;
+}
+
+static void
+halve (int16_t *out, const int16_t *in, ptrdiff_t stride, int16_t *mixed,
+    int count)
+{
+  for (int x = -MOTION_SHORT_LANES; x <= 2 * count; x += MOTION_SHORT_LANES) {
+    Vs inner = vs_average (
+           vs_load (in + stride + x), vs_load (in + 2 * stride + x)),
+       outer = vs_average (vs_load (in + x), vs_load (in + 3 * stride + x));
+
+    vs_store (mixed + x, vs_average (inner, vs_average (inner, outer)));
+  }
+  for (int x = 0; x < count; x += MOTION_SHORT_LANES)
+    vs_store (out + x,
+        vs_pack (halve_along (mixed + 2 * x),
+            halve_along (mixed + 2 * x + MOTION_SHORT_LANES)));
+}
+
+SIMD_INLINE Vs
+between (Vs a, Vs b, Vs share_of_b)
+{
+  return a + vs_scale (b - a, share_of_b);
+}
+
+SIMD_INLINE Vs
+load_between (const int16_t *source, Vs right)
+{
+  return between (vs_load (source), vs_load (source + 1), right);
+}
+
+/* A window's sum of these would overflow an integer. */
+SIMD_INLINE Vf
+products (Vs a, Vs b)
+{
+  return vf_from_int (vs_dot_pairs (a, b));
+}
+
+static void
+window_load (MotionWindow *window, const int16_t *source, ptrdiff_t stride,
+    int16_t right_share, int16_t down_share, const int16_t *across,
+    const int16_t *along, MotionWindowMoments *moments)
+{
+  const Vs right = vs_set (right_share), down = vs_set (down_share),
+           offset = vs_set (window->offset), one = vs_set (1);
   const int size = window->size;
-  Vf xx = { 0 }, xy = { 0 }, yy = { 0 }, sum_x = { 0 }, sum_y = { 0 };
-  Vf value_x = { 0 }, value_y = { 0 }, squares = { 0 }, sum = { 0 };
-  float totals[8];
+  MotionWindowRun plain[G_N_ELEMENTS (window->runs)];
+  int n_runs = 0;
 
-  for (int x = 0, i = 0; x < size; x += MOTION_LANES) {
-    const float *row = source + x;
-    Vf first = vf_load_between (row, right),
-       line = vf_load_between (row + stride, right),
-       slope = load_slope (row, right);
-    Vf above = vf_lerp (vf_load_between (row - stride, right), first, down),
-       centre = vf_lerp (first, line, down);
+  for (int x = 0; x < size; x += MOTION_SHORT_LANES) {
+    const int16_t *row = source + x;
+    Vs first = load_between (row, right),
+       line = load_between (row + stride, right),
+       before = load_between (row - 1, right),
+       after = load_between (row + 1, right);
+    Vs above = between (load_between (row - stride, right), first, down),
+       centre = between (first, line, down);
 
-    for (int y = 0; y < size; y++, i++, row += stride) {
-      Vf next_line = vf_load_between (row + 2 * stride, right),
-         next_slope = load_slope (row + stride, right);
-      Vf below = vf_lerp (line, next_line, down);
-      Vf weight = vf_load (across + x) * along[y], value = centre - offset;
-      Vf gx = 0.5f * vf_lerp (slope, next_slope, down),
-         gy = 0.5f * (below - above);
+    for (int y = 0; y < size; y++, n_runs++) {
+      row += stride;
+      Vs next_line = load_between (row + stride, right),
+         next_before = load_between (row - 1, right),
+         next_after = load_between (row + 1, right);
+      Vs below = between (line, next_line, down);
 
-      vf_store (window->runs[i].weight, weight);
-      vf_store (window->runs[i].value, value);
-      vf_store (window->runs[i].gx, gx);
-      vf_store (window->runs[i].gy, gy);
+      vs_store (window->runs[n_runs].weight,
+          vs_scale (vs_load (across + x), vs_set (along[y])));
+      vs_store (plain[n_runs].value, centre - offset);
+      vs_store (plain[n_runs].gx,
+          between (after, next_after, down) -
+              between (before, next_before, down));
+      vs_store (plain[n_runs].gy, below - above);
       above = centre;
       centre = below;
       line = next_line;
-      slope = next_slope;
+      before = next_before;
+      after = next_after;
     }
   }
 
   /* A second loop, since one would run out of registers. */
-  for (int i = 0; i < size * ((size + MOTION_LANES - 1) / MOTION_LANES); i++) {
-    Vf weight = vf_load (window->runs[i].weight),
-       value = vf_load (window->runs[i].value);
-    Vf gx = vf_load (window->runs[i].gx), gy = vf_load (window->runs[i].gy);
-    Vf weighted_x = weight * gx, weighted_y = weight * gy,
-       weighted = weight * value;
+  Vf xx = { 0 }, xy = { 0 }, yy = { 0 }, value_x = { 0 }, value_y = { 0 },
+     squares = { 0 };
+  Vi sum_x = { 0 }, sum_y = { 0 }, sum = { 0 };
+  float totals[8];
 
-    xx += weighted_x * gx;
-    xy += weighted_x * gy;
-    yy += weighted_y * gy;
-    sum_x += weighted_x;
-    sum_y += weighted_y;
-    value_x += weighted * gx;
-    value_y += weighted * gy;
-    squares += weighted * value;
-    sum += weighted;
+  for (int i = 0; i < n_runs; i++) {
+    MotionWindowRun *run = &window->runs[i];
+    Vs weight = vs_load (run->weight), value = vs_load (plain[i].value),
+       gx = vs_load (plain[i].gx), gy = vs_load (plain[i].gy);
+    Vs weighted_x = vs_scale (gx, weight), weighted_y = vs_scale (gy, weight),
+       weighted = vs_scale (value, weight);
+
+    vs_store (run->value, weighted);
+    vs_store (run->gx, weighted_x);
+    vs_store (run->gy, weighted_y);
+    xx += products (weighted_x, gx);
+    xy += products (weighted_x, gy);
+    yy += products (weighted_y, gy);
+    value_x += products (weighted_x, value);
+    value_y += products (weighted_y, value);
+    squares += products (weighted, value);
+    sum_x += vs_dot_pairs (weighted_x, one);
+    sum_y += vs_dot_pairs (weighted_y, one);
+    sum += vs_dot_pairs (weighted, one);
   }
-  vf_sum4 (totals, xx, xy, yy, sum_x);
-  vf_sum4 (totals + 4, sum_y, value_x, value_y, squares);
-  *moments = (MotionWindowMoments){ totals[0], totals[1], totals[2], totals[3],
-    totals[4], { totals[5], totals[6], totals[7], totals[7], vf_sum (sum) } };
+  vf_sum4 (totals, xx, xy, yy, vf_from_int (sum_x));
+  vf_sum4 (totals + 4, vf_from_int (sum_y), value_x, value_y, squares);
+  *moments = (MotionWindowMoments){
+    totals[0], totals[1], totals[2], totals[3], totals[4],
+    { totals[5], totals[6], totals[7], totals[7], vf_sum (vf_from_int (sum)) }
+  };
 }
 
 static void
-window_match (const MotionWindow *window, const float *source, ptrdiff_t stride,
-    float right_share, float down_share, MotionWindowMatch *match)
+window_match (const MotionWindow *window, const int16_t *source,
+    ptrdiff_t stride, int16_t right_share, int16_t down_share,
+    MotionWindowMatch *match)
 {
-  const Vf right = vf_set (right_share), down = vf_set (down_share);
-  Vf times_gx = { 0 }, times_gy = { 0 }, times_value = { 0 }, squares = { 0 },
-     sum = { 0 };
+  const Vs right = vs_set (right_share), down = vs_set (down_share),
+           offset = vs_set (window->offset), one = vs_set (1);
+  const MotionWindowRun *run = window->runs;
+  Vf times_gx = { 0 }, times_gy = { 0 }, times_value = { 0 }, squares = { 0 };
+  Vi sum = { 0 };
   float totals[4];
 
-  for (int x = 0, i = 0; x < window->size; x += MOTION_LANES) {
-    const float *row = source + x;
-    Vf line = vf_load_between (row, right);
+  for (int x = 0; x < window->size; x += MOTION_SHORT_LANES) {
+    const int16_t *row = source + x;
+    Vs line = load_between (row, right);
 
-    for (int y = 0; y < window->size; y++, i++) {
-      Vf next_line = vf_load_between (row += stride, right);
-      Vf value = vf_lerp (line, next_line, down) - window->offset;
-      Vf weighted = vf_load (window->runs[i].weight) * value;
+    for (int y = 0; y < window->size; y++, run++) {
+      Vs next_line = load_between (row += stride, right);
+      Vs value = between (line, next_line, down) - offset;
+      Vs weighted = vs_scale (value, vs_load (run->weight));
 
-      times_gx += weighted * vf_load (window->runs[i].gx);
-      times_gy += weighted * vf_load (window->runs[i].gy);
-      times_value += weighted * vf_load (window->runs[i].value);
-      squares += weighted * value;
-      sum += weighted;
+      times_gx += products (value, vs_load (run->gx));
+      times_gy += products (value, vs_load (run->gy));
+      times_value += products (value, vs_load (run->value));
+      squares += products (value, weighted);
+      sum += vs_dot_pairs (weighted, one);
       line = next_line;
     }
   }
   vf_sum4 (totals, times_gx, times_gy, times_value, squares);
   *match = (MotionWindowMatch){ totals[0], totals[1], totals[2], totals[3],
-    vf_sum (sum) };
+    vf_sum (vf_from_int (sum)) };
+}
+
+/* Between the pixel at each tap and the next, which one load fetches. */
+SIMD_INLINE Vf
+sample_line (const MotionTaps *taps, const int16_t *origin)
+{
+  Vi left, right;
+
+  if (taps->in_a_row) {
+    left = vi_load_u16 (origin + taps->index[0]);
+    right = vi_load_u16 (origin + taps->index[0] + 1);
+  } else {
+    int32_t pairs[MOTION_LANES];
+
+    SIMD_UNROLL
+    for (int i = 0; i < MOTION_LANES; i++)
+      memcpy (&pairs[i], origin + taps->index[i], sizeof *pairs);
+    left = vi_load (pairs) & 0xffff;
+    right = vi_load (pairs) >> 16;
+  }
+  return vf_lerp (vf_from_int (left), vf_from_int (right), taps->right);
 }
 
 static void
-anchor_sample (float *values, const float *origin, ptrdiff_t stride,
+anchor_sample (float *values, const int16_t *origin, ptrdiff_t stride,
     const MotionAffine *warp, float offset)
 {
   const MotionAffine w = *warp;
@@ -121,7 +225,9 @@ anchor_sample (float *values, const float *origin, ptrdiff_t stride,
       taps_init (
           &taps, w.x + w.xu * u + w.xv * v, w.y + w.yu * u + w.yv * v, stride);
       vf_store (values + row * MOTION_ANCHOR_PITCH + column,
-          taps_sample (&taps, origin, stride) - offset);
+          vf_lerp (sample_line (&taps, origin),
+              sample_line (&taps, origin + stride), taps.down) -
+              offset);
     }
   }
 }
@@ -161,10 +267,10 @@ anchor_project (float sums[MOTION_ANCHOR_TERMS + 1],
 }
 
 static void
-gradient_products (float *products, ptrdiff_t pitch, const float *row,
-    ptrdiff_t stride, int count)
+gradient_products (
+    float *products, ptrdiff_t pitch, const float *const rows[3], int count)
 {
-  const float *above = row - stride, *below = row + stride;
+  const float *above = rows[0], *row = rows[1], *below = rows[2];
 
   for (int x = 0; x < count; x += MOTION_LANES) {
     Vf falling = vf_load (below + x + 1) - vf_load (above + x - 1),
@@ -201,8 +307,9 @@ corner_score (float *best, float *best_y, float y,
   for (int x = 0; x < count; x += MOTION_LANES) {
     Vf xx = sum_of_three (sums + x), xy = sum_of_three (sums + pitch + x),
        yy = sum_of_three (sums + 2 * pitch + x);
-    Vf score =
-        (xx + yy - vf_sqrt ((xx - yy) * (xx - yy) + 4 * xy * xy)) * (0.5f / 9);
+    Vf score = (MOTION_CORNER_TRACE * (xx + yy) -
+                   vf_sqrt ((xx - yy) * (xx - yy) + 4 * xy * xy)) *
+        (0.5f / 9);
     Vf old = vf_load (best + x);
 
     vf_store (best_y + x,
@@ -212,6 +319,9 @@ corner_score (float *best, float *best_y, float y,
 }
 
 const MotionPointKernels motion_point_kernels_simd = {
+  .widen = widen,
+  .quantize = quantize,
+  .halve = halve,
   .window_load = window_load,
   .window_match = window_match,
   .anchor_sample = anchor_sample,

@@ -1,36 +1,51 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One point from one frame to the next. */
+/* One window from one frame to another, by Lucas and Kanade's method. It allows
+ * for a change of brightness and contrast. */
 
 #pragma once
 
-#include <motion/results.h>
+#include "points/algebra.h"
+#include "points/window.h"
 
-#include "points/kernels.h"
-#include "image/pyramid.h"
-
-typedef struct {
-  int size;
-  float total;
-  float weights[MOTION_WINDOW_PITCH]; /* Along one axis. */
-} MotionWindowShape;
+/* Under this, two windows do not show the same thing. */
+#define MOTION_MIN_LIKENESS 0.6f
 
 typedef struct {
   const MotionPointKernels *kernels;
-  float noise; /* At full size, in grey levels. */
-  MotionWindowShape fine; /* At full size. */
-  MotionWindowShape coarse; /* At the other levels. */
+  const MotionLevels *from;
+  const MotionLevels *to;
+  const MotionZones *zones;
+  MotionWindowShape shape;
+  float noise; /* Its deviation at full size, in grey levels. */
 } MotionLucasKanade;
 
+/* Lengths are in pixels of the full picture, whatever the level. */
 typedef struct {
-  MotionVec2 position;
-  float likeness; /* The windows' correlation, up to 1; -1 if it was lost. */
+  MotionVec2 shift;
+  MotionTensor information; /* The inverse of the shift's covariance. */
+  float correlation; /* Of the windows; -1 if there was nothing to match. */
+  float likeness; /* The correlation, less what noise takes from it. */
+  bool is_distinct; /* The window fixes the shift well without a prior. */
 } MotionMatch;
 
-MotionLucasKanade motion_lucas_kanade (int window_size, float noise);
+/* The shift's standard deviation in its least certain direction. */
+float motion_match_sigma (const MotionMatch *match);
 
-/* Finds `point` of `from` in `to`, from `guess` at level `top` downwards. It
- * allows for a change of brightness and contrast. */
-MotionMatch motion_lucas_kanade_track (const MotionLucasKanade *method,
-    const MotionPyramid *from, const MotionPyramid *to, int top,
-    MotionVec2 point, MotionVec2 guess);
+/* Only by a clear margin, so that of equal matches the first is kept. */
+bool motion_match_is_better (
+    const MotionMatch *match, const MotionMatch *other);
+
+/* Searches one level from each of `count` shifts, the likeliest first. */
+MotionMatch motion_lucas_kanade_search (const MotionLucasKanade *method,
+    MotionVec2 point, int level, const MotionVec2 *guesses, int count);
+
+/* Brings a shift from level `top` down to level `bottom`. */
+MotionMatch motion_lucas_kanade_descend (const MotionLucasKanade *method,
+    MotionVec2 point, int top, int bottom, MotionVec2 guess);
+
+/* Searches at full size, with a coarser level's match as a Gaussian prior
+ * (Simoncelli, Adelson and Heeger, 1991). Where blur, noise or an edge leaves
+ * the window uncertain, the wider one thus decides. */
+MotionMatch motion_lucas_kanade_refine (const MotionLucasKanade *method,
+    MotionVec2 point, const MotionMatch *coarse);

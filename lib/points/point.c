@@ -5,9 +5,11 @@
 #include "core/log.h"
 #include "core/scalar.h"
 
+#define MAX_ZONE_EXTENT 1e7f /* Pixels that a float still counts exactly. */
+
 bool
-motion_check_new_point (
-    MotionVec2 position, int width, int height, size_t n_points, GError **error)
+motion_check_new_point (MotionVec2 position, int width, int height,
+    const MotionZones *zones, size_t n_points, GError **error)
 {
   char x[G_ASCII_DTOSTR_BUF_SIZE], y[G_ASCII_DTOSTR_BUF_SIZE];
 
@@ -19,10 +21,40 @@ motion_check_new_point (
         g_ascii_formatd (y, sizeof y, "%g", position.y), width - 1, height - 1);
     return false;
   }
+  if (motion_zones_touch (zones, position, 0)) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+        "The point %s,%s is in an excluded zone",
+        g_ascii_formatd (x, sizeof x, "%g", position.x),
+        g_ascii_formatd (y, sizeof y, "%g", position.y));
+    return false;
+  }
   if (n_points >= MOTION_MAX_POINTS) {
     g_set_error (error, MOTION_ERROR, MOTION_ERROR_LIMIT,
         "There are more points than the limit of %d", MOTION_MAX_POINTS);
     return false;
+  }
+  return true;
+}
+
+bool
+motion_check_zones (const MotionRect *zones, size_t count, GError **error)
+{
+  if (count > MOTION_MAX_ZONES) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_LIMIT,
+        "There are more excluded zones than the limit of %d", MOTION_MAX_ZONES);
+    return false;
+  }
+  for (size_t i = 0; i < count; i++) {
+    MotionRect zone = zones[i];
+
+    if (!(zone.width > 0 && zone.height > 0 &&
+            fabsf (zone.x) + fabsf (zone.y) + zone.width + zone.height <=
+                MAX_ZONE_EXTENT)) {
+      g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+          "Excluded zone %zu has no area, or is far larger than any picture",
+          i + 1);
+      return false;
+    }
   }
   return true;
 }

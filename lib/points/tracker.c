@@ -8,8 +8,9 @@
 #include "image/noise.h"
 
 #define MIN_LEVEL_SIDE 12
-#define MAX_NOISE \
-  12.0f /* Any more is more likely a fine texture that can be followed. */
+
+/* Grey levels. Any more is more likely a fine texture that can be followed. */
+#define MAX_NOISE 12.0f
 
 MotionPointTrackerParams
 motion_point_tracker_params_default (void)
@@ -18,8 +19,8 @@ motion_point_tracker_params_default (void)
     .max_points = 500,
     .min_distance = 8,
     .quality = 0.0005f,
-    .window_size = 11,
-    .back_check = 0.4f };
+    .window_size = 15,
+    .back_check = 1.5f };
 }
 
 static bool
@@ -57,10 +58,11 @@ motion_point_tracker_free (MotionPointTracker *tracker)
   g_array_unref (tracker->points);
   g_array_unref (tracker->tracks);
   g_array_unref (tracker->order);
-  motion_pyramid_clear (&tracker->previous);
-  motion_pyramid_clear (&tracker->current);
+  motion_levels_clear (&tracker->previous);
+  motion_levels_clear (&tracker->current);
   motion_neighbours_clear (&tracker->neighbours);
   motion_corners_clear (&tracker->corners);
+  g_free (tracker->zones.rects);
   g_free (tracker);
 }
 
@@ -74,6 +76,7 @@ motion_point_tracker_clear (MotionPointTracker *tracker)
   g_array_set_size (tracker->points, 0);
   g_array_set_size (tracker->tracks, 0);
   tracker->n_given = 0;
+  tracker->step.camera = (MotionGlobalMotion){ 0 };
 }
 
 void
@@ -92,7 +95,9 @@ motion_point_tracker_start_track (MotionPointTracker *tracker,
 {
   MotionPointTrack track = { .anchor =
                                  motion_alloc (1, sizeof (MotionAnchor), error),
-    .is_given = is_given };
+    .from = position,
+    .is_given = is_given,
+    .is_new = true };
 
   if (!track.anchor)
     return false;
@@ -113,8 +118,46 @@ motion_point_tracker_add (
   g_return_val_if_fail (tracker != NULL && tracker->current.count > 0, false);
 
   return motion_check_new_point (position, tracker->current.levels->width,
-             tracker->current.levels->height, tracker->points->len, error) &&
+             tracker->current.levels->height, &tracker->zones,
+             tracker->points->len, error) &&
       motion_point_tracker_start_track (tracker, position, true, error);
+}
+
+bool
+motion_point_tracker_set_excluded (MotionPointTracker *tracker,
+    const MotionRect *zones, size_t n_zones, GError **error)
+{
+  g_return_val_if_fail (
+      tracker != NULL && (zones != NULL || n_zones == 0), false);
+
+  if (!motion_check_zones (zones, n_zones, error))
+    return false;
+
+  g_free (tracker->zones.rects);
+  tracker->zones =
+      (MotionZones){ g_memdup2 (zones, n_zones * sizeof *zones), n_zones };
+  return true;
+}
+
+void
+motion_point_tracker_end_tracks (MotionPointTracker *tracker)
+{
+  MotionPoint *points = (MotionPoint *) tracker->points->data;
+  MotionPointTrack *tracks = (MotionPointTrack *) tracker->tracks->data;
+  guint kept = 0;
+
+  for (guint i = 0; i < tracker->tracks->len; i++) {
+    if (tracks[i].fault) {
+      motion_point_log_end (&points[i], tracks[i].fault);
+      motion_free (tracks[i].anchor);
+      tracker->n_given -= tracks[i].is_given;
+    } else {
+      points[kept] = points[i];
+      tracks[kept++] = tracks[i];
+    }
+  }
+  g_array_set_size (tracker->points, kept);
+  g_array_set_size (tracker->tracks, kept);
 }
 
 /* Moves the tracks that were followed, and ends the rest. Of two that have run
@@ -122,37 +165,49 @@ motion_point_tracker_add (
 static void
 advance_tracks (MotionPointTracker *tracker, const MotionImage *image)
 {
-  MotionPoint *points = (MotionPoint *) tracker->points->data;
-  MotionPointTrack *tracks = (MotionPointTrack *) tracker->tracks->data;
   const MotionPointTrackerParams *params = &tracker->params;
-  size_t kept = 0, n_given = 0;
+  int n_seeded = 0;
 
   motion_neighbours_start (&tracker->neighbours, image->width, image->height,
       params->max_points + tracker->n_given);
   for (guint i = 0; i < tracker->tracks->len; i++) {
-    MotionVec2 to = tracks[i].match.position;
-    const char *fault = tracks[i].fault;
+    MotionPoint *point = &g_array_index (tracker->points, MotionPoint, i);
+    MotionPointTrack *track =
+        &g_array_index (tracker->tracks, MotionPointTrack, i);
 
-    if (!fault && !tracks[i].is_given) {
-      if (kept - n_given >= (size_t) params->max_points)
-        fault = "there are more points than the maximum";
+    if (!track->fault)
+      motion_track_advance (track, &tracker->step);
+    if (!track->fault && !track->is_given) {
+      if (n_seeded >= params->max_points)
+        track->fault = "there are more points than the maximum";
       else if (motion_neighbours_any (
-                   &tracker->neighbours, to, params->min_distance / 3))
-        fault = "it ran into an older point";
+                   &tracker->neighbours, track->to, params->min_distance / 3))
+        track->fault = "it ran into an older point";
     }
-    if (fault) {
-      motion_point_log_end (&points[i], fault);
-      motion_free (tracks[i].anchor);
-      continue;
+    if (!track->fault) {
+      motion_neighbours_add (
+          &tracker->neighbours, track->to, !motion_track_is_still (track));
+      n_seeded += !track->is_given;
+      *point = motion_point_moved (point, track->to);
     }
-    motion_neighbours_add (&tracker->neighbours, to, 0);
-    n_given += tracks[i].is_given;
-    points[kept] = motion_point_moved (&points[i], to);
-    tracks[kept++] = tracks[i];
   }
-  g_array_set_size (tracker->points, kept);
-  g_array_set_size (tracker->tracks, kept);
-  tracker->n_given = n_given;
+  motion_point_tracker_end_tracks (tracker);
+}
+
+static void
+prepare_step (MotionPointTracker *tracker, const MotionImage *image)
+{
+  MotionFrameStep *step = &tracker->step;
+
+  step->forward = (MotionLucasKanade){ motion_point_kernels (motion_cpu ()),
+    &tracker->previous, &tracker->current, &tracker->zones,
+    motion_window_shape (tracker->params.window_size),
+    motion_min (motion_image_noise (image), MAX_NOISE) };
+  step->backward = step->forward;
+  step->backward.from = &tracker->current;
+  step->backward.to = &tracker->previous;
+  step->top_level = MIN (tracker->current.count, tracker->previous.count) - 1;
+  step->back_check = tracker->params.back_check;
 }
 
 bool
@@ -167,7 +222,12 @@ motion_point_tracker_process (MotionPointTracker *tracker,
   if (!check_params (params, error) || !motion_image_check (image, error))
     return false;
 
-  MotionPyramid spare = tracker->previous;
+  /* Only contrast matters, so the stored values serve as they are. */
+  MotionImage stored = *image;
+  stored.limited_range = false;
+  image = &stored;
+
+  MotionLevels spare = tracker->previous;
   tracker->previous = tracker->current;
   tracker->current = spare;
 
@@ -175,8 +235,8 @@ motion_point_tracker_process (MotionPointTracker *tracker,
       ? MIN (params->levels,
             motion_pyramid_depth (image->width, image->height, 3))
       : motion_pyramid_depth (image->width, image->height, MIN_LEVEL_SIDE);
-  bool built = motion_pyramid_build (
-      &tracker->current, image, 0, count, params->threads, error);
+  bool built = motion_levels_build (
+      &tracker->current, image, count, params->threads, error);
   if (!built || tracker->previous.count == 0 ||
       tracker->previous.levels->width != image->width ||
       tracker->previous.levels->height != image->height) {
@@ -187,9 +247,7 @@ motion_point_tracker_process (MotionPointTracker *tracker,
   if (!built)
     return false;
 
-  tracker->method = motion_lucas_kanade (
-      params->window_size, motion_min (motion_image_noise (image), MAX_NOISE));
-  tracker->top_level = MIN (count, tracker->previous.count) - 1;
+  prepare_step (tracker, image);
   motion_point_tracker_follow (tracker);
   advance_tracks (tracker, image);
   return motion_point_tracker_seed (tracker, image, error);

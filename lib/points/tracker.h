@@ -4,28 +4,19 @@
 
 #include <motion/point_tracker.h>
 
-#include "points/anchor.h"
 #include "points/corners.h"
-#include "points/lucas_kanade.h"
 #include "points/neighbours.h"
-
-/* What a track has besides its MotionPoint. */
-typedef struct {
-  MotionAnchor *anchor;
-  MotionMatch match; /* In the frame being processed. */
-  const char *fault; /* Why it was not followed there, or NULL. */
-  bool is_given; /* By the caller, so never thinned out. */
-} MotionPointTrack;
+#include "points/track.h"
 
 struct MotionPointTracker {
   MotionPointTrackerParams params;
-  MotionLucasKanade method;
-  MotionPyramid previous;
-  MotionPyramid current;
-  int top_level; /* Of both pyramids. */
+  MotionZones zones;
+  MotionLevels previous;
+  MotionLevels current;
+  MotionFrameStep step; /* From one to the other. */
 
   GArray *points;
-  GArray *tracks; /* In step with `points`. */
+  GArray *tracks; /* Of MotionPointTrack, in step with `points`. */
   GArray *order; /* In which to follow them. */
   int64_t next_id;
   size_t n_given;
@@ -39,9 +30,13 @@ struct MotionPointTracker {
 bool motion_point_tracker_start_track (MotionPointTracker *tracker,
     MotionVec2 position, bool is_given, GError **error);
 
-/* Sets every track's `match` and `fault`. */
+/* Removes the tracks that have a fault. */
+void motion_point_tracker_end_tracks (MotionPointTracker *tracker);
+
+/* Sets every track's `to` or its `fault`, and the camera's motion. */
 void motion_point_tracker_follow (MotionPointTracker *tracker);
 
-/* Starts new tracks if they are due. `neighbours` holds the live ones. */
+/* Starts new tracks if they are due. `neighbours` holds the live ones, tagged 1
+ * unless they are still. */
 bool motion_point_tracker_seed (
     MotionPointTracker *tracker, const MotionImage *image, GError **error);

@@ -159,6 +159,71 @@ GST_START_TEST (no_id_is_used_again_after_a_change_of_mode)
 }
 GST_END_TEST;
 
+static guint
+count_left_of (
+    GstHarness *harness, const Outcome *frames, guint index, gfloat x)
+{
+  g_autoptr (GstBuffer) buffer =
+      harness_process (harness, outcome_buffer (frames, index));
+  const GstMotionPointsMeta *meta = gst_buffer_get_motion_points_meta (buffer);
+  guint count = 0;
+
+  fail_unless (meta->n_points > 50);
+  for (guint i = 0; i < meta->n_points; i++)
+    count += meta->points[i].x < x;
+  return count;
+}
+
+GST_START_TEST (exclude_may_change_while_playing)
+{
+  g_autoptr (Outcome) frames =
+      run_pipeline ("motiontestsrc num-buffers=9 ! " GRAY);
+  GstHarness *harness =
+      harness_new (__i__ ? "lkflow mode=grid" : "lkflow", GRAY);
+
+  fail_unless (count_left_of (harness, frames, 0, 159.5f) > 100);
+  harness_set (harness, "lkflow", "exclude", "0,0,160,100; -9,100,169,999");
+  fail_unless_equals_int (count_left_of (harness, frames, 1, 159.5f), 0);
+
+  harness_set (harness, "lkflow", "exclude", "0,0,160");
+  fail_unless_equals_int (count_left_of (harness, frames, 2, 159.5f), 0);
+  g_autofree gchar *warning = harness_pop_complaint (harness);
+  fail_unless (strstr (warning, "Item 1 of exclude"));
+
+  harness_set (harness, "lkflow", "exclude", "");
+  for (guint i = 3; i < 8; i++)
+    count_left_of (harness, frames, i, 0);
+  fail_unless (count_left_of (harness, frames, 8, 159.5f) > 0);
+  gst_harness_teardown (harness);
+}
+GST_END_TEST;
+
+GST_START_TEST (bad_zones_stop_the_start)
+{
+  static const gchar *const cases[][2] = {
+    { "exclude=clock", "is not x,y,width,height" },
+    { "exclude=0,0,9,9;5,5,0,9", "Item 2 of exclude has no area" },
+    { "exclude=322,0,9,9", "outside the picture, which is 322x242" },
+    { "exclude=0,0,9,9 points=4,4", "4,4 is in an excluded zone" },
+  };
+  g_autoptr (Outcome) run = run_pipeline (
+      "motiontestsrc num-buffers=2 ! " GRAY " ! lkflow %s", cases[__i__][0]);
+
+  assert_refused (run, cases[__i__][1]);
+}
+GST_END_TEST;
+
+GST_START_TEST (dense_mode_says_that_it_excludes_nothing)
+{
+  g_autoptr (Outcome) run =
+      run_pipeline ("motiontestsrc num-buffers=3 ! " GRAY
+                    " ! lkflow mode=dense exclude=0,0,9,9");
+
+  fail_unless_equals_int (run->warnings->len, 1);
+  fail_unless (strstr (g_ptr_array_index (run->warnings, 0), "no effect"));
+}
+GST_END_TEST;
+
 GST_START_TEST (changing_downscale_loses_no_field)
 {
   static const gchar *const names[] = { "lkflow", "farnebackflow",
@@ -248,6 +313,9 @@ add_tests (TCase *tests)
       tests, bad_points_stop_the_start, 0, G_N_ELEMENTS (launches));
   tcase_add_loop_test (tests, points_may_change_while_playing, 0, 2);
   tcase_add_test (tests, no_id_is_used_again_after_a_change_of_mode);
+  tcase_add_loop_test (tests, exclude_may_change_while_playing, 0, 2);
+  tcase_add_loop_test (tests, bad_zones_stop_the_start, 0, 4);
+  tcase_add_test (tests, dense_mode_says_that_it_excludes_nothing);
   tcase_add_loop_test (tests, changing_downscale_loses_no_field, 0, 3);
   tcase_add_test (tests, messages_carry_the_results_and_their_time);
   tcase_add_test (tests, lists_are_read_as_typed_or_refused);
