@@ -95,11 +95,13 @@ predict_tracks (MotionBoxFilter *filter, const MotionRecord *frame)
   MotionHistory *history = &filter->history;
   const MotionArray *last = &motion_history_newest (history)->tracks;
   const MotionTransition *step = &history->next->step;
-  double zoom = frame->camera_motion
-      ? log (motion_camera_motion_summarize (
-            frame->camera_motion, frame->width, frame->height)
-                 .scale)
-      : 0;
+  double zoom = frame->camera_motion ? log (({
+    MotionCameraMotionSummary s_;
+    motion_camera_motion_summarize (
+        frame->camera_motion, frame->width, frame->height, &s_);
+    s_;
+  }).scale)
+                                     : 0;
 
   for (size_t i = 0; i < last->count; i++) {
     const Track *before = (Track *) last->items + i;
