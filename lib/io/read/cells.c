@@ -98,6 +98,20 @@ motion_row_split (
   return text + !row->unended;
 }
 
+bool
+motion_line_is_comment (const char *line)
+{
+  static const char *const errors[] = { "#N/A", "#DIV/0!", "#NAME?", "#NULL!",
+    "#NUM!", "#REF!", "#VALUE!" };
+
+  if (*line != '#')
+    return false;
+  for (size_t i = 0; i < G_N_ELEMENTS (errors); i++)
+    if (strncmp (line, errors[i], strlen (errors[i])) == 0)
+      return false;
+  return true;
+}
+
 static MotionSpan
 trim (MotionSpan text)
 {

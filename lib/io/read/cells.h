@@ -29,6 +29,9 @@ typedef struct {
 const char *motion_row_split (
     MotionRow *row, const char *text, char delimiter, bool multiline);
 
+/* Whether the line starts with #, but not with a spreadsheet's error. */
+bool motion_line_is_comment (const char *line);
+
 /* A cell that is empty, or says that it has no value. */
 bool motion_cell_is_blank (const MotionCell *cell);
 

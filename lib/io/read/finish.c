@@ -9,6 +9,9 @@
  * as the margins of HOG's SVM, seldom reach 10. */
 #define LEAST_BEST_PERCENTAGE 10
 
+/* A point's confidence of 0 would mean that it has none. */
+#define LEAST_POINT_CONFIDENCE 0.001f
+
 /* A fraction passes 1 where a box reaches out of the picture. */
 #define LARGEST_FRACTION 1.5f
 
@@ -125,6 +128,30 @@ settle_confidences (MotionReader *reader, MotionBox *boxes, size_t count)
   }
 }
 
+/* Points hold NaN too. Their other scores, such as a corner's strength, have no
+ * common scale. */
+static void
+settle_point_confidences (MotionReader *reader)
+{
+  const MotionArray *all = &reader->recording->shelves[MOTION_KIND_POINT].items;
+  MotionPoint *points = all->items;
+  bool usable = true;
+
+  for (size_t i = 0; i < all->count; i++)
+    usable &= !(points[i].confidence < 0 || points[i].confidence > 1);
+  if (!usable)
+    motion_read_warn (reader,
+        "the points' confidences are not all from 0 to 1, so none is used");
+  for (size_t i = 0; i < all->count; i++) {
+    float *value = &points[i].confidence;
+
+    if (!usable || isnan (*value))
+      *value = 0;
+    else if (*value == 0)
+      *value = LEAST_POINT_CONFIDENCE;
+  }
+}
+
 static bool
 are_fractions (float x, float y)
 {
@@ -227,6 +254,7 @@ motion_read_finish (MotionReader *reader)
     return;
 
   settle_confidences (reader, boxes->items, boxes->count);
+  settle_point_confidences (reader);
   settle_units (reader);
   intern_labels (reader, boxes->items, boxes->count);
   if (motion_recording_get_length (reader->recording) == 0)

@@ -4,6 +4,8 @@
 
 #include "io/read/formats.h"
 
+#include "core/log.h"
+
 #include <string.h>
 
 #define MAX_FILES 2000000
@@ -117,6 +119,11 @@ read_classes (MotionReader *reader, const char *folder)
         read_yaml_classes (reader, path, bytes);
       else if (bytes)
         read_text_classes (reader, path, bytes);
+      MOTION_LOG ("%s names %u classes", path, reader->classes->len);
+      if (reader->error)
+        motion_read_warn (
+            reader, "classes have no names: %s", reader->error->message);
+      g_clear_error (&reader->error);
       return;
     }
   }

@@ -43,7 +43,7 @@ static bool
 restart_rows (MotionSource *source)
 {
   motion_source_rewind (source);
-  return motion_source_next_row (source);
+  return motion_source_next_row (source) && !source->row.fault;
 }
 
 static const MotionFileFormat *
@@ -156,14 +156,21 @@ read_xml (MotionSource *source)
   return false;
 }
 
+static bool
+ends_with_tag (const char *text)
+{
+  const char *last = strrchr (text, '>');
+
+  return last && !last[1 + strspn (last + 1, BLANKS)];
+}
+
 /* A title may be in brackets too, but then no brace follows; or in angle
- * brackets, but then no tag is closed. */
+ * brackets, but then rows follow. */
 static MotionSyntax
 find_syntax (const char *text)
 {
   text += strspn (text, BLANKS);
-  if (*text == '<' &&
-      (text[1] == '?' || strstr (text, "</") || strstr (text, "/>")))
+  if (*text == '<' && (text[1] == '?' || ends_with_tag (text)))
     return MOTION_SYNTAX_XML;
   if (*text == '[') {
     text += 1 + strspn (text + 1, BLANKS);

@@ -42,6 +42,7 @@ read_point (MotionReader *reader, MotionValue object, uint64_t frame)
 {
   MotionValue measured =
       motion_json_member (reader, object, "measured", MOTION_JSON_OBJECT);
+  MotionValue confidence = motion_json_find (object, "confidence");
   double v[2] = { 0 }, sigma[2] = { 0 };
   MotionPoint point = { 0 };
 
@@ -52,6 +53,10 @@ read_point (MotionReader *reader, MotionValue object, uint64_t frame)
   point.dx = motion_json_real_or (reader, object, "dx", 0);
   point.dy = motion_json_real_or (reader, object, "dy", 0);
   point.age = motion_json_whole_or (reader, object, "age", 0, G_MAXUINT32, 0);
+  /* Release 1.0 skipped it, so its files may have anything there. */
+  point.confidence = confidence && motion_json_is_number (confidence)
+      ? motion_read_real (reader, "confidence", confidence->text.start)
+      : NAN;
   point.state = state_of (reader, object);
   point.filtered = numbers (reader, object, "velocity", v, 2) || measured;
   numbers (reader, object, "sigma", sigma, 2);

@@ -273,7 +273,8 @@ classify (const char *line, MotionRow *row, char *delimiter, bool *near_miss)
       continue;
 
     int numbers = count_numbers (row);
-    if (*line != '#' && numbers >= 3 && 2 * numbers > row->count)
+    if (!motion_line_is_comment (line) && numbers >= 3 &&
+        2 * numbers > row->count)
       return LINE_DATA;
 
     /* A sentence may mention a frame and an x. */

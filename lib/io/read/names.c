@@ -5,6 +5,7 @@
 
 #include "io/read/read.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,11 +40,18 @@ int32_t
 motion_read_track (MotionReader *reader, MotionSpan name)
 {
   g_autofree char *text = g_strndup (name.start, name.length);
-  gint64 number;
+  char *end;
+  double number = g_ascii_strtod (text, &end);
+  bool is_number = end > text && !*end && number >= -1 &&
+      number <= G_MAXINT32 && number == floor (number);
+  int32_t id = is_number ? (int32_t) number
+                         : (int32_t) place_among (reader->tracks, name);
 
-  if (g_ascii_string_to_signed (text, 10, -1, G_MAXINT32, &number, NULL))
-    return (int32_t) number;
-  return (int32_t) place_among (reader->tracks, name);
+  reader->has_numbered_tracks |= is_number && id >= 0;
+  if (reader->has_numbered_tracks && g_hash_table_size (reader->tracks) > 0)
+    motion_read_warn (reader,
+        "some tracks have numbers and others names, so two may share an id");
+  return id;
 }
 
 void

@@ -51,6 +51,7 @@ typedef struct {
   GPtrArray *classes; /* The names of a folder's numbered classes. */
 
   GHashTable *tracks; /* From their names to their ids. */
+  bool has_numbered_tracks;
   char *video; /* Its name, or NULL. */
 } MotionReader;
 

@@ -21,7 +21,7 @@ motion_source_next_row (MotionSource *source)
   MotionRow *row = &source->row;
 
   while (*place->at && !source->reader->error) {
-    bool is_comment = *place->at == '#';
+    bool is_comment = motion_line_is_comment (place->at);
 
     source->reader->line = place->line;
     place->at = motion_row_split (row, place->at, source->delimiter, false);
@@ -122,6 +122,15 @@ motion_source_real (MotionSource *source, int cell, const char *what)
       : 0;
 }
 
+double
+motion_source_real_or (
+    MotionSource *source, int cell, const char *what, double fallback)
+{
+  return motion_cell_is_blank (motion_source_cell (source, cell))
+      ? fallback
+      : motion_source_real (source, cell, what);
+}
+
 int64_t
 motion_source_whole (MotionSource *source, int cell, const char *what,
     int64_t least, int64_t most)
@@ -154,4 +163,12 @@ motion_source_expect (MotionSource *source, int least, int most)
     motion_read_fail (source->reader, "this row has %d values, and %s %d",
         count, count < least ? "needs" : "may have",
         count < least ? least : most);
+}
+
+void
+motion_source_expect_header (MotionSource *source, int count)
+{
+  motion_source_expect (source, 1, count);
+  if (source->row.unended && source->row.width < count)
+    motion_read_fail (source->reader, "the last row is cut short");
 }

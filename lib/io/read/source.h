@@ -40,6 +40,8 @@ bool motion_source_has_numbers (const MotionSource *source, int from, int to);
 
 /* `what` names the value in an error. */
 double motion_source_real (MotionSource *source, int cell, const char *what);
+double motion_source_real_or (
+    MotionSource *source, int cell, const char *what, double fallback);
 int64_t motion_source_whole (MotionSource *source, int cell, const char *what,
     int64_t least, int64_t most);
 
@@ -49,3 +51,7 @@ MotionRect motion_source_rect (
 
 /* Fails unless the row has from `least` to `most` cells. */
 void motion_source_expect (MotionSource *source, int least, int most);
+
+/* The same for a row under `count` headings, which may leave out empty cells at
+ * its end. */
+void motion_source_expect_header (MotionSource *source, int count);

@@ -128,6 +128,20 @@ is_filtered (const MotionTable *table)
   return has (table, COLUMN_SIGMA_X) || has (table, COLUMN_MEASURED_X);
 }
 
+/* Release 1.0 skipped a point's, so its files may have anything there. */
+static double
+point_confidence_of (MotionTable *table)
+{
+  const MotionCell *cell = cell_in (table, COLUMN_CONFIDENCE);
+  MotionNumber number;
+
+  return cell && motion_number_parse (&number, cell->text)
+      ? CLAMP (
+            g_ascii_strtod (number.digits, NULL) / (number.percent ? 100 : 1),
+            -G_MAXFLOAT, G_MAXFLOAT)
+      : NAN;
+}
+
 static void
 read_point (MotionTable *table)
 {
@@ -144,6 +158,7 @@ read_point (MotionTable *table)
   point.dy = real_or (table, COLUMN_DY, 0);
   if (has (table, COLUMN_AGE))
     point.age = whole (table, COLUMN_AGE, 0, G_MAXUINT32);
+  point.confidence = point_confidence_of (table);
   point.filtered = is_filtered (table);
   if (point.filtered) {
     point.velocity = pair_or (table, COLUMN_VX, zero);
@@ -367,7 +382,7 @@ is_skipped (const MotionLayout *layout, const char *line)
 {
   MotionSpan header = layout->header;
 
-  return (*line == '#' && !g_str_has_prefix (line, "#N/A")) ||
+  return motion_line_is_comment (line) ||
       (header.length && strncmp (line, header.start, header.length) == 0 &&
           (line[header.length] == '\n' || !line[header.length]));
 }

@@ -20,6 +20,7 @@
   " "
 #define LABELS "0 car " CAR "; 0 person " PERSON "; 2 car " CAR_LATER "; "
 #define POINTS "0 #0 20.5,10.25; 0 #1 100,50; 1 #1 101,51; "
+#define SCORED_POINTS "0 #0@0.99 20.5,10.25; 0 #1@0.9 100,50; 1 #1@0.9 101,51; "
 
 #define YOLO_CAR "2 0.2 0.25 0.2 0.3"
 #define KITTI_CAR " 0 0 0 20 10 60 40 0 0 0 0 0 0 0"
@@ -51,9 +52,12 @@ describe_frame (GString *text, MotionRecord record)
   for (size_t i = 0; i < record.n_points; i++) {
     const MotionPoint *point = &record.points[i];
 
-    g_string_append_printf (text, "%d #%d%s %.5g,%.5g; ", (int) record.frame,
-        (int) point->id, point->state == MOTION_STATE_TRACKED ? "" : "?",
-        (point->x + 0.5) * x - 0.5, (point->y + 0.5) * y - 0.5);
+    g_string_append_printf (
+        text, "%d #%d", (int) record.frame, (int) point->id);
+    if (point->confidence != 0)
+      g_string_append_printf (text, "@%g", point->confidence);
+    g_string_append_printf (text, " %.5g,%.5g; ", (point->x + 0.5) * x - 0.5,
+        (point->y + 0.5) * y - 0.5);
   }
 }
 
@@ -110,8 +114,8 @@ static const Case samples[] = {
   { "kitti-object.txt", "0 car " CAR "; ", "give the folder" },
   { "yolo.txt", "0 2#1@0.9 " CAR "; 0 0#2@0.6 " PERSON "; ",
       "give the folder" },
-  { "deeplabcut.csv", POINTS },
-  { "sleap.csv", POINTS },
+  { "deeplabcut.csv", SCORED_POINTS },
+  { "sleap.csv", SCORED_POINTS },
   { "trackpy.csv", POINTS },
 };
 
@@ -150,7 +154,7 @@ static const Case texts[] = {
       "count from 0" },
   { "1,1,21,11,40,30,1,1,1,1\n", "0 #1 " CAR "; " },
   { "1,1,21,11,40,30,1,4,-1,-1\n", "0 #1 " CAR "; " },
-  { "<run 7>\n1,1,21,11,40,30\n", "0 #1 " CAR "; " },
+  { "<b>run 7</b>\n1,1,21,11,40,30\n", "0 #1 " CAR "; " },
   { "1,1,0.1,0.1,0.2,0.3\n", "0 #1 " CAR "; ", "fractions" },
   { "frame,x1,y1,x2,y2\n0,0.1,0.1,0.3,0.4\n", "0  " CAR "; ", "fractions" },
   { "frame,x,y\n0,0.1,0.5\n", "0 #0 19.5,49.5; ", "fractions" },
@@ -163,6 +167,15 @@ static const Case texts[] = {
   { "frame,xyxy\n0,[20 10 60 40 0.9]\n", NULL, "four numbers" },
   { "track,frame_idx,instance.score,a.x,a.y\nrat,0,1,5,6\nmouse,0,1,7,8\n",
       "0 #0 5,6; 0 #1 7,8; " },
+  { "frame_idx,a.x,a.y,instance.score,track\n0,5,6,1,3.0\n", "0 #3 5,6; " },
+  { "'scorer','a','a'\n'bodyparts','b','b'\n'coords','x','y'\n'0','5','6'\n",
+      "0 #0 5,6; " },
+  { "#REF!,1,21,11,40,30\n2,1,21,11,40,30\n", NULL, "line 1: frame is" },
+  { "frame,x,y,score\n0,5,6,0\n0,7,8,good\n", "0 #0@0.001 5,6; 0 #1 7,8; " },
+  { "frame,x,y,score\n0,5,6,0.5\n0,7,8,900\n", "0 #0 5,6; 0 #1 7,8; ",
+      "none is used" },
+  { "{'frame': 0, 'points': [{'x': 5, 'y': 6, 'confidence': 0.5}]}",
+      "0 #0@0.5 5,6; " },
   { "[]", "", "no results" },
   { "[{'image_id': 1, 'category_id': 3, 'bbox': [20, 10, 40, 30]}]",
       "0 3 " CAR "; ", "frame-offset=-1" },
@@ -194,7 +207,7 @@ static const Case texts[] = {
   { "0 1 car" KITTI_CAR "\n1 1 car 0 0 0 20 10\n", NULL,
       "line 2: this row has 8" },
   { "scorer,a,a,a\nbodyparts,b,b,b\ncoords,x,y,likelihood\n0,5,6,0.1\n",
-      "0 #0? 5,6; ", "line 4 has a likelihood below" },
+      "0 #0@0.1 5,6; " },
   { "scorer,,,a,a\nbodyparts,,,b,b\ncoords,,,x,y\nlabeled-data,v,img02.png,5,"
     "6\n",
       "2 #0 5,6; " },
@@ -228,6 +241,8 @@ static const Case folders[] = {
   { "1.txt|" YOLO_CAR " 1|2.txt|" YOLO_CAR " 0.5",
       "0 2 " CAR "; 1 2@0.5 " CAR "; " },
   { "1.txt|" YOLO_CAR "|obj.names|a\n", "0 2 " CAR "; ", "class 2 is not in" },
+  { "1.txt|" YOLO_CAR "|data.yaml|names: [a", "0 2 " CAR "; ",
+      "have no names" },
   { "v_3.txt|" YOLO_CAR, "2 2 " CAR "; ", "frame-offset=-1" },
   { "1.txt|" YOLO_CAR "|train.txt|1.jpg", "0 2 " CAR "; ", "\"train.txt\"" },
   { "b1.txt|" YOLO_CAR "|a10.txt|" YOLO_CAR " 0.5|a9.txt|",

@@ -6,9 +6,7 @@
 
 #include "io/read/formats.h"
 
-/* DeepLabCut places every part, even a hidden one. This is its default
- * "pcutoff", below which it does not draw one. */
-#define LEAST_LIKELIHOOD 0.6
+#include <math.h>
 
 typedef struct {
   int first; /* The cell of the first x. */
@@ -23,10 +21,14 @@ cell_is (const MotionSource *source, int cell, const char *word)
 }
 
 static bool
-recognise (MotionSource *source)
+find_coords (MotionSource *source)
 {
-  return cell_is (source, 0, "scorer") && motion_source_next_row (source) &&
-      (cell_is (source, 0, "bodyparts") || cell_is (source, 0, "individuals"));
+  while (cell_is (source, 0, "scorer") || cell_is (source, 0, "individuals") ||
+      cell_is (source, 0, "bodyparts"))
+    if (!motion_source_next_row (source))
+      return false;
+  return cell_is (source, 0, "coords") &&
+      (cell_is (source, 1, "x") || cell_is (source, 3, "x"));
 }
 
 static Columns
@@ -35,13 +37,7 @@ read_header (MotionSource *source)
   static const char *const names[] = { "x", "y", "likelihood" };
   Columns columns = { 1 };
 
-  while (cell_is (source, 0, "scorer") || cell_is (source, 0, "individuals") ||
-      cell_is (source, 0, "bodyparts"))
-    if (!motion_source_next_row (source))
-      break;
-  if (!cell_is (source, 0, "coords"))
-    motion_read_fail (source->reader, "the header has no row of coords");
-
+  find_coords (source);
   columns.end = source->row.count;
   while (columns.first < columns.end && cell_is (source, columns.first, ""))
     columns.first++;
@@ -65,9 +61,7 @@ read_row (MotionSource *source, Columns columns)
       : (uint64_t) motion_source_whole (
             source, columns.first - 1, "frame", 0, MOTION_LAST_FRAME);
 
-  motion_source_expect (source, 1, columns.end);
-  if (source->row.unended && source->row.width < columns.end)
-    motion_read_fail (reader, "the last row is cut short");
+  motion_source_expect_header (source, columns.end);
   motion_read_frame (reader, frame, 0, 0);
   for (int cell = columns.first; cell < columns.end; cell += columns.step) {
     MotionPoint point = { .id = (cell - columns.first) / columns.step };
@@ -76,16 +70,8 @@ read_row (MotionSource *source, Columns columns)
       continue;
     point.x = motion_source_real (source, cell, "x");
     point.y = motion_source_real (source, cell + 1, "y");
-    if (columns.step == 3 &&
-        !motion_cell_is_blank (motion_source_cell (source, cell + 2)) &&
-        motion_source_real (source, cell + 2, "likelihood") <
-            LEAST_LIKELIHOOD) {
-      point.state = MOTION_STATE_PREDICTED;
-      motion_read_warn (reader,
-          "line %zu has a likelihood below %g; such points are marked as "
-          "predicted, not as tracked",
-          reader->line, LEAST_LIKELIHOOD);
-    }
+    point.confidence = motion_source_real_or (
+        source, columns.step == 3 ? cell + 2 : -1, "likelihood", NAN);
     motion_read_point (reader, frame, point);
   }
 }
@@ -102,4 +88,4 @@ read_rows (MotionSource *source)
 }
 
 const MotionFileFormat motion_deeplabcut_format = { "DeepLabCut CSV",
-  MOTION_SYNTAX_ROWS, recognise, read_rows };
+  MOTION_SYNTAX_ROWS, find_coords, read_rows };

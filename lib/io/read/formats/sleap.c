@@ -5,21 +5,31 @@
 
 #include "io/read/formats.h"
 
-#include <string.h>
+#include <math.h>
 
-enum {
-  TRACK,
-  FRAME,
-  SCORE,
-};
+typedef struct {
+  int track; /* These are cells. */
+  int frame;
+  int nodes[MOTION_MAX_CELLS]; /* That of each x. */
+  int scores[MOTION_MAX_CELLS]; /* Or -1. */
+  int n_nodes;
+} Columns;
+
+static int
+find_heading (const MotionSource *source, const char *name)
+{
+  for (int cell = 0; cell < source->row.count; cell++)
+    if (motion_span_is (source->row.cells[cell].text, name))
+      return cell;
+  return -1;
+}
 
 static bool
 recognise (MotionSource *source)
 {
-  return motion_span_is (motion_source_cell (source, TRACK)->text, "track") &&
-      motion_span_is (motion_source_cell (source, FRAME)->text, "frame_idx") &&
-      motion_span_is (
-          motion_source_cell (source, SCORE)->text, "instance.score");
+  return find_heading (source, "frame_idx") >= 0 &&
+      find_heading (source, "instance.score") >= 0 &&
+      find_heading (source, "x") < 0;
 }
 
 static bool
@@ -31,29 +41,34 @@ ends_with (const MotionSource *source, int cell, const char suffix[2])
       g_ascii_strncasecmp (text.start + text.length - 2, suffix, 2) == 0;
 }
 
-/* `nodes` has the cell of each x. */
 static void
-read_row (MotionSource *source, const int *nodes, int n_nodes)
+read_row (MotionSource *source, const Columns *columns)
 {
-  const MotionCell *name = motion_source_cell (source, TRACK);
+  const MotionCell *name = motion_source_cell (source, columns->track);
   int64_t track = motion_cell_is_blank (name)
       ? -1
       : motion_read_track (source->reader, name->text);
-  uint64_t frame =
-      motion_source_whole (source, FRAME, "frame", 0, MOTION_LAST_FRAME);
+  uint64_t frame = motion_source_whole (
+      source, columns->frame, "frame", 0, MOTION_LAST_FRAME);
 
-  for (int i = 0; i < n_nodes; i++) {
-    MotionPoint point = { track < 0 ? MOTION_NO_ID : track * n_nodes + i };
+  for (int i = 0; i < columns->n_nodes; i++) {
+    MotionPoint point = { track < 0 ? MOTION_NO_ID
+                                    : track * columns->n_nodes + i };
 
-    if (motion_cell_is_blank (motion_source_cell (source, nodes[i])))
+    if (motion_cell_is_blank (motion_source_cell (source, columns->nodes[i])))
       continue;
     if (track < 0)
       motion_read_warn (source->reader,
           "line %zu has no track, so its points take their place in the frame "
           "as their id",
           source->reader->line);
-    point.x = motion_source_real (source, nodes[i], "x");
-    point.y = motion_source_real (source, nodes[i] + 1, "y");
+    point.x = motion_source_real (source, columns->nodes[i], "x");
+    point.y = motion_source_real (source, columns->nodes[i] + 1, "y");
+    /* The peak of a map, which may pass 1. */
+    point.confidence =
+        motion_source_real_or (source, columns->scores[i], "score", NAN);
+    if (point.confidence > 1)
+      point.confidence = 1;
     motion_read_point (source->reader, frame, point);
   }
 }
@@ -61,17 +76,28 @@ read_row (MotionSource *source, const int *nodes, int n_nodes)
 static void
 read_rows (MotionSource *source)
 {
-  int nodes[MOTION_MAX_CELLS], n_nodes = 0, n_cells = source->row.count;
+  Columns columns = { find_heading (source, "track"),
+    find_heading (source, "frame_idx") };
+  int n_cells = source->row.count;
 
-  for (int cell = 0; cell < n_cells; cell++)
-    if (ends_with (source, cell, ".x") && ends_with (source, cell + 1, ".y"))
-      nodes[n_nodes++] = cell;
+  for (int cell = 0; cell < n_cells; cell++) {
+    if (!ends_with (source, cell, ".x"))
+      continue;
+    if (!ends_with (source, cell + 1, ".y"))
+      motion_read_fail (source->reader,
+          "column %d is a node's x, but the next is not its y", cell + 1);
+
+    MotionSpan x = source->row.cells[cell].text;
+    g_autofree char *score =
+        g_strdup_printf ("%.*sscore", (int) x.length - 1, x.start);
+
+    columns.scores[columns.n_nodes] = find_heading (source, score);
+    columns.nodes[columns.n_nodes++] = cell;
+  }
   source->reader->units = MOTION_UNITS_PIXELS;
   while (motion_source_next_row (source)) {
-    motion_source_expect (source, FRAME + 1, n_cells);
-    if (source->row.unended && source->row.width < n_cells)
-      motion_read_fail (source->reader, "the last row is cut short");
-    read_row (source, nodes, n_nodes);
+    motion_source_expect_header (source, n_cells);
+    read_row (source, &columns);
   }
 }
 
