@@ -5,6 +5,7 @@ endif
 
 kernels = executable('kernels',
   'kernels/appearance.c',
+  'kernels/assimilation.c',
   'kernels/dense.c',
   'kernels/draw.c',
   'kernels/farneback.c',
@@ -12,7 +13,6 @@ kernels = executable('kernels',
   'kernels/harness.c',
   'kernels/image.c',
   'kernels/points.c',
-  'kernels/temporal.c',
   dependencies: motion_internal_dep)
 test('kernels', kernels, suite: 'lib', timeout: 300)
 benchmark('kernels', kernels, args: '--bench', timeout: 300)
@@ -42,6 +42,7 @@ lib_tests = [
   'lib/estimate/test_kalman_opencv.cpp',
   'lib/estimate/test_particle_filter.c',
   'lib/flow/test_assimilation.c',
+  'lib/flow/test_assimilation_fluid.c',
   'lib/flow/test_dense.c',
   'lib/flow/test_farneback.c',
   'lib/flow/test_inverse_search.c',

@@ -45,7 +45,7 @@ GST_MOTION_DEFINE_ENUM (gst_assim_flow_observation_get_type,
     "GstAssimFlowObservation",
     { MOTION_OBSERVATION_NONLINEAR, "Warp the picture, for any displacement",
         "nonlinear" },
-    { MOTION_OBSERVATION_LINEAR, "The linear constraint, for small ones",
+    { MOTION_OBSERVATION_LINEAR, "The linear constraint, about the first guess",
         "linear" });
 
 GST_MOTION_DEFINE_ENUM (gst_assim_flow_evolution_get_type,
@@ -143,8 +143,9 @@ gst_assim_flow_class_init (GstAssimFlowClass *klass)
           GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstAssimFlow, params.iterations,
       g_param_spec_int ("iterations", "Iterations",
-          "Most outer iterations over the window, for each new frame", 0,
-          MOTION_ASSIMILATION_MAX_ITERATIONS, defaults.iterations,
+          "Most outer iterations over the window, for each new frame (0 = the "
+          "first guess)",
+          0, MOTION_ASSIMILATION_MAX_ITERATIONS, defaults.iterations,
           GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstAssimFlow, params.model_error,
       g_param_spec_float ("model-error", "Model error",
@@ -154,14 +155,14 @@ gst_assim_flow_class_init (GstAssimFlowClass *klass)
           defaults.model_error, GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstAssimFlow, params.model_width,
       g_param_spec_float ("model-width", "Model width",
-          "Standard deviation of the model error's Gaussian covariance Q, in "
-          "pixels",
+          "Distance over which the model's error stays alike (covariance Q), "
+          "in pixels",
           1, MOTION_ASSIMILATION_MAX_WIDTH, defaults.model_width,
           GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstAssimFlow, params.background_width,
       g_param_spec_float ("background-width", "Background width",
-          "Standard deviation of the background error's Gaussian covariance B, "
-          "in pixels",
+          "Distance over which the background's error stays alike (covariance "
+          "B), in pixels",
           1, MOTION_ASSIMILATION_MAX_WIDTH, defaults.background_width,
           GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstAssimFlow, params.missing_value,

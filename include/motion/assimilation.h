@@ -31,7 +31,7 @@ typedef enum {
 
 typedef enum {
   MOTION_OBSERVATION_NONLINEAR, /* Warps the picture: for any displacement. */
-  MOTION_OBSERVATION_LINEAR, /* Holds only up to about a cell a frame. */
+  MOTION_OBSERVATION_LINEAR, /* Only up to about a cell from the guess. */
 } MotionObservation;
 
 typedef enum {
@@ -49,7 +49,7 @@ typedef struct {
   int window; /* The most fields that are estimated together. */
   int iterations; /* Outer iterations for each new frame. */
   float model_error; /* Q: change of velocity over one second, in px/s. */
-  float model_width; /* Q: the Gaussian's deviation, in pixels. */
+  float model_width; /* Q: its correlation halves over this, in pixels. */
   float background_width; /* B: likewise. */
   int missing_value; /* Stored luma, or R = G = B, of missing pixels; -1: none.
                       */

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "flow_data.hpp"
+#include "support/eddies.h"
 
 #include <opencv2/video/tracking.hpp>
 
@@ -120,4 +121,73 @@ BENCH_SECTION (temporal)
   print_race ("farnebackflow ! kalmansmooth / Farneback, 1 thread(s)",
       time_chain ("farnebackflow threads=1 ! kalmansmooth threads=1", frames),
       time_flow_peer (farneback_peer (), frames, 1));
+}
+
+static FlowSequence
+make_eddies (int seed)
+{
+  const int side = 256, count = 16, margin = 5;
+  const Eddies eddies = eddies_make (seed);
+  FlowSequence sequence = { "eddies", {}, {} };
+
+  for (int frame = 0; frame < count; frame++) {
+    cv::Mat1b picture (side, side);
+    cv::Mat2f truth (side, side);
+
+    picture.forEach ([&] (uint8_t &pixel, const int *at) {
+      MotionVec2 place = { (float) at[1], (float) at[0] },
+                 flow = eddies_flow (&eddies, place, frame + 1);
+
+      pixel = cv::saturate_cast<uint8_t> (
+          eddies_brightness (&eddies, place, frame));
+      truth (at[0], at[1]) = { flow.x, flow.y };
+    });
+    sequence.frames.push_back (picture);
+    if (frame >= margin && frame < count - margin)
+      sequence.truth[frame] = truth;
+  }
+  return sequence;
+}
+
+/* In a hole, the first guess is already carried by the model. */
+static void
+print_gain (const char *name, const std::string &chain,
+    std::vector<FlowSequence> sequences,
+    const std::function<FlowSequence (const FlowSequence &)> &damage)
+{
+  std::transform (
+      sequences.begin (), sequences.end (), sequences.begin (), damage);
+  printf ("  %-24s %.3f px, its first guess %.3f, without the model %.3f, "
+          "Horn-Schunck %.3f\n",
+      name, chain_error (sequences, chain),
+      chain_error (sequences, chain + " iterations=0"),
+      chain_error (sequences, chain + " model-error=10000"),
+      chain_error (sequences, chain + " method=horn-schunck"));
+}
+
+BENCH_SECTION (assimilation)
+{
+  const std::vector<FlowSequence> footage = load_flow_sequences (options, 3),
+                                  eddies = { make_eddies (1), make_eddies (2) };
+  auto noise = [] (double sigma) {
+    return [=] (const FlowSequence &sequence) {
+      return with_noise (sequence, sigma);
+    };
+  };
+  auto hole = [] (double margin, double sigma) {
+    return [=] (const FlowSequence &sequence) {
+      return with_hole (with_noise (sequence, sigma), margin);
+    };
+  };
+
+  print_gain ("clean", "assimflow", footage, noise (0));
+  print_gain ("noise of 12", "assimflow", footage, noise (12));
+  print_gain ("middle quarter lost", "assimflow missing-value=0", footage,
+      hole (0.25, 0));
+  print_gain (
+      "whole frame lost", "assimflow missing-value=0", footage, hole (0, 0));
+  print_gain ("eddies, noise of 2", "assimflow window=8", eddies, noise (2));
+  print_gain ("eddies, noise of 8", "assimflow window=8", eddies, noise (8));
+  print_gain ("eddies, a quarter lost", "assimflow window=8 missing-value=0",
+      eddies, hole (0.25, 2));
 }

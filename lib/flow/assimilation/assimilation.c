@@ -11,15 +11,9 @@
 #include "field/cut.h"
 #include "flow/assimilation/horn_schunck.h"
 #include "image/missing.h"
+#include "image/resample.h"
 
 #include <string.h>
-
-#define BACKGROUND_ERROR 0.2f /* Pixels. */
-#define MAX_TIME_RATIO 8 /* Past this, one step says little of the next. */
-
-/* A hole that lasts, such as a mask, would otherwise feed on its own flow for
- * ever. */
-#define LASTING_HOLE_SHARE 0.6f
 
 #define MAX_SHARE_FOR_BRIDGE \
   0.99f /* With less missing, it is not worth a solve. */
@@ -129,8 +123,8 @@ motion_assimilation_free (MotionAssimilation *assimilation)
 
   g_queue_clear_full (&assimilation->results, free_result);
   g_ptr_array_unref (assimilation->steps);
-  motion_control_clear (&assimilation->window.background);
-  motion_observer_clear (&assimilation->window.observer);
+  motion_planes_clear (assimilation->window.background, 2);
+  motion_assim_work_clear (&assimilation->window.work);
   motion_dense_solver_clear (&assimilation->solver);
   for (int i = OLDEST; i <= LATER; i++)
     motion_frame_clear (&assimilation->frames[i]);
@@ -167,30 +161,30 @@ unused_step (MotionAssimilation *self)
   return g_ptr_array_index (self->steps, self->steps->len - 1);
 }
 
+static MotionFieldLayout
+field_layout (const MotionAssimilation *self)
+{
+  return motion_field_layout (self->frames[LATER].width,
+      self->frames[LATER].height, self->window.params.downscale);
+}
+
 static MotionField *
-make_field (MotionAssimilation *self, const MotionPlane flow[2],
-    const MotionPlane *confidence, GError **error)
+finish_step (
+    MotionAssimilation *self, const MotionAssimStep *step, GError **error)
 {
-  int step = self->params.downscale;
-  MotionFieldLayout layout = motion_field_layout (
-      self->frames[LATER].width, self->frames[LATER].height, step);
+  MotionFieldLayout layout = field_layout (self);
+  MotionField *field = motion_field_pool_acquire (self->pool, &layout, error);
 
-  return motion_field_pool_copy (self->pool, &layout,
-      (const MotionPlane[]){ flow[0], flow[1], *confidence },
-      (MotionVec2){ step, step }, error);
+  if (field) {
+    motion_step_get_flow (
+        step, field->planes, layout.step_x, &self->window.work.grid);
+    motion_plane_add (
+        &field->planes[MOTION_FIELD_CONFIDENCE], 0, &step->confidence, 1);
+  }
+  return field;
 }
 
-static bool
-start_background (
-    MotionAssimilation *self, const MotionAssimStep *first, GError **error)
-{
-  return motion_control_start (&self->window.background, &first->known,
-      BACKGROUND_ERROR / self->params.downscale,
-      self->params.background_width / (2 * self->params.downscale), error);
-}
-
-/* Makes the oldest steps final. What they did to the later ones stays in those
- * increments, as the next window's background. */
+/* Makes the oldest steps final. */
 static bool
 shrink_window (MotionAssimilation *self, int keep, GError **error)
 {
@@ -203,13 +197,14 @@ shrink_window (MotionAssimilation *self, int keep, GError **error)
 
     if (!result->in_window)
       continue;
-    if (motion_step_get_flow (step, &window->observer, window->threads, error))
-      result->field = make_field (self, window->observer.flow,
-          &step->guess[MOTION_FIELD_CONFIDENCE], error);
+    result->field = finish_step (self, step, error);
     result->in_window = false;
     memmove (window->steps, window->steps + 1,
         --window->count * sizeof (MotionAssimStep *));
-    if (!result->field || !start_background (self, step, error))
+    for (int i = 0; i < 2; i++)
+      motion_plane_add (
+          &window->background[i], 0, &step->vectors[MOTION_VECTOR_STATE][i], 1);
+    if (!result->field)
       return false;
   }
   return true;
@@ -232,38 +227,35 @@ static bool
 assimilate (MotionAssimilation *self, int level, double dt, GError **error)
 {
   MotionAssimWindow *window = &self->window;
-  MotionPair pair =
-      motion_frame_pair (&self->frames[EARLIER], &self->frames[LATER], level);
+  const MotionFrame *earlier = &self->frames[EARLIER],
+                    *later = &self->frames[LATER];
   bool follows = self->latest &&
-      MAX (dt / self->latest_dt, self->latest_dt / dt) < MAX_TIME_RATIO,
-       moved = true;
+      MAX (dt / self->latest_dt, self->latest_dt / dt) < MOTION_MAX_STEP_RATIO;
 
   if (self->latest && !follows)
     MOTION_LOG ("a new window: a step of %g s follows one of %g s", dt,
         self->latest_dt);
-  if (follows ? !shrink_window (self, self->params.window - 1, error)
+  if (follows ? !shrink_window (self, self->window.params.window - 1, error)
               : !end_window (self, error))
     return false;
 
   MotionAssimStep *step = unused_step (self);
-  motion_planes_swap (
-      step->guess, self->solver.levels[level], MOTION_FIELD_PLANES);
-  step->carried_share =
-      is_partial (&self->frames[EARLIER]) && is_partial (&self->frames[LATER])
-      ? LASTING_HOLE_SHARE
-      : 1;
-  step->time_ratio = follows ? dt / self->latest_dt : 1;
-  if (!motion_step_start (step, self->latest, &pair, dt, &self->params,
-          &window->observer, error) ||
-      (window->count == 0 && !start_background (self, step, error)))
+  MotionAssimGuess guess = {
+    .pair = motion_frame_pair (earlier, later, level),
+    .field = self->solver.levels[level],
+    .dt = dt,
+    .time_ratio = follows ? dt / self->latest_dt : 1,
+    .hole_lasts = is_partial (earlier) && is_partial (later),
+  };
+  if (!motion_step_start (step, self->latest, &guess, window, error))
     return false;
 
   window->steps[window->count++] = step;
-  for (int i = 0; i < self->params.iterations && moved; i++) {
-    if (!motion_window_improve (window, &moved, error)) {
-      window->count--;
-      return false;
-    }
+
+  motion_window_prepare (window);
+  for (int i = 0; i < window->params.iterations; i++) {
+    if (!motion_window_improve (window))
+      break;
   }
   self->latest = step;
   self->latest_dt = dt;
@@ -276,16 +268,13 @@ make_guess (
 {
   MotionDenseFlowParams params = motion_dense_flow_params_default ();
 
-  if (!motion_frame_extend (from, level, self->params.threads, error))
+  if (!motion_frame_extend (from, level, self->window.params.threads, error))
     return false;
-  if (self->params.method == MOTION_METHOD_HORN_SCHUNCK)
+  if (self->window.params.method == MOTION_METHOD_HORN_SCHUNCK)
     return motion_horn_schunck (&self->solver, from, &self->frames[LATER],
-        level, self->params.threads, error);
+        level, self->window.params.threads, error);
 
-  /* Time is less short here than on a live camera. */
-  params.patch_step = 3;
-  params.refinement = 3;
-  params.threads = self->params.threads;
+  params.threads = self->window.params.threads;
   return motion_dense_solve (
       &self->solver, from, &self->frames[LATER], level, &params, error);
 }
@@ -295,8 +284,8 @@ static bool
 is_cut (const MotionAssimilation *self, const MotionFrame *from, int level)
 {
   return motion_frames_are_unrelated (from, &self->frames[LATER],
-      self->solver.levels[level], self->params.downscale,
-      self->params.downscale);
+      self->solver.levels[level], self->window.params.downscale,
+      self->window.params.downscale);
 }
 
 /* A field of no motion. */
@@ -304,8 +293,7 @@ static bool
 add_still (
     MotionAssimilation *self, float confidence, Result *result, GError **error)
 {
-  MotionFieldLayout layout = motion_field_layout (self->frames[LATER].width,
-      self->frames[LATER].height, self->params.downscale);
+  MotionFieldLayout layout = field_layout (self);
 
   result->field = motion_field_pool_acquire (self->pool, &layout, error);
   for (int i = 0; result->field && i < MOTION_FIELD_PLANES; i++)
@@ -330,7 +318,8 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
 
   /* What the last picture lacks, the ones on either side of it may both show.
    */
-  if (self->window.count > 0 && from->known_share <= MAX_SHARE_FOR_BRIDGE) {
+  if (self->window.count > 0 && self->latest->has_holes &&
+      from->known_share <= MAX_SHARE_FOR_BRIDGE) {
     if (!make_guess (self, oldest, level, error))
       return false;
     if (is_cut (self, oldest, level))
@@ -339,8 +328,7 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
     MotionPair pair = motion_frame_pair (oldest, &self->frames[LATER], level);
     MOTION_LOG ("measuring the flow across the last frame's holes");
     if (!motion_step_bridge (self->latest, guess, &pair,
-            self->latest_dt / (self->latest_dt + dt), &self->window.observer,
-            self->params.threads, error))
+            self->latest_dt / (self->latest_dt + dt), &self->window, error))
       return false;
   }
 
@@ -348,9 +336,11 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
     return false;
   if (is_cut (self, from, level))
     return add_cut (self, result, error);
-  if (self->params.method == MOTION_METHOD_HORN_SCHUNCK) {
-    result->field =
-        make_field (self, guess, &guess[MOTION_FIELD_CONFIDENCE], error);
+  if (self->window.params.method == MOTION_METHOD_HORN_SCHUNCK) {
+    MotionFieldLayout layout = field_layout (self);
+
+    result->field = motion_field_pool_copy (self->pool, &layout, guess,
+        (MotionVec2){ layout.step_x, layout.step_y }, error);
     return result->field && end_window (self, error);
   }
   result->in_window = true;
@@ -369,8 +359,8 @@ add_frame (MotionAssimilation *self, const MotionImage *image, bool is_corrupt,
     double dt, int level, Result *result, GError **error)
 {
   if (!motion_frame_load_damaged (&self->frames[OLDEST], image,
-          self->params.missing_value, is_corrupt, level, self->params.threads,
-          error))
+          self->window.params.missing_value, is_corrupt, level,
+          self->window.params.threads, error))
     return false;
 
   MotionFrame loaded = self->frames[OLDEST];
@@ -404,14 +394,13 @@ motion_assimilation_push (MotionAssimilation *assimilation,
   if (!check_params (&settings, image, &level, error))
     return false;
   if (assimilation->latest &&
-      !(same_size && same_problem (&settings, &assimilation->params))) {
+      !(same_size && same_problem (&settings, &assimilation->window.params))) {
     MOTION_LOG (
         "a new window: the %s changed", same_size ? "settings" : "size");
     if (!end_window (assimilation, error))
       return false;
   }
-  assimilation->params = settings;
-  assimilation->window.threads = settings.threads;
+  assimilation->window.params = settings;
 
   bool added = same_size && condition == MOTION_FRAME_REPEATED
       ? add_repeat (assimilation, dt, &result, error)

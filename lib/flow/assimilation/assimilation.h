@@ -6,7 +6,7 @@
 #include "flow/inverse_search/dense_flow.h"
 
 struct MotionAssimilation {
-  MotionAssimilationParams params; /* Of the latest frame. */
+
   MotionFrame frames[3]; /* The latest last. */
   MotionDenseSolver solver;
   MotionFieldPool *pool;
@@ -15,7 +15,7 @@ struct MotionAssimilation {
   /* One result for each frame not yet popped, oldest first. Those still in the
    * window have no field yet; they are in the order of its steps. */
   GQueue results;
-  MotionAssimWindow window;
+  MotionAssimWindow window; /* Its params are the latest frame's. */
 
   MotionAssimStep *latest; /* What the next step evolves from, or NULL. */
   double latest_dt;

@@ -1,219 +1,246 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The evolution model and the covariances, forwards and as their adjoints. */
+/* The two priors: a field is smooth, and it evolves from the one before. Both
+ * have Cauchy's heavy tails, by iteratively reweighted least squares. */
 
 #include "flow/assimilation/window.h"
 
-#include "core/parallel.h"
+#include "image/blur.h"
 #include "image/resample.h"
 
-#define DIFFUSION_CELLS 0.7f /* How far the field spreads in a step. */
+#include <string.h>
+
+#define DIFFUSION_CELLS 0.7f /* How far the state spreads in a step. */
+
+/* S ties neighbouring cells of the state, and lets go of a step between them
+ * that is well above EDGE_STEP, in the field's cells. Steps that a strict model
+ * binds into one field each count S again, so each takes a small share of the
+ * tie that a lone field needs; that is why eddies survive. A model is half
+ * loose at this deviation, in the field's cells. */
+#define LONE_SMOOTHNESS 160.0f
+#define BOUND_SMOOTHNESS 12.0f
+#define LOOSE_DEVIATION 0.2f
+#define EDGE_STEP 0.02f
+
+/* Q^-1 = tie (1 / range^2 - Laplacian), Whittle's (1954) sparse stand-in for a
+ * Gaussian covariance. The correlation is about a half at a third of its range,
+ * and the variance about 1 / (2 tie); the tie is set a little looser. */
+#define RANGE_IN_WIDTHS 3.25f
+#define TIE_TIMES_VARIANCE 0.32f
+
+/* In deviations. A model error well above the first, or that steps by more than
+ * the second from cell to cell, is real: an object that speeds up, or an
+ * occlusion. */
+#define REAL_CHANGE 1.8f
+#define REAL_STEP 0.5f
+
+/* In pixels. Guesses jitter by this much however strict the model,
+ * which must not pass for real change. */
+#define GUESS_DEVIATION 0.06f
+
+/* A change over missing frames first shows where the pictures resume. It must
+ * be spread over the missing steps, not taken as real there. */
+#define HOLE_TOLERANCE 10.0f
 
 typedef struct {
-  MotionAssimWindow *window;
-  MotionControlVector vector;
+  const MotionAssimStep *step;
+  MotionPlane *target;
+  const MotionPlane *source;
+  const MotionPlane *minuend;
+} Evolution;
+
+typedef struct {
+  MotionAssimStep *step;
+  const MotionPlane *error;
+
+  int downscale;
+  float width; /* Of the model error, in the state's cells. */
+  MotionAssimVector vector;
 } Job;
 
-bool
-motion_control_start (MotionControl *control, const MotionPlane *shape,
-    float deviation, float width, GError **error)
-{
-  float energy = 0;
-
-  for (int i = 0; i < MOTION_CONTROL_VECTORS; i++) {
-    if (!motion_planes_resize (
-            control->vectors[i], 2, shape->width, shape->height, error))
-      return false;
-  }
-  if (!motion_planes_resize (
-          control->state, 2, shape->width, shape->height, error) ||
-      !motion_planes_resize (
-          control->adjoint, 2, shape->width, shape->height, error) ||
-      !motion_scratch_reserve (&control->scratch, 1,
-          2 * motion_blur_scratch_size (shape->width), error))
-    return false;
-
-  motion_plane_fill (&control->vectors[MOTION_CONTROL_VALUE][0], 0);
-  motion_plane_fill (&control->vectors[MOTION_CONTROL_VALUE][1], 0);
-
-  /* The root of a Gaussian covariance is a Gaussian narrower by the root of 2.
-   */
-  control->blur = motion_blur_gaussian (width / (float) G_SQRT2, 0);
-  for (int i = 0; i <= 2 * control->blur.radius; i++)
-    energy += motion_square (control->blur.weights[i]);
-  control->gain = deviation / energy;
-  control->is_uneven = false;
-  return true;
-}
-
-void
-motion_control_clear (MotionControl *control)
-{
-  for (int i = 0; i < MOTION_CONTROL_VECTORS; i++)
-    motion_planes_clear (control->vectors[i], 2);
-  motion_planes_clear (control->state, 2);
-  motion_planes_clear (control->adjoint, 2);
-  motion_plane_clear (&control->looseness);
-  motion_scratch_clear (&control->scratch);
-}
-
 static void
-diffuse (const MotionAssimStep *step, MotionPlane *target,
-    const MotionPlane *source, MotionPlane *spare, void *scratch)
+diffuse (MotionAssimStep *step, MotionPlane *target, const MotionPlane *source)
 {
   MotionBlur blur = motion_blur_gaussian (DIFFUSION_CELLS, 0);
 
-  motion_plane_blur (spare, source, &blur, step->time_ratio, scratch);
-  motion_plane_add (target, 1, spare, 1);
+  motion_plane_blur (
+      target, source, &blur, step->time_ratio, step->work.rows.data);
 }
 
 /* Semi-Lagrangian: each value is an average of old ones, so none can grow. */
-void
-motion_step_evolve (const MotionAssimStep *step, MotionPlane *target,
-    const MotionPlane *source, MotionPlane *spare, void *scratch)
+static float
+transport_row (void *data, int y, const MotionGridRows *rows)
 {
-  if (step->evolution == MOTION_EVOLUTION_DIFFUSION) {
-    diffuse (step, target, source, spare, scratch);
+  const Evolution *job = data;
+  MotionWarpRow row = motion_warp_row (job->step->path, 1, y);
+
+  rows->image->warp (rows->spare, NULL,
+      (const float *[]){ job->source[0].data, job->source[1].data }, 2, &row,
+      row.width);
+  for (int i = 0; i < 2; i++)
+    rows->image->mix (motion_plane_row (&job->target[i], y),
+        (const float *[]){
+            motion_plane_row (&job->minuend[i], y), rows->spare[i] },
+        (const float[]){ 1, -job->step->time_ratio }, 2, row.width);
+  return 0;
+}
+
+/* target = minuend - M source. */
+static void
+subtract_evolved (MotionAssimStep *step, MotionEvolution evolution,
+    MotionPlane target[2], const MotionPlane minuend[2],
+    const MotionPlane source[2])
+{
+  if (evolution == MOTION_EVOLUTION_TRANSPORT) {
+    motion_grid_for_rows (&step->work, target, transport_row,
+        &(Evolution){ step, target, source, minuend });
     return;
   }
-
-  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
-  const float *origin = source->data;
-  float *carried = scratch;
-  for (int y = 0; y < target->height; y++) {
-    MotionWarpRow row = motion_warp_row (step->path, 1, y);
-    float *out = motion_plane_row (target, y);
-
-    kernels->warp (&carried, NULL, &origin, 1, &row, target->width);
-    kernels->mix (out, (const float *[]){ out, carried },
-        (const float[]){ 1, step->time_ratio }, 2, target->width);
+  for (int i = 0; i < 2; i++) {
+    diffuse (step, &target[i], &source[i]);
+    motion_plane_add (&target[i], -1, &minuend[i], 1);
   }
 }
 
-/* Gives each value back to the four cells that it was read from. */
+/* target -= M' source. It spoils the step's MODEL_ERROR. */
 static void
-evolve_adjoint (const MotionAssimStep *step, MotionPlane *target,
-    const MotionPlane *source, MotionPlane *spare, void *scratch)
+subtract_adjoint (MotionAssimStep *step, MotionEvolution evolution,
+    MotionPlane target[2], const MotionPlane source[2])
 {
-  if (step->evolution == MOTION_EVOLUTION_DIFFUSION) {
-    diffuse (step, target, source, spare, scratch);
-    return;
-  }
+  MotionPlane *spare = step->vectors[MOTION_VECTOR_MODEL_ERROR];
 
-  const int width = source->width, height = source->height;
-  const ptrdiff_t stride = target->stride;
-  const float ratio = step->time_ratio;
-  for (int y = 0; y < height; y++) {
-    const float *values = motion_plane_row (source, y),
-                *u = motion_plane_row (&step->path[0], y),
-                *v = motion_plane_row (&step->path[1], y);
-
-    for (int x = 0; x < width; x++) {
-      float from_x = motion_clamp (x + u[x], 0, width - 1),
-            from_y = motion_clamp (y + v[x], 0, height - 1);
-      int left = (int) from_x, top = (int) from_y;
-      float *corner = target->data + top * stride + left;
-      float lower = ratio * values[x] * (from_y - top),
-            upper = ratio * values[x] - lower, right = from_x - left;
-
-      corner[0] += upper - upper * right;
-      corner[1] += upper * right;
-      corner[stride] += lower - lower * right;
-      corner[stride + 1] += lower * right;
+  if (evolution == MOTION_EVOLUTION_DIFFUSION) {
+    for (int i = 0; i < 2; i++) {
+      diffuse (step, spare, &source[i]);
+      motion_plane_add (&target[i], 1, spare, -1);
     }
+    return;
+  }
+  for (int y = 0; y < source->height; y++) {
+    MotionWarpRow row = motion_warp_row (step->path, 1, y);
+
+    step->work.kernels->scatter (MOTION_ROWS2 (target, 0),
+        MOTION_CONST_ROWS2 (source, y), -step->time_ratio, &row, row.width);
   }
 }
 
-static void *
-component_scratch (const MotionControl *control, int component)
+/* v[k] - M v[k - 1], in MODEL_ERROR unless it is v[k] itself. */
+static const MotionPlane *
+find_model_error (MotionAssimWindow *window, int k, MotionAssimVector v)
 {
-  return control->scratch.data +
-      component * motion_blur_scratch_size (control->state->width);
+  MotionAssimStep *step = window->steps[k];
+  MotionPlane *error = step->vectors[MOTION_VECTOR_MODEL_ERROR];
+
+  if (!step->follows || (k == 0 && v != MOTION_VECTOR_STATE))
+    return step->vectors[v];
+  subtract_evolved (step, window->params.evolution, error, step->vectors[v],
+      k > 0 ? window->steps[k - 1]->vectors[v] : window->background);
+  return error;
 }
 
+/* Ties each cell of row `y` to the next ones, by Cauchy's weight of the steps
+ * in `field`: `gain` times `trust`, and half that at a step of `step`. */
 static void
-loosen (const MotionControl *control, MotionPlane *plane)
+tie_row (const MotionAssimKernels *kernels, MotionPlane *ties,
+    const MotionPlane field[2], const float *trust, float gain, float step,
+    int y)
 {
-  for (int y = 0; control->is_uneven && y < plane->height; y++) {
-    for (int x = 0; x < plane->width; x++)
-      motion_plane_row (plane, y)[x] *=
-          motion_plane_row (&control->looseness, y)[x];
-  }
+  const float *const *here = MOTION_CONST_ROWS2 (field, y);
+  float *right = motion_plane_row (&ties[MOTION_TIE_RIGHT], y),
+        *down = motion_plane_row (&ties[MOTION_TIE_DOWN], y),
+        scale = 1 / motion_square (step);
+  int width = field->width;
+
+  kernels->attenuate (right, trust, gain, here,
+      (const float *[]){ here[0] + 1, here[1] + 1 }, scale, width);
+  kernels->attenuate (down, trust, y + 1 < field->height ? gain : 0, here,
+      MOTION_CONST_ROWS2 (field, y + 1), scale, width);
+  right[-1] = right[width - 1] = 0;
+  if (y == 0)
+    memset (down - ties->stride, 0, width * sizeof (float));
 }
 
-/* A task for each component of each control. */
-static void
-spread_controls (void *data, int task, int end, int worker)
+static float
+weigh_row (void *data, int y, const MotionGridRows *rows)
 {
   const Job *job = data;
-  MotionControl *control = motion_window_control (job->window, task / 2);
+  MotionAssimStep *step = job->step;
+  const MotionPlane *error = job->error;
+  float bound = 1 / (1 + motion_square (step->deviation / LOOSE_DEVIATION));
 
-  motion_plane_blur (&control->state[task % 2],
-      &control->vectors[job->vector][task % 2], &control->blur, control->gain,
-      component_scratch (control, task % 2));
-  loosen (control, &control->state[task % 2]);
-}
+  tie_row (rows->kernels, step->smoothness, step->vectors[MOTION_VECTOR_STATE],
+      NULL, motion_lerp (LONE_SMOOTHNESS, BOUND_SMOOTHNESS, bound), EDGE_STEP,
+      y);
+  if (!step->follows)
+    return 0;
 
-static void
-run_forward (void *data, int component, int end, int worker)
-{
-  MotionAssimWindow *window = ((const Job *) data)->window;
-  MotionControl *background = &window->background;
+  const float *trust = motion_plane_row (&step->trust, y);
+  float tie = TIE_TIMES_VARIANCE / motion_square (step->deviation),
+        usual = hypotf (step->deviation, GUESS_DEVIATION / job->downscale) *
+      (step->borders_hole ? HOLE_TOLERANCE : 1);
 
-  motion_plane_add (&window->steps[0]->model_error.state[component], 1,
-      &background->state[component], 1);
-  for (int k = 1; k < window->count; k++)
-    motion_step_evolve (window->steps[k],
-        &window->steps[k]->model_error.state[component],
-        &window->steps[k - 1]->model_error.state[component],
-        &background->adjoint[component],
-        component_scratch (background, component));
+  tie_row (
+      rows->kernels, step->precision, error, trust, tie, REAL_STEP * usual, y);
+  rows->kernels->attenuate (
+      motion_plane_row (&step->precision[MOTION_TIE_OWN], y), trust,
+      tie / motion_square (RANGE_IN_WIDTHS * job->width),
+      MOTION_CONST_ROWS2 (error, y), NULL,
+      1 / motion_square (REAL_CHANGE * usual), error->width);
+  return 0;
 }
 
 void
-motion_window_forward (MotionAssimWindow *window, MotionControlVector from)
+motion_window_weigh_priors (MotionAssimWindow *window, int k)
 {
-  Job job = { window, from };
+  const MotionAssimilationParams *params = &window->params;
+  MotionAssimStep *step = window->steps[k];
+  float width = k > 0 ? params->model_width : params->background_width;
 
-  motion_parallel_for (
-      window->threads, 2 * (window->count + 1), 1, spread_controls, &job);
-  motion_parallel_for (window->threads, 2, 1, run_forward, &job);
+  motion_grid_for_rows (&step->work, step->smoothness, weigh_row,
+      &(Job){ step, find_model_error (window, k, MOTION_VECTOR_STATE),
+          params->downscale, width / (2 * params->downscale) });
 }
 
-static void
-run_backward (void *data, int component, int end, int worker)
-{
-  MotionAssimWindow *window = ((const Job *) data)->window;
-  MotionControl *background = &window->background;
-
-  for (int k = window->count - 1; k > 0; k--)
-    evolve_adjoint (window->steps[k],
-        &window->steps[k - 1]->model_error.adjoint[component],
-        &window->steps[k]->model_error.adjoint[component],
-        &background->adjoint[component],
-        component_scratch (background, component));
-  motion_plane_add (&background->adjoint[component], 0,
-      &window->steps[0]->model_error.adjoint[component], 1);
-}
-
-static void
-gather_controls (void *data, int task, int end, int worker)
+static float
+apply_row (void *data, int y, const MotionGridRows *rows)
 {
   const Job *job = data;
-  MotionControl *control = motion_window_control (job->window, task / 2);
+  MotionAssimStep *step = job->step;
+  const MotionPlane *v = step->vectors[job->vector];
+  float *const *adjoint =
+      MOTION_ROWS2 (step->vectors[MOTION_VECTOR_ADJOINT], y);
+  const float *smoothness[MOTION_TIES] = {
+    motion_plane_row (&step->smoothness[MOTION_TIE_RIGHT], y),
+    motion_plane_row (&step->smoothness[MOTION_TIE_DOWN], y)
+  };
+  float sum = 0;
 
-  loosen (control, &control->adjoint[task % 2]);
-  motion_plane_blur (&control->vectors[job->vector][task % 2],
-      &control->adjoint[task % 2], &control->blur, control->gain,
-      component_scratch (control, task % 2));
+  if (step->follows)
+    sum = rows->kernels->apply_ties (adjoint, NULL,
+        MOTION_CONST_ROWS3 (step->precision, y),
+        MOTION_CONST_ROWS2 (job->error, y), v->stride, v->width);
+  return sum +
+      rows->kernels->apply_ties (
+          MOTION_ROWS2 (step->vectors[MOTION_VECTOR_PRODUCT], y),
+          step->follows ? (const float *const *) adjoint : NULL, smoothness,
+          MOTION_CONST_ROWS2 (v, y), v->stride, v->width);
+}
+
+double
+motion_window_apply_priors (
+    MotionAssimWindow *window, int k, MotionAssimVector v)
+{
+  MotionAssimStep *step = window->steps[k];
+
+  return motion_grid_for_rows (&step->work, step->smoothness, apply_row,
+      &(Job){ step, find_model_error (window, k, v), .vector = v });
 }
 
 void
-motion_window_backward (MotionAssimWindow *window, MotionControlVector to)
+motion_window_add_adjoint (MotionAssimWindow *window, int k)
 {
-  Job job = { window, to };
-
-  motion_parallel_for (window->threads, 2, 1, run_backward, &job);
-  motion_parallel_for (
-      window->threads, 2 * (window->count + 1), 1, gather_controls, &job);
+  if (k + 1 < window->count)
+    subtract_adjoint (window->steps[k + 1], window->params.evolution,
+        window->steps[k]->vectors[MOTION_VECTOR_PRODUCT],
+        window->steps[k + 1]->vectors[MOTION_VECTOR_ADJOINT]);
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "support/decisions.h"
 #include "support/footage.h"
 #include "support/suite.h"
 
@@ -116,53 +117,112 @@ dot (const MotionPlane a[2], const MotionPlane b[2])
   return sum;
 }
 
+/* a' (A b) = b' (A a) only if the backward pass is the forward one's adjoint.
+ */
 START_TEST (the_adjoint_passes_the_dot_product_test)
 {
   g_autoptr (MotionAssimilation) assimilation =
       start_window (_i, MOTION_OBSERVATION_NONLINEAR, HOLE);
   MotionAssimWindow *window = &assimilation->window;
-  double forward = 0, scale = 0;
+  const MotionAssimVector vectors[] = { MOTION_VECTOR_CHANGE,
+    MOTION_VECTOR_DIRECTION };
+  double across[2] = { 0 }, along = 0, energy = 0;
   MotionRandom random;
 
   motion_random_init (&random, 1);
-  for (int i = 0; i <= window->count; i++)
-    randomize (
-        motion_window_control (window, i)->vectors[MOTION_CONTROL_DIRECTION],
-        &random);
-  motion_window_forward (window, MOTION_CONTROL_DIRECTION);
-  for (int k = 0; k < window->count; k++) {
-    MotionControl *control = &window->steps[k]->model_error;
+  for (int k = 0; k < 2 * window->count; k++)
+    randomize (window->steps[k / 2]->vectors[vectors[k % 2]], &random);
+  for (int i = 0; i < 2; i++) {
+    for (int k = 0; k < window->count; k++)
+      energy += motion_window_apply_priors (window, k, vectors[i]);
+    for (int k = 0; k < window->count; k++) {
+      MotionAssimStep *step = window->steps[k];
 
-    randomize (control->adjoint, &random);
-    forward += dot (control->state, control->adjoint);
-    scale += dot (control->state, control->state);
+      motion_window_add_adjoint (window, k);
+      along +=
+          dot (step->vectors[MOTION_VECTOR_PRODUCT], step->vectors[vectors[i]]);
+      across[i] += dot (
+          step->vectors[MOTION_VECTOR_PRODUCT], step->vectors[vectors[!i]]);
+    }
   }
-  motion_window_backward (window, MOTION_CONTROL_PRODUCT);
-  ck_assert_double_eq_tol (motion_window_dot (window, MOTION_CONTROL_DIRECTION,
-                               MOTION_CONTROL_PRODUCT),
-      forward, 1e-4 * sqrt (scale));
+  ck_assert_double_eq_tol (across[0], across[1], 1e-4 * fabs (across[0]));
+  ck_assert_double_eq_tol (along, energy, 1e-5 * energy);
 }
 END_TEST
 
-/* With warping, the gradient uses central differences where the cost
- * interpolates. */
+static float
+enlarge_and_dot (void *data, int y, const MotionGridRows *rows)
+{
+  const MotionPlane *const *planes = data;
+
+  motion_grid_enlarge_row (rows->spare[0], planes[0], y, rows);
+  return rows->kernels->dot (
+      rows->spare[0], motion_plane_row (planes[1], y), planes[1]->width);
+}
+
+START_TEST (gathering_is_the_adjoint_of_enlarging)
+{
+  const int width = (int[]){ 1, 2, 17, 32 }[_i],
+            height = (int[]){ 2, 1, 64, 51 }[_i];
+  MotionPlane fine[2] = { 0 }, coarse[2] = { 0 }, gathered[2] = { 0 };
+  MotionGridWork work = { 0 };
+  MotionRandom random;
+  double forward = 0;
+
+  ck_assert (motion_planes_resize (fine, 2, width, height, NULL) &&
+      motion_planes_resize (
+          coarse, 2, (width + 1) / 2, (height + 1) / 2, NULL) &&
+      motion_planes_resize (gathered, 2, coarse->width, coarse->height, NULL) &&
+      motion_grid_work_reserve (&work, fine, 1, NULL));
+  motion_random_init (&random, 1);
+  randomize (fine, &random);
+  randomize (coarse, &random);
+  for (int i = 0; i < 2; i++)
+    forward += motion_grid_for_rows (&work, fine, enlarge_and_dot,
+        (MotionPlane *[]){ &coarse[i], &fine[i] });
+  motion_grid_gather_planes (&work, gathered, 2, fine, 1);
+  ck_assert_double_eq_tol (dot (gathered, coarse), forward, 1e-3);
+
+  motion_planes_clear (fine, 2);
+  motion_planes_clear (coarse, 2);
+  motion_planes_clear (gathered, 2);
+  motion_grid_work_clear (&work);
+}
+END_TEST
+
+/* Along the whole gradient, and along the newest pictures' share of it, lest
+ * the priors hide that. */
 START_TEST (the_gradient_agrees_with_finite_differences)
 {
-  const float step = 0.002f;
   g_autoptr (MotionAssimilation) assimilation =
-      start_window (MOTION_EVOLUTION_TRANSPORT, _i, INTACT);
+      start_window (MOTION_EVOLUTION_TRANSPORT, _i % 2, _i < 4 ? INTACT : HOLE);
   MotionAssimWindow *window = &assimilation->window;
+  double slope = 0, length = 0;
 
-  motion_window_gradient (window, MOTION_CONTROL_CHANGE);
+  motion_window_gradient (window);
+  for (int k = 0; k < window->count; k++) {
+    MotionAssimStep *step = window->steps[k];
+    MotionPlane *change = step->vectors[MOTION_VECTOR_CHANGE];
+    const MotionPlane *gradient = step->vectors[MOTION_VECTOR_GRADIENT];
 
-  double slope =
-      motion_window_dot (window, MOTION_CONTROL_CHANGE, MOTION_CONTROL_CHANGE);
-  ck_assert (motion_window_move (window, step, NULL));
+    for (int i = 0; i < 2; i++) {
+      if (_i / 2 == 1)
+        motion_plane_add (&change[i], 0,
+            &step->observation.fit[MOTION_FIT_GRADIENT + i],
+            k + 1 == window->count);
+      else
+        motion_plane_add (&change[i], 0, &gradient[i], 1);
+    }
+    slope += dot (change, gradient);
+    length += dot (change, change);
+  }
+
+  float share = 0.3f / sqrt (length);
+  motion_window_move (window, share);
   double ahead = motion_window_cost (window);
-  ck_assert (motion_window_move (window, -2 * step, NULL));
+  motion_window_move (window, -2 * share);
   ck_assert_double_eq_tol (
-      (ahead - motion_window_cost (window)) / (2 * step) / slope, 1,
-      _i == MOTION_OBSERVATION_LINEAR ? 0.002 : 0.1);
+      (ahead - motion_window_cost (window)) / (2 * share) / slope, 1, 0.002);
 }
 END_TEST
 
@@ -175,9 +235,8 @@ START_TEST (the_cost_falls_and_nothing_diverges_in_100_iterations)
   double start = motion_window_cost (&assimilation->window), last = start;
 
   for (int i = 0; i < 100; i++) {
-    bool moved;
+    motion_window_improve (&assimilation->window);
 
-    ck_assert (motion_window_improve (&assimilation->window, &moved, NULL));
     double cost = motion_window_cost (&assimilation->window);
     ck_assert_double_le (cost, last * (1 + 1e-6));
     last = cost;
@@ -246,6 +305,27 @@ START_TEST (a_cut_starts_a_new_window)
     ck_assert (frame != 0 || field_mean_confidence (a) == 0);
     ck_assert (frame <= 0 || fields_are_identical (a, b));
   }
+}
+END_TEST
+
+START_TEST (holes_cuts_and_new_windows_are_logged)
+{
+  g_autoptr (MotionScene) scene = footage_scene (1), other = footage_scene (2);
+  g_autoptr (Decisions) decisions = decisions_listen ();
+  g_autoptr (MotionAssimilation) assimilation = start_window (
+      MOTION_EVOLUTION_TRANSPORT, MOTION_OBSERVATION_NONLINEAR, HOLE);
+
+  assert_decided (decisions, "25.0% of the frame is missing");
+  assert_decided (decisions, "across the last frame's holes");
+  push (assimilation, scene, N_FRAMES, 1, INTACT, NULL);
+  push (assimilation, other, 0, 1, INTACT, NULL);
+  assert_decided (decisions, "a cut ends the window");
+  push (assimilation, other, 1, 1, INTACT, NULL);
+
+  MotionAssimilationParams params = motion_assimilation_params_default ();
+  params.window = 2;
+  push (assimilation, other, 2, 1, INTACT, &params);
+  assert_decided (decisions, "the settings changed");
 }
 END_TEST
 
@@ -337,7 +417,8 @@ add_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, the_adjoint_passes_the_dot_product_test, 0, 2);
   tcase_add_loop_test (
-      tests, the_gradient_agrees_with_finite_differences, 0, 2);
+      tests, the_gradient_agrees_with_finite_differences, 0, 6);
+  tcase_add_loop_test (tests, gathering_is_the_adjoint_of_enlarging, 0, 4);
   tcase_add_test (tests, the_cost_falls_and_nothing_diverges_in_100_iterations);
   tcase_add_test (
       tests, assimilation_beats_its_guess_and_horn_schunck_on_noise);
@@ -346,6 +427,7 @@ add_tests (TCase *tests)
   tcase_add_test (
       tests, a_lasting_hole_follows_its_surroundings_and_hides_no_cut);
   tcase_add_test (tests, a_cut_starts_a_new_window);
+  tcase_add_test (tests, holes_cuts_and_new_windows_are_logged);
   tcase_add_test (tests, a_reset_leaves_nothing_behind);
   tcase_add_test (
       tests, too_large_a_window_is_refused_before_any_pixel_is_read);
