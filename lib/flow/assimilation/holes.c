@@ -20,26 +20,44 @@
  * ever. The rest comes from the guess, which follows the surroundings. */
 #define LASTING_HOLE_SHARE 0.6f
 
+static void
+multiply (
+    const MotionGridWork *work, MotionPlane *target, const MotionPlane *factor)
+{
+  for (int y = 0; y < target->height; y++)
+    work->kernels->multiply (motion_plane_row (target, y),
+        motion_plane_row (target, y), motion_plane_row (factor, y),
+        target->width);
+}
+
 bool
 motion_holes_find (MotionAssimWork *work, const MotionPair *pair,
-    const MotionPlane flow[2], GError **error)
+    const MotionPlane flow[2], const MotionAssimStep *previous,
+    float time_ratio, GError **error)
 {
   MotionBlur margin = motion_blur_gaussian (MARGIN_CELLS, 0);
   MotionPlane *both = &work->spare;
+  int threads = work->grid.threads;
 
   if (!motion_plane_resize (&work->known, flow->width, flow->height, error) ||
-      !motion_plane_resize (both, flow->width, flow->height, error))
+      !motion_plane_resize (both, flow->width, flow->height, error) ||
+      !motion_planes_resize (work->flow, 2, flow->width, flow->height, error))
     return false;
 
-  if (pair->second_known)
-    motion_plane_warp (
-        both, NULL, pair->second_known, flow, 1, work->grid.threads);
-  else
+  if (previous)
+    motion_step_get_flow (previous, work->flow, 1, &work->grid);
+  if (pair->second_known) {
+    /* What goes into a hole may find a false match outside it, so the place
+     * where it was heading must be known as well. */
+    motion_plane_warp (both, NULL, pair->second_known, flow, 1, threads);
+    motion_plane_warp (&work->known, NULL, pair->second_known,
+        previous ? work->flow : flow, previous ? time_ratio : 0, threads);
+    multiply (&work->grid, both, &work->known);
+  } else {
     motion_plane_fill (both, 1);
-  for (int y = 0; pair->first_known && y < both->height; y++)
-    work->grid.kernels->multiply (motion_plane_row (both, y),
-        motion_plane_row (both, y), motion_plane_row (pair->first_known, y),
-        both->width);
+  }
+  if (pair->first_known)
+    multiply (&work->grid, both, pair->first_known);
 
   motion_plane_blur (&work->known, both, &margin, 1, work->grid.rows.data);
   for (int y = 0; y < both->height; y++) {
@@ -78,16 +96,6 @@ keep_some_confidence (MotionPlane *confidence)
   }
 }
 
-static bool
-get_flow (MotionAssimWork *work, const MotionAssimStep *step, GError **error)
-{
-  if (!motion_planes_resize (
-          work->flow, 2, step->detail->width, step->detail->height, error))
-    return false;
-  motion_step_get_flow (step, work->flow, 1, &work->grid);
-  return true;
-}
-
 bool
 motion_holes_fill (MotionAssimWork *work, const MotionAssimGuess *guess,
     const MotionAssimStep *previous, MotionEvolution evolution, GError **error)
@@ -102,8 +110,7 @@ motion_holes_fill (MotionAssimWork *work, const MotionAssimGuess *guess,
     keep_some_confidence (confidence);
     return true;
   }
-  if (!get_flow (work, previous, error) ||
-      !motion_planes_resize (
+  if (!motion_planes_resize (
           work->path, 2, confidence->width, confidence->height, error))
     return false;
 
@@ -138,17 +145,15 @@ gain_row (void *data, int y, const MotionGridRows *rows)
   return 0;
 }
 
-bool
+void
 motion_holes_bridge (MotionAssimWork *work, MotionAssimStep *step,
-    const MotionPlane bridge[MOTION_FIELD_PLANES], float share, GError **error)
+    const MotionPlane bridge[MOTION_FIELD_PLANES], float share)
 {
   /* The flow so far has the last step's speed, and the bridge gives the mean
    * speed of this step and the next. At a steady acceleration, this step's is
    * in between. */
   float reach = 2 * share / (1 + share);
 
-  if (!get_flow (work, step, error))
-    return false;
   motion_grid_for_rows (&work->grid, &work->known, gain_row,
       (MotionPlane *[]){ &work->known, &step->known });
   for (int i = 0; i < 2; i++)
@@ -156,5 +161,4 @@ motion_holes_bridge (MotionAssimWork *work, MotionAssimStep *step,
   fill (&step->confidence, &bridge[MOTION_FIELD_CONFIDENCE], BRIDGED_CONFIDENCE,
       &work->known, reach);
   keep_some_confidence (&step->confidence);
-  return true;
 }

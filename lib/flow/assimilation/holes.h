@@ -8,17 +8,20 @@
 #include "flow/assimilation/step.h"
 
 /* Sets `work->known`: how far both pictures of `pair` show each cell and its
- * surroundings, from 0 to 1, if `flow` relates them. */
+ * surroundings, from 0 to 1, if `flow` relates them. Sets `work->flow` to that
+ * of `previous`, which may be NULL; the pair lasts `time_ratio` times as long.
+ * The other two functions go on from here. */
 bool motion_holes_find (MotionAssimWork *work, const MotionPair *pair,
-    const MotionPlane flow[2], GError **error);
+    const MotionPlane flow[2], const MotionAssimStep *previous,
+    float time_ratio, GError **error);
 
 /* Where `work->known` is low, the guess becomes the previous step's flow,
- * evolved, and loses confidence. `previous` may be NULL. */
+ * evolved, and loses confidence. */
 bool motion_holes_fill (MotionAssimWork *work, const MotionAssimGuess *guess,
     const MotionAssimStep *previous, MotionEvolution evolution, GError **error);
 
-/* Leaves the step's flow, with `bridge` mixed into its holes, in `work->flow`,
- * and sets `work->known`, which on entry is the bridge's, to 1 less how far it
- * was mixed in. The arguments are those of motion_step_bridge. */
-bool motion_holes_bridge (MotionAssimWork *work, MotionAssimStep *step,
-    const MotionPlane bridge[MOTION_FIELD_PLANES], float share, GError **error);
+/* Mixes `bridge` into `work->flow` where it shows what the step's own pictures
+ * lack, and leaves `work->known` low just there. The arguments are those of
+ * motion_step_bridge. */
+void motion_holes_bridge (MotionAssimWork *work, MotionAssimStep *step,
+    const MotionPlane bridge[MOTION_FIELD_PLANES], float share);

@@ -210,7 +210,8 @@ motion_step_start (MotionAssimStep *step, MotionAssimStep *previous,
       !resize_work (window, pair->first, error))
     return false;
   if (step->has_holes &&
-      !(motion_holes_find (work, pair, guess->field, error) &&
+      !(motion_holes_find (
+            work, pair, guess->field, previous, guess->time_ratio, error) &&
           motion_holes_fill (
               work, guess, previous, window->params.evolution, error) &&
           halve (&step->known, &work->known, &work->grid, error)))
@@ -237,9 +238,10 @@ motion_step_bridge (MotionAssimStep *step,
   MotionAssimObservation *seen = &step->observation;
   MotionPlane *weight = &seen->bridge_weight;
 
-  if (!motion_holes_find (work, pair, bridge, error) ||
-      !motion_holes_bridge (work, step, bridge, share, error) ||
-      !set_flow (step, work->flow, window, error) ||
+  if (!motion_holes_find (work, pair, bridge, step, 1 / share, error))
+    return false;
+  motion_holes_bridge (work, step, bridge, share);
+  if (!set_flow (step, work->flow, window, error) ||
       !halve (weight, &work->known, &work->grid, error) ||
       !motion_planes_resize (
           seen->bridge, 2, weight->width, weight->height, error))

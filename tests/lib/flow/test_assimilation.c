@@ -5,6 +5,7 @@
 #include "support/suite.h"
 
 #include "flow/assimilation/assimilation.h"
+#include "flow/assimilation/holes.h"
 #include "image/resample.h"
 
 #include <motion/random.h>
@@ -285,6 +286,26 @@ START_TEST (flow_is_carried_through_missing_pixels)
 }
 END_TEST
 
+START_TEST (a_match_that_escapes_a_hole_is_not_believed)
+{
+  g_autoptr (MotionAssimilation) assimilation = start_window (
+      MOTION_EVOLUTION_TRANSPORT, MOTION_OBSERVATION_NONLINEAR, INTACT);
+  MotionAssimWork *work = &assimilation->window.work;
+  MotionPlane known = { 0 }, *flow = assimilation->solver.levels[1];
+
+  ck_assert (motion_plane_resize (&known, flow->width, flow->height, NULL));
+  motion_plane_fill (&known, 1);
+  for (int y = 40; y < 80; y++)
+    memset (motion_plane_row (&known, y) + 40, 0, 40 * sizeof (float));
+  motion_plane_fill (&flow[0], 45);
+  ck_assert (motion_holes_find (work, &(MotionPair){ .second_known = &known },
+      flow, assimilation->latest, 1, NULL));
+  ck_assert_float_eq (motion_plane_sample (&work->known, 60, 60), 0);
+  ck_assert_float_eq (motion_plane_sample (&work->known, 100, 60), 1);
+  motion_plane_clear (&known);
+}
+END_TEST
+
 START_TEST (a_cut_starts_a_new_window)
 {
   g_autoptr (MotionScene) before = footage_scene (2), scene = footage_scene (1);
@@ -426,6 +447,7 @@ add_tests (TCase *tests)
       tests, flow_is_carried_through_missing_pixels, HOLE, DROPPED + 1);
   tcase_add_test (
       tests, a_lasting_hole_follows_its_surroundings_and_hides_no_cut);
+  tcase_add_test (tests, a_match_that_escapes_a_hole_is_not_believed);
   tcase_add_test (tests, a_cut_starts_a_new_window);
   tcase_add_test (tests, holes_cuts_and_new_windows_are_logged);
   tcase_add_test (tests, a_reset_leaves_nothing_behind);
