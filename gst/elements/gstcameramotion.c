@@ -18,7 +18,7 @@
 
 #include "gstmotionelements.h"
 
-#include "base/gstmotionfilter.h"
+#include "base/gstmotionexclude.h"
 
 #include <motion/egomotion.h>
 
@@ -28,6 +28,7 @@ G_DECLARE_FINAL_TYPE (
 struct _GstCameraMotion {
   GstMotionFilter parent;
   MotionEgomotionParams params;
+  GstMotionExclude exclude;
 
   MotionEgomotion *egomotion;
 };
@@ -57,6 +58,11 @@ gst_camera_motion_process (
   MotionEgomotionParams params = self->params;
   GST_OBJECT_UNLOCK (self);
 
+  if (!gst_motion_exclude_update (&self->exclude, filter, &frame->image, error))
+    return FALSE;
+
+  params.exclude = self->exclude.zones;
+  params.n_exclude = self->exclude.n_zones;
   params.threads = frame->threads;
   if (!motion_egomotion_process (
           self->egomotion, &frame->image, &known, &params, &motion, error))
@@ -73,6 +79,7 @@ gst_camera_motion_reset (GstMotionFilter *filter)
 {
   GstCameraMotion *self = GST_CAMERA_MOTION (filter);
 
+  gst_motion_text_touch (&self->exclude.text, self);
   if (self->egomotion)
     motion_egomotion_reset (self->egomotion);
   else
@@ -87,6 +94,13 @@ gst_camera_motion_release (GstMotionFilter *filter)
 }
 
 static void
+gst_camera_motion_finalize (GObject *object)
+{
+  gst_motion_exclude_clear (&GST_CAMERA_MOTION (object)->exclude);
+  G_OBJECT_CLASS (parent_class)->finalize (object);
+}
+
+static void
 gst_camera_motion_class_init (GstCameraMotionClass *klass)
 {
   GstMotionFilterClass *filter_class = GST_MOTION_FILTER_CLASS (klass);
@@ -97,6 +111,7 @@ gst_camera_motion_class_init (GstCameraMotionClass *klass)
       "Camera motion", "Filter/Analyzer/Video",
       "Measures the motion of the background, and finds scene cuts",
       GST_MOTION_AUTHOR);
+  G_OBJECT_CLASS (klass)->finalize = gst_camera_motion_finalize;
   filter_class->process = gst_camera_motion_process;
   filter_class->reset = gst_camera_motion_reset;
   filter_class->release = gst_camera_motion_release;
@@ -109,6 +124,8 @@ gst_camera_motion_class_init (GstCameraMotionClass *klass)
           gst_camera_motion_model_get_type (),
           motion_egomotion_params_default ().model,
           GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (
+      klass, GstCameraMotion, exclude.text, gst_motion_param_spec_exclude ());
 }
 
 static void

@@ -399,6 +399,14 @@ gst_motion_test_src_class_init (GstMotionTestSrcClass *klass)
       g_param_spec_float ("noise", "Noise",
           "Standard deviation of added noise, in grey levels of 255", 0, 255, 0,
           GST_MOTION_PARAM_PLAYING));
+
+  /**
+   * GstMotionTestSrc:shake:
+   *
+   * Has the camera tremble as in a hand. The truth follows it.
+   *
+   * Since: 1.1
+   */
   GST_MOTION_BIND (klass, GstMotionTestSrc, shake,
       g_param_spec_float ("shake", "Shake",
           "Standard deviation of the camera's shake along x and y, in pixels",

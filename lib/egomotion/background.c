@@ -4,14 +4,27 @@
 
 #include <motion/random.h>
 
+#include "core/log.h"
+
+#include <float.h>
 #include <string.h>
 
 #define MAX_LAYERS 3
 #define SAMPLES 12 /* For each layer. */
 #define LAYER_STEPS 3
 #define POLISH_STEPS 4
-#define LAYER_TOLERANCE 0.25f /* Pixels. */
-#define MIN_TOLERANCE 0.04f /* The bias of bilinear interpolation. */
+#define SUFFICIENT_SHARE \
+  0.8f /* Of the votes; no sample could do much better. */
+#define MIN_TOLERANCE 0.04f /* Pixels: the bias of bilinear interpolation. */
+
+/* Parallax and the skew of a rolling shutter grow with the motion. */
+#define TOLERANCE_AT_REST 0.5 /* Pixels. */
+#define TOLERANCE_SHARE 0.07
+#define MAX_TOLERANCE 3.0
+
+/* In tolerances: a model that is fixed less well is never used. */
+#define MAX_DEVIATION 2
+#define MAX_SHIFT_DEVIATION 4
 
 typedef struct {
   MotionCorrespondence pairs[MOTION_MAX_CELLS]; /* Those with a vote. */
@@ -20,12 +33,19 @@ typedef struct {
   MotionVec2 corner;
 } Voters;
 
+float
+motion_background_tolerance (const double h[9])
+{
+  return fmin (hypot (TOLERANCE_AT_REST, TOLERANCE_SHARE * hypot (h[2], h[5])),
+      MAX_TOLERANCE);
+}
+
 static void
 gather (Voters *voters, const MotionCells *grid, float tolerance)
 {
   voters->count = 0;
   voters->corner = (MotionVec2){ grid->size.x / 2, grid->size.y / 2 };
-  for (int i = 0; i < grid->columns * grid->rows; i++) {
+  for (int i = 0; i < motion_cells_count (grid); i++) {
     if (grid->cells[i].vote > 0)
       voters->pairs[voters->count++] = grid->cells[i];
   }
@@ -109,7 +129,7 @@ sample_consensus (Voters *voters, MotionRandom *random, double h[9])
   for (int i = 0; i < voters->count; i++)
     cumulative[i] = total += voters->pairs[i].vote;
 
-  for (int i = 0; i < SAMPLES && best < 0.8f * total; i++) {
+  for (int i = 0; i < SAMPLES && best < SUFFICIENT_SHARE * total; i++) {
     MotionCorrespondence sample[4];
     int size = i % 2 ? 4 : 2;
     double candidate[9];
@@ -157,7 +177,7 @@ motion_background_find (const MotionCells *grid, double h[9])
   double guess[9], best = 0;
   float best_votes = 0;
 
-  gather (&all, grid, LAYER_TOLERANCE);
+  gather (&all, grid, motion_background_tolerance (h) / 2);
   rest = all;
   motion_random_init (&random, 0);
   memcpy (guess, h, sizeof guess);
@@ -184,32 +204,77 @@ motion_background_find (const MotionCells *grid, double h[9])
 
 /* The root mean square of what the agreeing cells miss by, along one axis. */
 static float
-typical_miss (Voters *voters, const double h[9], float tolerance)
+typical_miss (const Voters *voters)
 {
-  float sum = 0, weights = 1e-6f;
+  float sum = 0, weights = FLT_MIN;
 
-  poll (voters, h);
   for (int i = 0; i < voters->count; i++) {
     const MotionCorrespondence *pair = &voters->pairs[i];
-    float a = voters->agreement[i], weight = pair->vote * a * a;
+    float a = voters->agreement[i];
 
-    sum += pair->vote * a * 4 * (1 - a);
-    weights += weight * motion_cell_information (pair);
+    /* a^2 d^2, since a = c / (c + d^2). */
+    sum += pair->vote * MOTION_HALF_AGREEMENT * a * (1 - a);
+    weights += pair->vote * a * a * motion_cell_information (pair);
   }
   return sqrtf (sum / weights);
 }
 
-void
-motion_background_polish (const MotionCells *grid, double h[9], MotionFit *fit)
+/* The tolerance follows the misses down, so that a thing that moves only a
+ * little against a clean background is still told from it. */
+static void
+polish (const MotionCells *grid, double h[9], MotionFit *fit)
 {
-  float tolerance = LAYER_TOLERANCE;
+  float most = motion_background_tolerance (h);
   Voters voters;
 
-  gather (&voters, grid, tolerance);
+  gather (&voters, grid, most / 2);
+
+  /* A few cells may agree closely by chance, or because their tiles overlap. */
+  float least =
+      motion_max (most / sqrtf (1 + poll (&voters, h)), MIN_TOLERANCE);
+
   for (int step = 0; step < POLISH_STEPS; step++) {
-    tolerance = motion_clamp (typical_miss (&voters, h, tolerance),
-        MIN_TOLERANCE, MOTION_BACKGROUND_TOLERANCE);
-    gather (&voters, grid, tolerance);
+    gather (&voters, grid, motion_clamp (typical_miss (&voters), least, most));
     reweigh (&voters, h, fit);
   }
+}
+
+static MotionBackgroundFit
+solve (const MotionFit *fit, MotionWarpModel model)
+{
+  MotionBackgroundFit result = { model, { 1, 0, 0, 0, 1, 0, 0, 0, 1 },
+    INFINITY };
+
+  if (model != MOTION_WARP_NONE)
+    motion_fit_solve (fit, model, result.h, &result.deviation);
+  return result;
+}
+
+/* A model that is fixed to within the tolerance stands. One that is not must
+ * differ from the next simpler by more than its own noise would. */
+MotionBackgroundFit
+motion_background_fit (
+    const MotionCells *grid, double h[9], MotionWarpModel richest)
+{
+  MotionFit fit;
+
+  polish (grid, h, &fit);
+
+  float tolerance = motion_background_tolerance (h);
+  MotionBackgroundFit rich = solve (&fit, richest);
+
+  while (rich.model != MOTION_WARP_NONE && !(rich.deviation < tolerance)) {
+    MotionBackgroundFit simple = solve (&fit, rich.model + 1);
+    int most =
+        simple.model == MOTION_WARP_NONE ? MAX_SHIFT_DEVIATION : MAX_DEVIATION;
+
+    if (rich.deviation < most * tolerance &&
+        (isinf (simple.deviation) ||
+            motion_fit_distance (&fit, rich.h, simple.h) > 2 * rich.deviation))
+      break;
+    MOTION_LOG ("no %s: the background fixes its corners only to %.3g px",
+        motion_warp_model_name (rich.model), rich.deviation * grid->pixel_size);
+    rich = simple;
+  }
+  return rich;
 }

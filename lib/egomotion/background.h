@@ -6,15 +6,21 @@
 
 #include "egomotion/cells.h"
 
-/* Pixels by which a background may miss its homography through parallax, a
+/* Pixels by which a background may miss the homography `h`, through parallax, a
  * rolling shutter or the lens. */
-#define MOTION_BACKGROUND_TOLERANCE 0.5f
+float motion_background_tolerance (const double h[9]);
 
 /* Replaces the guess `h` with the homography of the layer that covers and spans
  * the most of the picture, by the cells' votes. */
 void motion_background_find (const MotionCells *grid, double h[9]);
 
-/* Fits `h` as closely as its layer allows, and leaves the equations in `fit`.
- */
-void motion_background_polish (
-    const MotionCells *grid, double h[9], MotionFit *fit);
+typedef struct {
+  MotionWarpModel model;
+  double h[9]; /* In that model. */
+  double deviation; /* Of where it puts the picture's corners. */
+} MotionBackgroundFit;
+
+/* Fits `h` as closely as its layer allows. Returns the best warp, up to the
+ * model `richest`, that the layer's cells fix. */
+MotionBackgroundFit motion_background_fit (
+    const MotionCells *grid, double h[9], MotionWarpModel richest);

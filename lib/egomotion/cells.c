@@ -5,10 +5,7 @@
 #define CELLS 336 /* 24 by 14 in a wide picture. */
 #define MAX_CELLS_ALONG 64
 #define COARSE_SIDE 8
-#define MIN_PITCH                                             \
-  6.0f /* Pixels of a level; closer tiles would say the same. \
-        */
-#define MIN_TOP_SIDE 16
+#define MIN_PITCH 6.0f /* Pixels of a level; closer tiles say the same. */
 #define COARSE_PRECISION 0.25f /* Pixels of the level. */
 #define FINE_PRECISION 0.1f
 
@@ -16,20 +13,21 @@
  * fewer independent samples than pixels. */
 #define INDEPENDENT_SHARE 0.4f
 
-/* A level, counted from the pyramids' first. */
+/* In blur or noise, a tile of a coarser level sees more. It is tried where the
+ * last left a larger deviation than this, in that one's pixels. */
+#define FINE_LEVELS 3
+#define GOOD_DEVIATION 0.25f
+
+/* Less moves no pixel of a tile by a tenth, and is not worth sampling for. */
+#define MIN_DEFORMATION 0.01
+
 typedef struct {
+  const MotionFramePair *pair;
   MotionTileSearch search;
   float scale; /* The size of its pixels. */
   MotionVec2 size; /* Of the picture. */
+  float independent; /* The share of a tile's information that counts. */
 } Level;
-
-static int
-top_level (const MotionPyramid *pyramid)
-{
-  const MotionPlane *plane = &pyramid->levels[pyramid->first];
-
-  return motion_pyramid_depth (plane->width, plane->height, MIN_TOP_SIDE) - 1;
-}
 
 static void
 lay_out (MotionCells *grid, MotionVec2 size, float scale)
@@ -50,14 +48,15 @@ cell_centre (const MotionCells *grid, int column, int row)
 }
 
 void
-motion_cells_init (MotionCells *grid, const MotionPyramid *pyramid)
+motion_cells_init (MotionCells *grid, const MotionFramePair *pair)
 {
-  const MotionPlane *plane = &pyramid->levels[pyramid->first];
+  const MotionPlane *plane = pair->first;
 
   lay_out (grid, (MotionVec2){ plane->width, plane->height }, 1);
+  grid->pixel_size = pair->pixel_size;
   if (MIN (plane->width, plane->height) < COARSE_SIDE + 2)
     grid->columns = grid->rows = 0;
-  for (int i = 0; i < grid->columns * grid->rows; i++) {
+  for (int i = 0; i < motion_cells_count (grid); i++) {
     MotionVec2 centre =
         cell_centre (grid, i % grid->columns, i / grid->columns);
 
@@ -76,16 +75,17 @@ motion_cells_locate (const MotionCells *grid, MotionVec2 position)
 }
 
 static Level
-open_level (MotionPyramidPair pair, int level, int side, float precision)
+open_level (const MotionFramePair *pair, int level, int side, float precision)
 {
-  const MotionPlane *first = &pair.first->levels[pair.first->first];
-
-  return (Level){ { .kernels = motion_tile_kernels (motion_cpu ()),
-                      .first = first + level,
-                      .second = &pair.second->levels[pair.first->first + level],
-                      .side = side,
-                      .precision = precision },
-    1 << level, { first->width, first->height } };
+  return (Level){ pair,
+    { .kernels = motion_tile_kernels (motion_cpu ()),
+        .first = &pair->first[level],
+        .second = &pair->second[level],
+        .side = side,
+        .unreliable = pair->unreliable,
+        .precision = precision },
+    1 << level, { pair->first->width, pair->first->height },
+    level > 0 ? INDEPENDENT_SHARE : 1 };
 }
 
 /* Starts a search for the tile nearest to `centre` that lies on whole pixels
@@ -130,21 +130,38 @@ guess_warp (Level *level, const double h[9], MotionVec2 from)
   guess (level, &(MotionCorrespondence){ from, motion_warp_point (h, from) });
 }
 
+/* The pyramid's filter spreads an edge by a pixel more on every side. */
+static bool
+is_excluded (const Level *level, MotionVec2 shift)
+{
+  const MotionTileSearch *tile = &level->search;
+  float unit = level->scale * level->pair->pixel_size;
+
+  return motion_frame_pair_excludes (level->pair,
+      (MotionRect){ (tile->left + shift.x - 1) * unit,
+          (tile->top + shift.y - 1) * unit, (tile->side + 2) * unit,
+          (tile->side + 2) * unit });
+}
+
 static MotionCorrespondence
 measure (const Level *level, MotionVec2 from)
 {
-  MotionTileMatch match = motion_tile_find (&level->search);
-  float scale = level->scale;
-  float gain = scale > 1 ? INDEPENDENT_SHARE / (scale * scale) : 1;
+  MotionTileMatch match = { level->search.guesses[0] };
+  float scale = level->scale, gain = level->independent / (scale * scale);
 
+  if (!is_excluded (level, (MotionVec2){ 0 }))
+    match = motion_tile_find (&level->search);
+  if (is_excluded (level, match.shift))
+    gain = 0;
   return (MotionCorrespondence){ from,
     { from.x + scale * match.shift.x, from.y + scale * match.shift.y },
     { gain * match.information.xx, gain * match.information.xy,
         gain * match.information.yy } };
 }
 
-/* The cell over `from`, then those right of it and below: at the edge of a
- * thing, the nearest may have followed the wrong side. */
+/* The cell over `from`, which at the edge of a thing may have followed the
+ * wrong side; then those right of it and below. This level gives the other two.
+ */
 static void
 guess_from_above (Level *level, const MotionCells *above, MotionVec2 from)
 {
@@ -163,7 +180,7 @@ guess_from_above (Level *level, const MotionCells *above, MotionVec2 from)
 static bool
 is_mostly_measured (const MotionCells *grid)
 {
-  int count = grid->columns * grid->rows, measured = 0;
+  int count = motion_cells_count (grid), measured = 0;
 
   for (int i = 0; i < count; i++)
     measured += motion_cell_information (&grid->cells[i]) > 0;
@@ -171,10 +188,10 @@ is_mostly_measured (const MotionCells *grid)
 }
 
 void
-motion_cells_track (MotionCells *grid, MotionPyramidPair pair,
+motion_cells_track (MotionCells *grid, const MotionFramePair *pair,
     const double expected[9], const MotionCells *hints)
 {
-  int top = top_level (pair.first), last = MIN (top, 1);
+  int top = pair->top, last = MIN (top, 1);
   MotionCells above = *hints;
 
   if (is_mostly_measured (hints))
@@ -203,72 +220,54 @@ motion_cells_track (MotionCells *grid, MotionPyramidPair pair,
   }
 }
 
-void
-motion_cells_refine (
-    MotionCells *grid, MotionPyramidPair pair, const double h[9])
+static bool
+is_deformed (const double j[4])
 {
-  bool is_roomy =
-      motion_min (grid->size.x, grid->size.y) >= 4 * MOTION_TILE_MAX_SIDE;
-  Level level = open_level (
-      pair, 0, is_roomy ? MOTION_TILE_MAX_SIDE : COARSE_SIDE, FINE_PRECISION);
+  return MAX (fabs (j[0] - 1) + fabs (j[1]), fabs (j[2]) + fabs (j[3] - 1)) >
+      MIN_DEFORMATION;
+}
+
+/* Keeps the better of the old measurement and the new. */
+static void
+refine_cell (Level *level, MotionCorrespondence *cell, const double h[9])
+{
+  MotionVec2 from = place_tile (level, cell->from);
   double jacobian[4];
 
-  level.search.jacobian = jacobian;
-  for (int i = 0; i < grid->columns * grid->rows; i++) {
-    MotionCorrespondence *cell = &grid->cells[i];
-    MotionVec2 from = place_tile (&level, cell->from);
+  motion_warp_jacobian (h, from, jacobian);
+  if (is_deformed (jacobian))
+    level->search.jacobian = jacobian;
+  guess_if_measured (level, cell);
+  guess_warp (level, h, from);
 
-    motion_warp_jacobian (h, from, jacobian);
-    guess_if_measured (&level, cell);
-    guess_warp (&level, h, from);
+  MotionCorrespondence fresh = measure (level, from);
 
-    /* In blur or noise, the coarser level may have seen more. */
-    MotionCorrespondence finer = measure (&level, from);
-    if (motion_cell_information (&finer) >= motion_cell_information (cell))
-      *cell = finer;
-  }
+  level->search.jacobian = NULL;
+  if (motion_cell_information (&fresh) > motion_cell_information (cell))
+    *cell = fresh;
 }
 
-/* Of the steps between neighbouring pixels, where the pictures overlap. */
-static float
-slope_correlation (const MotionPlane *a, const MotionPlane *b, int dx, int dy)
+void
+motion_cells_refine (
+    MotionCells *grid, const MotionFramePair *pair, const double h[9])
 {
-  float product = 0, energy = 1;
+  /* A tile must be small beside the picture. */
+  int room = (int) motion_min (grid->size.x, grid->size.y) / 4;
+  int side = room >= MOTION_TILE_MAX_SIDE ? MOTION_TILE_MAX_SIDE : COARSE_SIDE;
+  float enough = INFINITY;
 
-  for (int y = MAX (-dy, 0); y < a->height - MAX (dy, 0) - 1; y++) {
-    const float *p = motion_plane_row (a, y),
-                *q = motion_plane_row (b, y + dy) + dx;
+  for (int index = 0;
+       index == 0 || (index < FINE_LEVELS && side << index <= room); index++) {
+    Level level = open_level (pair, index, side, FINE_PRECISION);
 
-    for (int x = MAX (-dx, 0); x < a->width - MAX (dx, 0) - 1; x++) {
-      float px = p[x + 1] - p[x], py = p[x + a->stride] - p[x];
-      float qx = q[x + 1] - q[x], qy = q[x + b->stride] - q[x];
-
-      product += 2 * (px * qx + py * qy);
-      energy += px * px + py * py + qx * qx + qy * qy;
+    /* Tiles that overlap would count the same pixels again. */
+    level.independent *= motion_min (1,
+        grid->size.x * grid->size.y / motion_cells_count (grid) /
+            motion_square (side << index));
+    for (int i = 0; i < motion_cells_count (grid); i++) {
+      if (motion_cell_information (&grid->cells[i]) < enough)
+        refine_cell (&level, &grid->cells[i], h);
     }
+    enough = 2 / motion_square (GOOD_DEVIATION * level.scale);
   }
-  return product / energy;
-}
-
-MotionVec2
-motion_find_large_shift (MotionPyramidPair pair)
-{
-  Level level = open_level (pair, top_level (pair.first), 0, 0);
-  const MotionPlane *a = level.search.first, *b = level.search.second;
-  int reach_x = MIN (a->width / 3, MIN_TOP_SIDE),
-      reach_y = MIN (a->height / 3, MIN_TOP_SIDE);
-  MotionVec2 shift = { 0 };
-  float best = 0;
-
-  for (int dy = -reach_y; dy <= reach_y; dy++) {
-    for (int dx = -reach_x; dx <= reach_x; dx++) {
-      float correlation = slope_correlation (a, b, dx, dy);
-
-      if (correlation > best) {
-        best = correlation;
-        shift = (MotionVec2){ dx * level.scale, dy * level.scale };
-      }
-    }
-  }
-  return shift;
 }

@@ -5,8 +5,8 @@
 #include "core/log.h"
 #include "core/params.h"
 #include "egomotion/background.h"
-#include "field/cut.h"
-#include "geometry/rect.h"
+#include "egomotion/cut.h"
+#include "egomotion/hints.h"
 
 #include <string.h>
 
@@ -23,18 +23,15 @@
 #define FOREGROUND_VOTE 0.25f
 #define MEMORY_RATE 0.2f /* A frame. */
 
-/* Pixels at the picture's corners. A model that the cells fix less well than
- * this gives way to a simpler one. */
-#define MAX_DEVIATION 0.5
-#define MAX_SHIFT_DEVIATION 2.0
-
 /* With less of the picture in agreement, look further, and then for a cut. */
 #define DOUBTFUL_SUPPORT 0.15f
 
-#define PARALLAX_TOLERANCE 1.5f
-#define HINT_INFORMATION 16.0f /* A quarter of a pixel. */
-#define MIN_HINT_CONFIDENCE 0.25f
-#define CUT_TEST_CELLS 16
+/* Fewer can agree by chance, in noise. */
+#define MIN_CELLS 3
+
+/* In the background's tolerances: what is further off is a thing that moves. */
+#define FOREGROUND_MISS 2
+#define PARALLAX_MISS 3
 
 struct MotionEgomotion {
   MotionFrame previous;
@@ -42,13 +39,14 @@ struct MotionEgomotion {
   bool keeps_reference;
   MotionEgomotionParams params;
 
+  MotionFramePair pair;
   MotionCells hints;
   MotionCells grid;
   double warp[9]; /* The background's, in the grid's coordinates. */
   float quality[MOTION_MAX_CELLS];
   float foreground[MOTION_MAX_CELLS]; /* Of late, from 0 to 1. */
   int n_usable; /* Cells that are not excluded. */
-  MotionPlane flow[2]; /* For the test for a cut. */
+  MotionCutTest cut_test;
 
   MotionCameraMotion result;
   MotionBackgroundVector vectors[MOTION_MAX_CELLS];
@@ -74,7 +72,7 @@ motion_egomotion_free (MotionEgomotion *egomotion)
 
   motion_frame_clear (&egomotion->previous);
   motion_frame_clear (&egomotion->current);
-  motion_planes_clear (egomotion->flow, 2);
+  motion_cut_test_clear (&egomotion->cut_test);
   g_free (egomotion);
 }
 
@@ -88,32 +86,6 @@ motion_egomotion_reset (MotionEgomotion *egomotion)
   egomotion->grid.columns = egomotion->grid.rows = 0;
 }
 
-static int
-count_cells (const MotionEgomotion *self)
-{
-  return self->grid.columns * self->grid.rows;
-}
-
-static float
-pixel_size (const MotionEgomotion *self)
-{
-  return 1 << self->current.pyramid.first;
-}
-
-static MotionVec2
-to_frame (const MotionEgomotion *self, MotionVec2 p)
-{
-  return (MotionVec2){ (p.x + self->grid.size.x / 2) * pixel_size (self) - 0.5f,
-    (p.y + self->grid.size.y / 2) * pixel_size (self) - 0.5f };
-}
-
-static MotionVec2
-to_grid (const MotionEgomotion *self, MotionVec2 p)
-{
-  return (MotionVec2){ (p.x + 0.5f) / pixel_size (self) - self->grid.size.x / 2,
-    (p.y + 0.5f) / pixel_size (self) - self->grid.size.y / 2 };
-}
-
 static void
 forget_background (MotionEgomotion *self)
 {
@@ -122,73 +94,20 @@ forget_background (MotionEgomotion *self)
   memset (self->foreground, 0, sizeof self->foreground);
 }
 
-static void
-add_hint (MotionEgomotion *self, MotionVec2 from, MotionVec2 shift)
-{
-  MotionCorrespondence hint = { to_grid (self, from),
-    to_grid (self, (MotionVec2){ from.x + shift.x, from.y + shift.y }),
-    { HINT_INFORMATION, 0, HINT_INFORMATION } };
-  MotionCorrespondence *cell =
-      &self->hints.cells[motion_cells_locate (&self->hints, hint.from)];
-  MotionVec2 size = self->hints.size;
-
-  /* The comparisons also keep out what is not finite. */
-  if (motion_cell_information (cell) == 0 && fabsf (hint.from.x) < size.x &&
-      fabsf (hint.from.y) < size.y && fabsf (hint.to.x) < size.x &&
-      fabsf (hint.to.y) < size.y)
-    *cell = hint;
-}
-
-/* One to a cell, so that a crowd of corners counts for no more than its area.
- */
-static void
-take_hints (MotionEgomotion *self, const MotionRecord *known)
-{
-  self->hints = self->grid;
-  if (!known || known->width != self->current.width ||
-      known->height != self->current.height)
-    return;
-
-  for (size_t i = 0; i < known->n_points; i++) {
-    const MotionPoint *p = &known->points[i];
-
-    if (p->age > 0 && p->state == MOTION_STATE_TRACKED)
-      add_hint (self, (MotionVec2){ p->x - p->dx, p->y - p->dy },
-          (MotionVec2){ p->dx, p->dy });
-  }
-  for (int i = 0; known->flow && i < count_cells (self); i++) {
-    MotionVec2 from = to_frame (self, self->grid.cells[i].from);
-    float confidence;
-    MotionVec2 shift =
-        motion_field_sample (known->flow, from.x, from.y, &confidence);
-
-    if (confidence >= MIN_HINT_CONFIDENCE)
-      add_hint (self, from, shift);
-  }
-}
-
 static bool
 is_excluded (const MotionEgomotion *self, MotionVec2 position)
 {
-  float side = MOTION_TILE_MAX_SIDE * pixel_size (self);
-  MotionVec2 centre = to_frame (self, position);
-  MotionRect tile = motion_rect_around (
-      (MotionVec2){ centre.x + 0.5f, centre.y + 0.5f }, side, side);
+  MotionVec2 pixel = motion_cells_to_frame (&self->grid, position);
 
-  for (size_t i = 0; i < self->params.n_exclude; i++) {
-    MotionRect common = motion_rect_common (tile, self->params.exclude[i]);
-
-    if (common.width > 0 && common.height > 0)
-      return true;
-  }
-  return false;
+  return motion_frame_pair_excludes (
+      &self->pair, (MotionRect){ pixel.x, pixel.y, 1, 1 });
 }
 
 static void
 give_votes (MotionEgomotion *self)
 {
   self->n_usable = 0;
-  for (int i = 0; i < count_cells (self); i++) {
+  for (int i = 0; i < motion_cells_count (&self->grid); i++) {
     MotionCorrespondence *cell = &self->grid.cells[i];
     MotionSymmetric2 w =
         motion_information_within (cell->information, VOTING_DEVIATION);
@@ -206,15 +125,17 @@ give_votes (MotionEgomotion *self)
 /* Sets how well each cell agrees with the background, and returns the share of
  * the picture that does. */
 static float
-find_support (const MotionEgomotion *self, float tolerance, float *agreement)
+find_support (const MotionEgomotion *self, float tolerances, float *agreement)
 {
   MotionCorrespondence loose[MOTION_MAX_CELLS];
   float sum = 0;
 
-  motion_correspondences_loosen (
-      loose, self->grid.cells, count_cells (self), tolerance);
-  motion_fit_agreement (self->warp, loose, count_cells (self), agreement);
-  for (int i = 0; i < count_cells (self); i++)
+  motion_correspondences_loosen (loose, self->grid.cells,
+      motion_cells_count (&self->grid),
+      tolerances * motion_background_tolerance (self->warp));
+  motion_fit_agreement (
+      self->warp, loose, motion_cells_count (&self->grid), agreement);
+  for (int i = 0; i < motion_cells_count (&self->grid); i++)
     sum += self->quality[i] * agreement[i];
   return sum / MAX (self->n_usable, 1);
 }
@@ -226,38 +147,41 @@ vote (MotionEgomotion *self)
 
   give_votes (self);
   motion_background_find (&self->grid, self->warp);
-  return find_support (self, MOTION_BACKGROUND_TOLERANCE, agreement);
+  return find_support (self, 1, agreement);
 }
 
 static float
-search (MotionEgomotion *self, MotionPyramidPair pair)
+search (MotionEgomotion *self, const MotionCells *hints)
 {
-  motion_cells_track (&self->grid, pair, self->warp, &self->hints);
+  motion_cells_track (&self->grid, &self->pair, self->warp, hints);
   vote (self);
-  motion_cells_refine (&self->grid, pair, self->warp);
+  motion_cells_refine (&self->grid, &self->pair, self->warp);
   return vote (self);
 }
 
-/* Searches again from the best shift of the whole picture, and keeps the better
- * of the two results. */
+/* Searches again from the best shift of the whole picture, if that is news, and
+ * keeps the better of the two results. */
 static float
-search_further (MotionEgomotion *self, MotionPyramidPair pair, float support)
+search_further (MotionEgomotion *self, float support)
 {
-  MotionVec2 shift = motion_find_large_shift (pair);
-  MotionCells first_grid = self->grid, hints = self->hints;
+  MotionVec2 shift = motion_frame_pair_find_shift (&self->pair);
+  float top_pixel = 1 << self->pair.top;
+
+  if (hypot (shift.x - self->warp[2], shift.y - self->warp[5]) < top_pixel)
+    return support;
+
+  MotionCells first_grid = self->grid, start;
   double first_warp[9];
 
   memcpy (first_warp, self->warp, sizeof first_warp);
   memcpy (self->warp, (double[]){ 1, 0, shift.x, 0, 1, shift.y, 0, 0, 1 },
       sizeof self->warp);
-  motion_cells_init (&self->hints, pair.first);
-  for (int i = 0; i < count_cells (self); i++)
-    self->hints.cells[i].to =
-        motion_warp_point (self->warp, self->hints.cells[i].from);
+  motion_cells_init (&start, &self->pair);
+  for (int i = 0; i < motion_cells_count (&start); i++)
+    start.cells[i].to = motion_warp_point (self->warp, start.cells[i].from);
 
-  float further = search (self, pair);
+  float further = search (self, &start);
 
-  self->hints = hints;
   if (further > support) {
     MOTION_LOG ("a wider search raised the support from %.0f%% to %.0f%%",
         100 * support, 100 * further);
@@ -269,55 +193,51 @@ search_further (MotionEgomotion *self, MotionPyramidPair pair, float support)
   return support;
 }
 
-static bool
-is_cut (MotionEgomotion *self)
+/* Here a cell that was foreground has almost no say, since a thing often moves
+ * with the background for a moment. */
+static void
+fit_background (MotionEgomotion *self, float support)
 {
-  float step =
-      (float) MAX (self->current.width, self->current.height) / CUT_TEST_CELLS;
+  MotionCells clean = self->grid;
 
-  for (int y = 0; y < CUT_TEST_CELLS; y++) {
-    for (int x = 0; x < CUT_TEST_CELLS; x++) {
-      MotionVec2 from = to_grid (self,
-          (MotionVec2){ motion_min ((x + 0.5f) * step, self->current.width),
-              motion_min ((y + 0.5f) * step, self->current.height) });
-      MotionVec2 to = motion_warp_point (self->warp, from);
-
-      motion_plane_row (&self->flow[0], y)[x] = to.x - from.x;
-      motion_plane_row (&self->flow[1], y)[x] = to.y - from.y;
-    }
+  if (support * self->n_usable <=
+      motion_min (MIN_CELLS, self->n_usable / 4.0f)) {
+    MOTION_LOG (
+        "no motion: only %.1f cells agree on one", support * self->n_usable);
+    return;
   }
-  return motion_frames_are_unrelated (
-      &self->previous, &self->current, self->flow, step, pixel_size (self));
+  for (int i = 0; i < motion_cells_count (&clean); i++)
+    clean.cells[i].vote = self->quality[i] *
+        motion_square (motion_square (1 - self->foreground[i]));
+
+  MotionBackgroundFit fit =
+      motion_background_fit (&clean, self->warp, self->params.model);
+  MotionVec2 centre = motion_cells_to_frame (&clean, (MotionVec2){ 0 });
+  float doubt = fit.deviation / motion_background_tolerance (self->warp);
+  MotionCameraMotion *result = &self->result;
+
+  motion_warp_change_frame (fit.h,
+      (double[]){ clean.pixel_size, clean.pixel_size },
+      (double[]){ centre.x, centre.y });
+  memcpy (result->homography, fit.h, sizeof fit.h);
+  result->model = fit.model;
+  result->confidence = sqrtf (motion_min (support, 1)) / (1 + doubt * doubt);
 }
 
-/* Fits the richest model that the background's cells fix. */
+/* The points or the flow may come from something that saw more than the pixels
+ * show. */
 static void
-choose_model (MotionEgomotion *self, float support)
+fit_hints (MotionEgomotion *self)
 {
-  MotionCameraMotion *result = &self->result;
-  MotionFit fit;
+  self->grid = self->hints;
+  forget_background (self);
 
-  motion_background_polish (&self->grid, self->warp, &fit);
-  for (MotionWarpModel model = self->params.model; model < MOTION_WARP_NONE;
-       model++) {
-    double h[9], deviation = INFINITY, size = pixel_size (self);
-    MotionVec2 centre = to_frame (self, (MotionVec2){ 0 });
+  float support = vote (self);
 
-    if (!motion_fit_solve (&fit, model, h, &deviation) ||
-        deviation > (model == MOTION_WARP_TRANSLATION ? MAX_SHIFT_DEVIATION
-                                                      : MAX_DEVIATION)) {
-      MOTION_LOG ("no %s: %.0f%% of the picture agrees, which fixes its "
-                  "corners only to %.2g px",
-          motion_warp_model_name (model), 100 * support, deviation * size);
-      continue;
-    }
-    motion_warp_change_frame (
-        h, (double[]){ size, size }, (double[]){ centre.x, centre.y });
-    memcpy (result->homography, h, sizeof h);
-    result->model = model;
-    result->confidence = sqrtf (motion_min (support, 1)) /
-        (1 + motion_square (deviation / MAX_DEVIATION));
-    return;
+  if (support > 0) {
+    MOTION_LOG ("the pixels fix no motion, so the points or flow that were "
+                "given are used alone");
+    fit_background (self, support);
   }
 }
 
@@ -326,8 +246,8 @@ remember_foreground (MotionEgomotion *self)
 {
   float agreement[MOTION_MAX_CELLS];
 
-  find_support (self, MOTION_BACKGROUND_TOLERANCE, agreement);
-  for (int i = 0; i < count_cells (self); i++)
+  find_support (self, FOREGROUND_MISS, agreement);
+  for (int i = 0; i < motion_cells_count (&self->grid); i++)
     self->foreground[i] = motion_lerp (
         self->foreground[i], 1 - agreement[i], MEMORY_RATE * self->quality[i]);
 }
@@ -336,53 +256,69 @@ static void
 export_vectors (MotionEgomotion *self)
 {
   float agreement[MOTION_MAX_CELLS];
+  bool is_known = self->result.model != MOTION_WARP_NONE;
+  float tolerance = PARALLAX_MISS * motion_background_tolerance (self->warp);
 
-  find_support (self, PARALLAX_TOLERANCE, agreement);
-  for (int i = 0; i < count_cells (self); i++) {
+  find_support (self, PARALLAX_MISS, agreement);
+  for (int i = 0; i < motion_cells_count (&self->grid); i++) {
     const MotionCorrespondence *cell = &self->grid.cells[i];
     MotionVec2 to = motion_warp_point (self->warp, cell->from);
     MotionVec2 miss = { cell->to.x - to.x, cell->to.y - to.y };
     MotionSymmetric2 w =
-        motion_information_within (cell->information, PARALLAX_TOLERANCE);
-    float prior = motion_square (PARALLAX_TOLERANCE);
+        motion_information_within (cell->information, tolerance);
+    float prior = motion_square (tolerance);
 
     /* The posterior mean, with the homography as the prior. */
     to.x += prior * (w.xx * miss.x + w.xy * miss.y);
     to.y += prior * (w.xy * miss.x + w.yy * miss.y);
-    self->vectors[i] = (MotionBackgroundVector){ to_frame (self, cell->from),
-      to_frame (self, to), self->quality[i],
-      self->result.model == MOTION_WARP_NONE
-          ? 0
-          : cell->vote * motion_square (agreement[i]) };
+
+    MotionBackgroundVector *vector = &self->vectors[i];
+
+    vector->from = motion_cells_to_frame (&self->grid, cell->from);
+    vector->to = motion_cells_to_frame (&self->grid, to);
+    vector->quality = self->quality[i];
+    vector->weight = is_known ? cell->vote * motion_square (agreement[i]) : 0;
   }
 }
 
-static void
-measure (MotionEgomotion *self, const MotionRecord *known)
+static bool
+measure (MotionEgomotion *self, const MotionRecord *known, GError **error)
 {
-  MotionPyramidPair pair = { &self->previous.pyramid, &self->current.pyramid };
-
+  self->pair = motion_frame_pair_survey (&self->previous.pyramid,
+      &self->current.pyramid, self->params.exclude, self->params.n_exclude);
   self->result = motion_camera_motion_none ();
-  motion_cells_init (&self->grid, pair.first);
-  if (count_cells (self) == 0) {
+  motion_cells_init (&self->grid, &self->pair);
+  if (motion_cells_count (&self->grid) == 0) {
     MOTION_LOG ("no motion: the picture is too small to measure");
-    return;
+    return true;
   }
-  take_hints (self, known);
+  self->hints = self->grid;
+  if (known && known->width == self->current.width &&
+      known->height == self->current.height)
+    motion_hints_take (&self->hints, known);
 
-  float support = search (self, pair);
+  float support = search (self, &self->hints);
+  bool is_cut = false;
 
   if (support < DOUBTFUL_SUPPORT)
-    support = search_further (self, pair, support);
-  self->result.cut = support < DOUBTFUL_SUPPORT && is_cut (self);
-  if (!self->result.cut)
-    choose_model (self, support);
+    support = search_further (self, support);
+  if (support < DOUBTFUL_SUPPORT &&
+      !motion_cut_test_run (&self->cut_test, &self->previous, &self->current,
+          &self->pair, &self->grid, self->warp, &is_cut, error))
+    return false;
+
+  self->result.cut = is_cut;
+  if (!is_cut)
+    fit_background (self, support);
+  if (!is_cut && self->result.model == MOTION_WARP_NONE)
+    fit_hints (self);
 
   if (self->result.model == MOTION_WARP_NONE)
     forget_background (self);
   else
     remember_foreground (self);
   export_vectors (self);
+  return true;
 }
 
 static int
@@ -410,9 +346,7 @@ motion_egomotion_process (MotionEgomotion *egomotion, const MotionImage *image,
   egomotion->params = params ? *params : motion_egomotion_params_default ();
   params = &egomotion->params;
   if (!MOTION_CHECK_PARAM (params, model, 0, MOTION_WARP_TRANSLATION, error) ||
-      !motion_image_check (image, error) ||
-      !motion_planes_resize (
-          egomotion->flow, 2, CUT_TEST_CELLS, CUT_TEST_CELLS, error))
+      !motion_image_check (image, error))
     return false;
 
   if (!egomotion->keeps_reference) {
@@ -428,7 +362,8 @@ motion_egomotion_process (MotionEgomotion *egomotion, const MotionImage *image,
     return false;
 
   if (motion_frames_match (&egomotion->previous, &egomotion->current)) {
-    measure (egomotion, known);
+    if (!measure (egomotion, known, error))
+      return false;
     *motion = &egomotion->result;
   } else {
     forget_background (egomotion);
@@ -446,5 +381,5 @@ motion_egomotion_get_background (const MotionEgomotion *egomotion)
 void
 motion_egomotion_keep_reference (MotionEgomotion *egomotion)
 {
-  egomotion->keeps_reference = count_cells (egomotion) > 0;
+  egomotion->keeps_reference = motion_cells_count (&egomotion->grid) > 0;
 }

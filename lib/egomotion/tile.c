@@ -152,11 +152,11 @@ gauss_newton_step (const Template *template, MotionVec2 pull)
  * each eigenvalue e of the Hessian, and fixes nothing. Along that eigenvector
  * the shift has the variance (residual / area) e / (e - n)^2. */
 static MotionSymmetric2
-information_of (const Template *template, float residual)
+information_of (const Template *template, float residual, float unreliable)
 {
   MotionSymmetric2 h = template->hessian;
-  float variance =
-      motion_max (residual * template->per_area, 0) + ROUNDING_VARIANCE;
+  float variance = motion_max (residual * template->per_area, 0) +
+      ROUNDING_VARIANCE + unreliable;
   float noise = variance / template->per_area / 4;
   float middle = (h.xx + h.yy) / 2;
   float gap = sqrtf (motion_square (h.xx - middle) + h.xy * h.xy);
@@ -214,5 +214,6 @@ motion_tile_find (const MotionTileSearch *search)
   return (MotionTileMatch){ shift,
     information_of (&template,
         2 * template.energy * (1 - best.correlation) + best.pull.x * step.x +
-            best.pull.y * step.y) };
+            best.pull.y * step.y,
+        search->unreliable) };
 }

@@ -18,6 +18,7 @@ typedef struct {
   int top;
   int side;
   const double *jacobian; /* How it deforms, 2x2; NULL if it only shifts. */
+  float unreliable; /* The variance of detail too faint to trust. */
   float precision; /* A step shorter than this ends the search. */
   MotionVec2 guesses[MOTION_MAX_GUESSES]; /* Of its centre's shift. */
   int n_guesses;

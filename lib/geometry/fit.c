@@ -9,9 +9,6 @@
 
 #define TERMS MOTION_FIT_TERMS
 
-/* The squared Mahalanobis distance at which agreement is a half. */
-#define HALF_AGREEMENT 4.0f
-
 /* A prior on how far each term moves the corners, in half diagonals. It only
  * decides what the correspondences leave open. */
 #define PRIOR_SHIFT 1.0
@@ -65,7 +62,7 @@ motion_fit_agreement (const double h[9], const MotionCorrespondence *pairs,
     float depth = m[6] * p.x + m[7] * p.y + m[8];
     float x = m[0] * p.x + m[1] * p.y + m[2] - q.x * depth,
           y = m[3] * p.x + m[4] * p.y + m[5] - q.y * depth;
-    float half = HALF_AGREEMENT * depth * depth;
+    float half = MOTION_HALF_AGREEMENT * depth * depth;
 
     agreement[i] = half / (half + x * (w.xx * x + 2 * w.xy * y) + w.yy * y * y);
     sum += pairs[i].vote * agreement[i];
@@ -128,6 +125,20 @@ nth_corner (const MotionFit *fit, int n)
 {
   return (MotionVec2){ n & 1 ? fit->corner.x : -fit->corner.x,
     n & 2 ? fit->corner.y : -fit->corner.y };
+}
+
+double
+motion_fit_distance (const MotionFit *fit, const double a[9], const double b[9])
+{
+  double sum = 0;
+
+  for (int n = 0; n < 4; n++) {
+    MotionVec2 p = motion_warp_point (a, nth_corner (fit, n)),
+               q = motion_warp_point (b, nth_corner (fit, n));
+
+    sum += motion_square (p.x - q.x) + motion_square (p.y - q.y);
+  }
+  return sqrt (sum / 4);
 }
 
 /* The local change of area is det (H) / depth^3. */

@@ -9,6 +9,9 @@
 
 #define MOTION_FIT_TERMS 8
 
+/* The squared Mahalanobis distance at which agreement is a half. */
+#define MOTION_HALF_AGREEMENT 4.0f
+
 typedef struct {
   float xx;
   float xy;
@@ -58,6 +61,10 @@ float motion_fit_agreement (const double h[9],
  * Geman-McClure estimator. `agreement` may be NULL for plain least squares. */
 void motion_fit_init (MotionFit *fit, MotionVec2 corner,
     const MotionCorrespondence *pairs, int count, const float *agreement);
+
+/* The root mean square distance between where two warps put the corners. */
+double motion_fit_distance (
+    const MotionFit *fit, const double a[9], const double b[9]);
 
 /* False, with `h` unchanged, unless the best warp of that model is one that a
  * camera could make. `deviation`, which may be NULL, receives the standard

@@ -95,6 +95,20 @@ GST_START_TEST (a_repeated_picture_has_no_motion_and_no_span)
 }
 GST_END_TEST;
 
+GST_START_TEST (exclude_is_obeyed_or_refused)
+{
+  g_autoptr (Outcome) all = run_pipeline (
+      SHAKY SIZE " ! cameramotion exclude=0,0,160,180;160,0,160,180");
+  g_autoptr (Outcome) outside =
+      run_pipeline (SHAKY SIZE " ! cameramotion exclude=400,0,10,10");
+
+  for (guint i = 1; i < FRAMES; i++)
+    fail_unless (meta_of (all, i)->motion.model == MOTION_WARP_NONE &&
+        !meta_of (all, i)->motion.cut);
+  assert_refused (outside, "outside the picture");
+}
+GST_END_TEST;
+
 GST_START_TEST (stored_motion_is_attached_again)
 {
   g_autofree gchar *folder = g_dir_make_tmp ("motion-XXXXXX", NULL);
@@ -152,6 +166,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, the_true_motion_is_found, 0, 3);
   tcase_add_test (tests, a_message_has_the_model_that_was_asked_for);
   tcase_add_test (tests, a_repeated_picture_has_no_motion_and_no_span);
+  tcase_add_test (tests, exclude_is_obeyed_or_refused);
   tcase_add_loop_test (tests, stored_motion_is_attached_again, 0, 2);
   tcase_add_test (tests, the_overlay_draws_where_the_frame_went);
 }
