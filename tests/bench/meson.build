@@ -2,6 +2,7 @@ if have_opencv and not get_option('benchmarks').disabled()
   bench = executable('bench',
     'bench.cpp',
     'dense.cpp',
+    'egomotion.cpp',
     'flow_data.cpp',
     'pipelines.cpp',
     'points.cpp',
