@@ -95,13 +95,12 @@ predict_tracks (MotionBoxFilter *filter, const MotionRecord *frame)
   MotionHistory *history = &filter->history;
   const MotionArray *last = &motion_history_newest (history)->tracks;
   const MotionTransition *step = &history->next->step;
-  double zoom = frame->camera_motion ? log (({
-    MotionCameraMotionSummary s_;
+  MotionCameraMotionSummary camera = { .scale = 1 };
+
+  if (frame->camera_motion)
     motion_camera_motion_summarize (
-        frame->camera_motion, frame->width, frame->height, &s_);
-    s_;
-  }).scale)
-                                     : 0;
+        frame->camera_motion, frame->width, frame->height, &camera);
+  double zoom = log (camera.scale);
 
   for (size_t i = 0; i < last->count; i++) {
     const Track *before = (Track *) last->items + i;
