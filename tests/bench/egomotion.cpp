@@ -16,7 +16,8 @@ peer_motion (const cv::Mat &first, const cv::Mat &second)
 {
   std::vector<cv::Point2f> corners, moved, from, to;
   std::vector<uchar> found;
-  MotionCameraMotion motion = { { 1, 0, 0, 0, 1, 0, 0, 0, 1 } };
+  MotionCameraMotion motion = {};
+  motion.homography[0] = motion.homography[4] = motion.homography[8] = 1;
 
   cv::goodFeaturesToTrack (first, corners, 300, 0.005, first.rows / 20.0);
   cv::calcOpticalFlowPyrLK (
