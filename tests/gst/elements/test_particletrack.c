@@ -336,7 +336,9 @@ GST_START_TEST (repeated_and_damaged_frames_are_not_measured)
   rig_step (rig);
   MotionBox before = rig_step (rig)->boxes[0];
 
+  rig->frame--;
   GstBuffer *picture = rig_picture (rig);
+  GST_BUFFER_PTS (picture) += GST_SECOND / 60;
   GST_BUFFER_FLAG_SET (picture, GST_BUFFER_FLAG_GAP);
   assert_near (rig_push (rig, picture)->boxes[0].rect.x, before.rect.x, 0);
 

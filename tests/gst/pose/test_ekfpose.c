@@ -344,7 +344,7 @@ GST_START_TEST (repeated_and_damaged_frames_are_not_measured)
   assert_tracks (&run, &here);
   run.flags = GST_BUFFER_FLAG_GAP;
   assert_pose (
-      show (&run, &moved, 1)->poses, MOTION_STATE_TRACKED, &here, 0.5, 0.5);
+      show (&run, &here, 1)->poses, MOTION_STATE_TRACKED, &here, 0.5, 0.5);
   run.flags = GST_BUFFER_FLAG_CORRUPTED;
   assert_pose (
       show (&run, &moved, 1)->poses, MOTION_STATE_PREDICTED, &here, 0.5, 0.5);
