@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Video as people have it: pictures that are repeated, dropped, turned, cropped. */
+/* Video as people have it: pictures that are repeated, dropped, turned,
+ * cropped. */
 
 #include "chains.h"
 
@@ -9,7 +10,7 @@
 #include <string.h>
 
 /* One pixel to the left on each picture. */
-#define PAN                                                             \
+#define PAN                                                            \
   "videotestsrc pattern=circular horizontal-speed=1 num-buffers=%d ! " \
   "video/x-raw,format=I420,width=160,height=120,framerate=%d/1"
 
@@ -19,7 +20,8 @@ record_of (GstBuffer *buffer)
   return gst_motion_picture_record (buffer, WIDTH, HEIGHT);
 }
 
-/* Frame 5 shows the picture of frame 4 again, or is only flagged as if it did. */
+/* Frame 5 shows the picture of frame 4 again, or is only flagged as if it did.
+ */
 GST_START_TEST (a_repeat_is_told_from_its_pixels)
 {
   const Chain *chain = get_chain (__i__);
@@ -34,7 +36,8 @@ GST_START_TEST (a_repeat_is_told_from_its_pixels)
         push_frame (harness, frames, i - (repeats && i == 5), i * PERIOD, i,
             flagged && i == 5 ? GST_BUFFER_FLAG_GAP : 0);
       fail_unless (gst_harness_push_event (harness, gst_event_new_eos ()));
-      results[repeats][flagged] = pull_results (harness, N_FRAMES, WIDTH, HEIGHT);
+      results[repeats][flagged] =
+          pull_results (harness, N_FRAMES, WIDTH, HEIGHT);
     }
     fail_unless (g_str_equal (results[repeats][0], results[repeats][1]),
         "the flag changes %s", chain->launch);
@@ -91,12 +94,12 @@ assert_steady_pan (const Outcome *run, gdouble speed)
 GST_START_TEST (repeats_leave_velocities_steady)
 {
   static const gint rates[][2] = { { 25, 30 }, { 24, 60 }, { 10, 30 } };
-  g_autoptr (Outcome) run = run_pipeline (PAN
-      " ! videorate ! video/x-raw,framerate=%d/1 ! %s ! "
-      "lkflow points=100,45 ! kalmansmooth",
-      45, rates[__i__ / 2][0], rates[__i__ / 2][1],
-      __i__ % 2 ? "avenc_mpeg4 bitrate=600000 gop-size=1000 ! avdec_mpeg4"
-                : "identity");
+  g_autoptr (Outcome) run =
+      run_pipeline (PAN " ! videorate ! video/x-raw,framerate=%d/1 ! %s ! "
+                        "lkflow points=100,45 ! kalmansmooth",
+          45, rates[__i__ / 2][0], rates[__i__ / 2][1],
+          __i__ % 2 ? "avenc_mpeg4 bitrate=600000 gop-size=1000 ! avdec_mpeg4"
+                    : "identity");
 
   assert_steady_pan (run, rates[__i__ / 2][0]);
 }
@@ -129,8 +132,9 @@ count_warnings (const Outcome *run, const gchar *words)
 GST_START_TEST (a_turned_picture_is_warned_of_where_positions_are_given)
 {
   const gchar *launch = get_chain (__i__)->launch;
-  gboolean is_given = strstr (launch, " points=") || strstr (launch, "boxes=") ||
-      strstr (launch, "location=") || strstr (launch, "ekfpose");
+  gboolean is_given = strstr (launch, " points=") ||
+      strstr (launch, "boxes=") || strstr (launch, "location=") ||
+      strstr (launch, "ekfpose");
   const struct {
     const gchar *before;
     gboolean is_turned;
@@ -149,9 +153,11 @@ GST_START_TEST (a_turned_picture_is_warned_of_where_positions_are_given)
 }
 GST_END_TEST;
 
-#define BOX "motiontestsrc num-buffers=1 ! " CAPS " ! particletrack boxes=80,90,40,40"
+#define BOX \
+  "motiontestsrc num-buffers=1 ! " CAPS " ! particletrack boxes=80,90,40,40"
 
-/* A crop in place, as videocrop makes for a sink that takes one, or a letterbox. */
+/* A crop in place, as videocrop makes for a sink that takes one, or a
+ * letterbox. */
 GST_START_TEST (our_regions_do_not_outlive_their_boxes)
 {
   gboolean crops = __i__ % 2;
@@ -160,12 +166,12 @@ GST_START_TEST (our_regions_do_not_outlive_their_boxes)
             : " ! videoscale ! "
               "video/x-raw,width=192,height=192,pixel-aspect-ratio=1/1");
   g_autoptr (GstBuffer) in = gst_buffer_copy (outcome_buffer (run, 0));
-  g_autoptr (GstHarness) harness =
-      harness_new (__i__ / 2 ? "particletrack" : "kalmansmooth",
-          crops ? CAPS
-                : "video/x-raw,format=I420,width=192,height=192,framerate=25/1");
-  const GstVideoRegionOfInterestMeta *ours =
-      (gpointer) gst_buffer_get_meta (in, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE);
+  g_autoptr (GstHarness) harness = harness_new (
+      __i__ / 2 ? "particletrack" : "kalmansmooth",
+      crops ? CAPS
+            : "video/x-raw,format=I420,width=192,height=192,framerate=25/1");
+  const GstVideoRegionOfInterestMeta *ours = (gpointer) gst_buffer_get_meta (
+      in, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE);
 
   if (crops) {
     GstVideoCropMeta *crop = gst_buffer_add_video_crop_meta (in);
@@ -174,7 +180,8 @@ GST_START_TEST (our_regions_do_not_outlive_their_boxes)
     crop->width = crop->height = 160;
   }
   /* A detector after the change finds something that has our id and label. */
-  gst_buffer_add_video_region_of_interest_meta_id (in, ours->roi_type, 5, 6, 30, 30)
+  gst_buffer_add_video_region_of_interest_meta_id (
+      in, ours->roi_type, 5, 6, 30, 30)
       ->id = ours->id;
 
   g_autoptr (GstBuffer) out = harness_process (harness, in);
@@ -207,7 +214,8 @@ add_tests (TCase *tests)
   add_chain_test (tests, points_and_flow_say_what_time_they_span);
   tcase_add_loop_test (tests, repeats_leave_velocities_steady, 0, 6);
   tcase_add_test (tests, frames_dropped_after_the_flow_leave_velocities_right);
-  add_chain_test (tests, a_turned_picture_is_warned_of_where_positions_are_given);
+  add_chain_test (
+      tests, a_turned_picture_is_warned_of_where_positions_are_given);
   tcase_add_loop_test (tests, our_regions_do_not_outlive_their_boxes, 0, 4);
   tcase_add_test (tests, our_regions_follow_a_scaling_that_keeps_the_shape);
 }
