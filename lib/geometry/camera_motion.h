@@ -22,6 +22,33 @@ motion_warp_point (const double h[9], MotionVec2 p)
     (float) ((h[3] * p.x + h[4] * p.y + h[5]) * per_depth) };
 }
 
+/* `first`, and then `second`. Neither this nor the next brings the last entry
+ * to 1, or works in place. */
+static inline void
+motion_warp_chain (double h[9], const double first[9], const double second[9])
+{
+  for (int i = 0; i < 9; i++) {
+    const double *row = second + i / 3 * 3, *column = first + i % 3;
+
+    h[i] = row[0] * column[0] + row[1] * column[3] + row[2] * column[6];
+  }
+}
+
+/* The inverse times the determinant: the inverse warp, which has no scale. */
+static inline void
+motion_warp_adjugate (double adjugate[9], const double h[9])
+{
+  for (int row = 0; row < 3; row++) {
+    for (int column = 0; column < 3; column++) {
+      int r1 = (row + 1) % 3 * 3, r2 = (row + 2) % 3 * 3, c1 = (column + 1) % 3,
+          c2 = (column + 2) % 3;
+
+      adjugate[3 * column + row] =
+          h[r1 + c1] * h[r2 + c2] - h[r1 + c2] * h[r2 + c1];
+    }
+  }
+}
+
 static inline double
 motion_warp_determinant (const double h[9])
 {

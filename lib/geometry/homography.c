@@ -2,6 +2,7 @@
 
 #include "geometry/homography.h"
 
+#include "geometry/camera_motion.h"
 #include "linalg/matrix.h"
 #include "linalg/rotation.h"
 
@@ -54,13 +55,10 @@ double
 motion_homography_adjugate (
     const MotionHomography *homography, double adjugate[9])
 {
-  double columns[9];
+  const double *h = homography->matrix;
 
-  motion_matrix_transpose (columns, homography->matrix, 3, 3);
-  motion_cross (adjugate, columns + 3, columns + 6);
-  motion_cross (adjugate + 3, columns + 6, columns);
-  motion_cross (adjugate + 6, columns, columns + 3);
-  return motion_dot (adjugate, columns, 3);
+  motion_warp_adjugate (adjugate, h);
+  return adjugate[0] * h[0] + adjugate[1] * h[3] + adjugate[2] * h[6];
 }
 
 void

@@ -23,30 +23,6 @@ wave (const MotionScene *scene, int layer, double rate, double time)
   return sin (rate * (time + scene->phases[layer]));
 }
 
-static void
-invert (const double h[9], double inverse[9])
-{
-  /* The adjugate will do, since a homography has no scale. */
-  for (int row = 0; row < 3; row++) {
-    for (int column = 0; column < 3; column++) {
-      int r1 = (row + 1) % 3 * 3, r2 = (row + 2) % 3 * 3, c1 = (column + 1) % 3,
-          c2 = (column + 2) % 3;
-      inverse[3 * column + row] =
-          h[r1 + c1] * h[r2 + c2] - h[r1 + c2] * h[r2 + c1];
-    }
-  }
-}
-
-static void
-multiply (double out[9], const double a[9], const double b[9])
-{
-  for (int i = 0; i < 9; i++) {
-    const double *row = a + i / 3 * 3, *column = b + i % 3;
-
-    out[i] = row[0] * column[0] + row[1] * column[3] + row[2] * column[6];
-  }
-}
-
 void
 motion_scene_set_shake (MotionScene *scene, double pixels)
 {
@@ -112,14 +88,14 @@ shake_layer (
   memcpy (steady, layer->to_picture, sizeof steady);
   shake_homography (scene, time, h);
   if (!is_ground) {
-    MotionVec2 to = motion_homography_apply (h, steady[2], steady[5]);
+    MotionVec2 to = motion_warp_point (h, (MotionVec2){ steady[2], steady[5] });
     double roll = atan2 (h[3] - h[1], h[0] + h[4]), c = cos (roll),
            s = sin (roll);
 
     memcpy (h, (double[]){ c, -s, to.x, s, c, to.y, 0, 0, 1 }, sizeof h);
     steady[2] = steady[5] = 0;
   }
-  multiply (layer->to_picture, h, steady);
+  motion_warp_chain (layer->to_picture, steady, h);
 }
 
 static MotionTransform
@@ -265,7 +241,7 @@ motion_scene_layer (const MotionScene *scene, int index, double time)
 
   if (scene->shake > 0 && index != MOTION_SCENE_CARD)
     shake_layer (scene, index == 0, time, &layer);
-  invert (layer.to_picture, layer.from_picture);
+  motion_warp_adjugate (layer.from_picture, layer.to_picture);
   return layer;
 }
 
@@ -287,9 +263,10 @@ motion_layer_bounds (const MotionLayer *layer)
   MotionVec2 low = { INFINITY, INFINITY }, high = { -INFINITY, -INFINITY };
 
   for (int i = 0; i < 4; i++) {
-    MotionVec2 centre = motion_homography_apply (layer->to_picture,
-        (i % 2 ? 1 : -1) * (layer->half_width - layer->corner_radius),
-        (i / 2 ? 1 : -1) * (layer->half_height - layer->corner_radius));
+    MotionVec2 centre = motion_warp_point (layer->to_picture,
+        (MotionVec2){
+            (i % 2 ? 1 : -1) * (layer->half_width - layer->corner_radius),
+            (i / 2 ? 1 : -1) * (layer->half_height - layer->corner_radius) });
     low = (MotionVec2){ fminf (low.x, centre.x - radius),
       fminf (low.y, centre.y - radius) };
     high = (MotionVec2){ fmaxf (high.x, centre.x + radius),
@@ -308,7 +285,7 @@ motion_scene_camera_motion (const MotionScene *scene, double from, double to)
     .model =
         scene->shake > 0 ? MOTION_WARP_HOMOGRAPHY : MOTION_WARP_SIMILARITY };
 
-  multiply (motion.homography, after.to_picture, before.from_picture);
+  motion_warp_chain (motion.homography, before.from_picture, after.to_picture);
   for (int i = 0; i < 9; i++)
     motion.homography[i] /= motion.homography[8];
   return motion;
@@ -342,8 +319,8 @@ motion_scene_marker (const MotionScene *scene, double time)
         2 * (a[i] * b[3] - a[3] * b[i] - a[j] * b[k] + a[k] * b[j]) / step;
   }
   for (int i = 0; i < 4; i++)
-    pose.corners[i] = motion_homography_apply (card.to_picture,
-        i == 1 || i == 2 ? half : -half, i >= 2 ? half : -half);
+    pose.corners[i] = motion_warp_point (card.to_picture,
+        (MotionVec2){ i == 1 || i == 2 ? half : -half, i >= 2 ? half : -half });
   return pose;
 }
 
@@ -361,8 +338,7 @@ front_layer (const MotionLayer *layers, MotionVec2 point)
 
   while (index > 0 &&
       motion_layer_distance (&layers[index],
-          motion_homography_apply (
-              layers[index].from_picture, point.x, point.y)) > 0)
+          motion_warp_point (layers[index].from_picture, point)) > 0)
     index--;
   return index;
 }
@@ -370,8 +346,8 @@ front_layer (const MotionLayer *layers, MotionVec2 point)
 static MotionVec2
 carry (const MotionLayer *from, const MotionLayer *to, MotionVec2 point)
 {
-  point = motion_homography_apply (from->from_picture, point.x, point.y);
-  return motion_homography_apply (to->to_picture, point.x, point.y);
+  point = motion_warp_point (from->from_picture, point);
+  return motion_warp_point (to->to_picture, point);
 }
 
 MotionVec2

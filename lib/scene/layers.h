@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "geometry/camera_motion.h"
 #include "scene/scene.h"
 #include "scene/texture.h"
 
@@ -39,12 +40,3 @@ MotionRect motion_layer_bounds (const MotionLayer *layer);
 
 /* How far a position in the layer is outside its outline; negative inside. */
 double motion_layer_distance (const MotionLayer *layer, MotionVec2 position);
-
-static inline MotionVec2
-motion_homography_apply (const double h[9], double x, double y)
-{
-  double scale = 1 / (h[6] * x + h[7] * y + h[8]);
-
-  return (MotionVec2){ (h[0] * x + h[1] * y + h[2]) * scale,
-    (h[3] * x + h[4] * y + h[5]) * scale };
-}

@@ -82,7 +82,8 @@ shade_object (const MotionScene *scene, int index, const MotionLayer *layer,
 {
   static const float tints[MOTION_SCENE_OBJECTS][3] = { { 2.1f, 0.9f, 0.5f },
     { 2.0f, 1.6f, 0.4f }, { 0.6f, 1.6f, 1.2f } };
-  MotionVec2 position = motion_homography_apply (layer->from_picture, x, y);
+  MotionVec2 position =
+      motion_warp_point (layer->from_picture, (MotionVec2){ x, y });
   float scale = hypot (layer->to_picture[0], layer->to_picture[3]);
   float offset = 0.27f * index * scene->texture.side;
   uint8_t texel[4];
@@ -110,8 +111,8 @@ shade_card (const MotionLayer *layer, int x, int y, float color[3])
       double dx = (column + (row + 0.5) / CARD_SAMPLES) / CARD_SAMPLES - 0.5;
       double dy =
           (row + 1 - (column + 0.5) / CARD_SAMPLES) / CARD_SAMPLES - 0.5;
-      MotionVec2 cell =
-          motion_homography_apply (layer->from_picture, x + dx, y + dy);
+      MotionVec2 cell = motion_warp_point (
+          layer->from_picture, (MotionVec2){ x + dx, y + dy });
 
       if (fabsf (cell.x) < layer->half_width &&
           fabsf (cell.y) < layer->half_height) {
@@ -161,11 +162,12 @@ draw_ground (
         step_y = layer.from_picture[3] / layer.from_picture[8];
 
   for (int y = 0; y < scene->height; y++) {
-    MotionVec2 start = motion_homography_apply (layer.from_picture, 0, y);
+    MotionVec2 start =
+        motion_warp_point (layer.from_picture, (MotionVec2){ 0, y });
     for (int x = 0; x < scene->width; x++) {
       /* Only a shaken camera sees the ground in perspective. */
       MotionVec2 at = scene->shake > 0
-          ? motion_homography_apply (layer.from_picture, x, y)
+          ? motion_warp_point (layer.from_picture, (MotionVec2){ x, y })
           : (MotionVec2){ start.x + x * step_x, start.y + x * step_y };
 
       sample_texture (&scene->texture, at.x, at.y, rgba + y * stride + 4 * x);
