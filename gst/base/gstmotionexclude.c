@@ -57,6 +57,7 @@ gst_motion_exclude_update (GstMotionExclude *exclude, GstMotionFilter *filter,
     return gst_motion_filter_reject_setting (filter, fault, error);
 
   g_free (exclude->zones);
+  filter->expects_upright |= zones->len > 0;
   exclude->n_zones = zones->len;
   exclude->zones = g_array_steal (zones, NULL);
   return TRUE;
