@@ -14,6 +14,7 @@ kernels = executable('kernels',
   'kernels/harness.c',
   'kernels/image.c',
   'kernels/points.c',
+  'kernels/warp.c',
   dependencies: motion_internal_dep)
 test('kernels', kernels, suite: 'lib', timeout: 300)
 benchmark('kernels', kernels, args: '--bench', timeout: 300)
@@ -64,6 +65,9 @@ lib_tests = [
   'lib/smooth/test_extremes.c',
   'lib/smooth/test_field.c',
   'lib/smooth/test_points.c',
+  'lib/stabilize/test_course.c',
+  'lib/stabilize/test_stabilizer.c',
+  'lib/stabilize/test_warp.c',
   'lib/tracker/test_fourier.c',
   'lib/tracker/test_tracker.c',
 ]

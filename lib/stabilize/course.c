@@ -1,0 +1,187 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "stabilize/course.h"
+
+#include "core/log.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A forecast is smooth, so few frames describe it. */
+#define FORECAST_FRAMES 8
+#define FORECAST_PERIOD 0.125
+
+/* Seconds for which a locked view may be out of reach before it is given up. */
+#define LOCK_PATIENCE 1.0
+
+bool
+motion_course_init (MotionCourse *course, GError **error)
+{
+  return motion_intent_init (&course->intent, error);
+}
+
+void
+motion_course_clear (MotionCourse *course)
+{
+  motion_intent_clear (&course->intent);
+  motion_band_clear (&course->band);
+  motion_array_clear (&course->frames);
+  motion_array_clear (&course->horizon);
+}
+
+void
+motion_course_reset (MotionCourse *course)
+{
+  course->frames.count = 0;
+  course->n_shown = 0;
+}
+
+static MotionView
+forecast_step (const MotionCourse *course, double from, double to)
+{
+  MotionView step = motion_intent_forecast (&course->intent, from, to);
+
+  motion_view_limit_step (&step);
+  return step;
+}
+
+MotionView
+motion_course_guess (const MotionCourse *course, double dt)
+{
+  return forecast_step (course, 0, dt);
+}
+
+bool
+motion_course_reserve (MotionCourse *course, GError **error)
+{
+  return motion_array_reserve (&course->frames, course->frames.count + 1,
+      sizeof (MotionPlanFrame), error);
+}
+
+void
+motion_course_push (MotionCourse *course, const MotionView *step, double dt)
+{
+  MotionPlanFrame *frame =
+      (MotionPlanFrame *) course->frames.items + course->frames.count++;
+
+  *frame = (MotionPlanFrame){ .step = *step, .dt = dt };
+  motion_view_limit_step (&frame->step);
+  if (dt > 0)
+    motion_intent_update (&course->intent, &frame->step, dt);
+  else
+    motion_intent_start (&course->intent);
+}
+
+static void
+drop_frames (MotionCourse *course, int count)
+{
+  MotionPlanFrame *frames = course->frames.items;
+
+  course->frames.count -= count;
+  course->n_shown -= count;
+  memmove (frames, frames + count, course->frames.count * sizeof *frames);
+}
+
+/* Copies the frames up to the next cut, or else all of them and a forecast.
+ * `n_real` gets how many are not forecast. */
+static bool
+gather_horizon (MotionCourse *course, int *n_real, GError **error)
+{
+  const MotionPlanFrame *frames = course->frames.items;
+  int count = course->n_shown + 1, total = (int) course->frames.count;
+
+  while (count < total && frames[count].dt > 0)
+    count++;
+
+  int n_forecast = count == total ? FORECAST_FRAMES : 0;
+  if (!motion_array_resize (
+          &course->horizon, (size_t) count + n_forecast, sizeof *frames, error))
+    return false;
+
+  MotionPlanFrame *horizon = course->horizon.items;
+  memcpy (horizon, frames, count * sizeof *frames);
+  for (int k = 0; k < n_forecast; k++)
+    horizon[count + k] = (MotionPlanFrame){
+      .step = forecast_step (
+          course, k * FORECAST_PERIOD, (k + 1) * FORECAST_PERIOD),
+      .dt = FORECAST_PERIOD,
+      .forecast = true,
+    };
+
+  /* A shot's first frame has no step, but its place must count. */
+  if (horizon[0].dt == 0)
+    horizon[0].dt = course->horizon.count > 1 ? horizon[1].dt : FORECAST_PERIOD;
+  *n_real = count;
+  return true;
+}
+
+/* Draws each frame to the locked view, or as near to it as fits. */
+static void
+aim_at_target (MotionCourse *course, const MotionPlanRoom *room)
+{
+  MotionPlanFrame *horizon = course->horizon.items;
+  MotionView target = course->target;
+
+  for (size_t k = course->n_shown; k < course->horizon.count; k++) {
+    horizon[k].home = target = motion_view_chain (&target, &horizon[k].step);
+    motion_plan_confine (&horizon[k].home, room);
+  }
+}
+
+static void
+follow_target (MotionCourse *course, const MotionPlanFrame *frame,
+    const MotionPlanRoom *room)
+{
+  if (!course->locked) {
+    course->target = frame->view;
+    course->out_of_reach = 0;
+    course->locked = true;
+    return;
+  }
+
+  MotionView nearest = course->target =
+      motion_view_chain (&course->target, &frame->step);
+  bool fitted = !motion_plan_confine (&nearest, room);
+
+  course->out_of_reach = fitted ? 0 : course->out_of_reach + frame->dt;
+  if (course->out_of_reach > LOCK_PATIENCE) {
+    MOTION_LOG ("the locked view is out of reach: locking on a new one");
+    course->target = (MotionView){ 0 };
+    course->out_of_reach = 0;
+  }
+}
+
+bool
+motion_course_pop (MotionCourse *course, const MotionPlanRoom *room,
+    MotionView *view, GError **error)
+{
+  MotionPlanFrame *frames = course->frames.items;
+  MotionPlanRoom planned = *room;
+  int n_real;
+
+  if (frames[course->n_shown].dt == 0)
+    drop_frames (course, course->n_shown);
+  if (!gather_horizon (course, &n_real, error))
+    return false;
+
+  /* The view to hold is the one that an unlocked plan starts with, since that
+   * leaves the most room for the shake ahead. */
+  course->locked = planned.locked =
+      room->locked && course->locked && course->n_shown > 0;
+  if (course->locked)
+    aim_at_target (course, room);
+
+  MotionPlanFrame *horizon = course->horizon.items;
+  if (!motion_plan (horizon, (int) course->horizon.count, course->n_shown,
+          &planned, &course->band, error))
+    return false;
+
+  for (int k = course->n_shown; k < n_real; k++)
+    frames[k].view = horizon[k].view;
+  *view = frames[course->n_shown].view;
+  if (room->locked)
+    follow_target (course, &frames[course->n_shown], room);
+  if (++course->n_shown > MOTION_PLAN_HISTORY)
+    drop_frames (course, 1);
+  return true;
+}
