@@ -368,6 +368,7 @@ start_afresh (GstMotionFilter *self, GstBuffer *buffer)
 static GstFlowReturn
 take_frame (GstMotionFilter *self, GstBuffer *buffer)
 {
+  GstMotionFilterClass *klass = GST_MOTION_FILTER_GET_CLASS (self);
   Held held = { .frame = describe_frame (self, buffer) };
   GstMotionFrame *frame = &held.frame;
   GError *error = NULL;
@@ -386,8 +387,9 @@ take_frame (GstMotionFilter *self, GstBuffer *buffer)
   /* Nothing tells whether a source can spare its buffers: some have no pool,
    * some a pool that names no limit, and some wrap memory that they wait for.
    */
-  frame->buffer = frame->delay > 0 ? gst_motion_picture_detach (buffer)
-                                   : gst_buffer_make_writable (buffer);
+  frame->buffer = frame->delay == 0 ? gst_buffer_make_writable (buffer)
+      : klass->detach               ? klass->detach (self, buffer)
+                                    : gst_motion_picture_detach (buffer);
   begin_work (self, &held);
   gboolean done = map_and_process (self, frame, &error);
   end_work (&held);

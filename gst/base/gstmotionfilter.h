@@ -104,9 +104,14 @@ typedef struct {
    * object lock held. Every held frame is finished before a change applies. */
   guint (*get_delay) (GstMotionFilter *filter);
 
+  /* Optional: stands in for gst_motion_picture_detach on a frame that is to be
+   * held, for an element that keeps a pool. */
+  GstBuffer *(*detach) (GstMotionFilter *filter, GstBuffer *buffer);
+
   /* Optional: attaches the results of the oldest unfinished frame, whose pixels
    * are not mapped. It is called once for each processed frame, after `delay`
-   * more or, at a break or a pause in the stream, after fewer. */
+   * more or, at a break or a pause in the stream, after fewer. To give a
+   * new picture, it replaces the frame's buffer. */
   gboolean (*finish) (
       GstMotionFilter *filter, GstMotionFrame *frame, GError **error);
 } GstMotionFilterClass;

@@ -16,6 +16,7 @@ plugin_init (GstPlugin *plugin)
   registered &= GST_ELEMENT_REGISTER (cameramotion, plugin);
   registered &= GST_ELEMENT_REGISTER (kalmansmooth, plugin);
   registered &= GST_ELEMENT_REGISTER (particletrack, plugin);
+  registered &= GST_ELEMENT_REGISTER (motionstabilize, plugin);
   registered &= GST_ELEMENT_REGISTER (motionoverlay, plugin);
   registered &= GST_ELEMENT_REGISTER (motionenc, plugin);
   registered &= GST_ELEMENT_REGISTER (motionimport, plugin);

@@ -9,6 +9,7 @@ if have_opencv and not get_option('benchmarks').disabled()
     'pose.cpp',
     'resources.cpp',
     'smooth.cpp',
+    'stabilize.cpp',
     'track.cpp',
     include_directories: tests_inc,
     cpp_args: '-DPLUGIN_PATH="@0@"'.format(meson.project_build_root() / 'gst'),

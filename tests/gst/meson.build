@@ -43,6 +43,7 @@ gst_tests = [
   'elements/test_kalmansmooth.c',
   'elements/test_motionenc.c',
   'elements/test_motionimport.c',
+  'elements/test_motionstabilize.c',
   'elements/test_motiontestsrc.c',
   'elements/test_overlay_flow.c',
   'elements/test_overlay_poses.c',

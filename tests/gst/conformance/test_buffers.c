@@ -106,7 +106,8 @@ GST_END_TEST;
 GST_START_TEST (shared_pixels_are_neither_copied_nor_changed_nor_kept)
 {
   const Chain *chain = get_chain (__i__);
-  gboolean draws = g_str_equal (chain->launch, "motionoverlay");
+  gboolean draws = g_str_equal (chain->launch, "motionoverlay") ||
+      strstr (chain->launch, "motionstabilize");
   g_autoptr (Outcome) frames = make_frames (chain, CAPS),
                       pristine = make_frames (chain, CAPS);
   g_autoptr (GstHarness) harness = harness_new (chain->launch, CAPS);
