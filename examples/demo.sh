@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds gst-motion and runs all six algorithms, with no need for a display.
+# Builds gst-motion and runs every algorithm, with no need for a display.
 #
 #   examples/demo.sh                  on a generated scene
 #   examples/demo.sh VIDEO            on a file
@@ -14,6 +14,7 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 build=${BUILD:-$root/build}
 out=${OUT:-demo-output}
 video=${1:-}
+shake=0
 
 fail() {
   echo "demo.sh: $*" >&2
@@ -53,7 +54,8 @@ launch() {
     gst-launch-1.0 -q filesrc location="$video" ! decodebin ! videoconvert ! \
       videoflip video-direction=auto ! videoconvert ! "$@"
   else
-    gst-launch-1.0 -q motiontestsrc noise=2 num-buffers="${FRAMES:-120}" ! "$@"
+    gst-launch-1.0 -q motiontestsrc noise=2 shake="$shake" \
+      num-buffers="${FRAMES:-120}" ! "$@"
   fi
 }
 
@@ -96,3 +98,7 @@ if gst-inspect-1.0 ekfpose >/dev/null 2>&1; then
 else
   echo "ekfpose was not built: it needs OpenCV."
 fi
+
+shake=4
+job camera "cameramotion: the motion of the background" cameramotion
+job steady "motionstabilize: the same video, without its shake" motionstabilize

@@ -10,9 +10,11 @@ FRAMES=6 OUT="$folder/scene" "$demo"
 OUT="$folder/a file" "$demo" "$folder/scene/object.webm"
 
 for results in "$folder/scene" "$folder/a file"; do
-  for job in tracks:points flow:flow smooth:flow assim:flow object:boxes; do
+  for job in tracks:points flow:flow smooth:flow assim:flow object:boxes \
+    camera:camera_motion; do
     test "$(wc -l <"$results/${job%:*}.jsonl")" = 6
     tail -n 1 "$results/${job%:*}.jsonl" | grep -q "\"${job#*:}\": [[{][{\"]"
     test -s "$results/${job%:*}.webm"
   done
+  test "$(wc -l <"$results/steady.jsonl")" = 6
 done

@@ -21,7 +21,7 @@ if examples_option.allowed() and not meson.is_cross_build()
   endforeach
 endif
 if have_gst and get_option('b_sanitize') == 'none' and not meson.is_cross_build()
-  example_tests += 'results_over_tcp'
+  example_tests += ['results_over_tcp', 'stabilize']
 endif
 
 if is_variable('gir') and run_command(test_python, '-c',

@@ -91,6 +91,42 @@ class Examples(unittest.TestCase):
         self.assertEqual([row[0] for row in rows], list(range(10)))
         self.assertTrue(all(row[1] > 20 for row in rows))
 
+    def test_stabilize(self) -> None:
+        def launch(line: str) -> str:
+            return run("gst-launch-1.0", *line.split())
+
+        def times(path: Path, kind: str) -> list[float]:
+            text = launch(f"-v filesrc location={path} ! decodebin ! {kind}/x-raw"
+                          " ! fakesink silent=false")
+            return [float(time) for time in re.findall(r"pts: 0:00:([\d.]+)", text)]
+
+        script = SOURCES / "stabilize.sh"
+        for sound in ["", "audiotestsrc num-buffers=43 ! avenc_aac ! mux."]:
+            with tempfile.TemporaryDirectory() as folder:
+                shaky, steady = Path(folder, "in.mov"), Path(folder, "a b.mp4")
+                launch(f"motiontestsrc shake=3 num-buffers=30 ! {SMALL},format=I420"
+                       " ! taginject tags=image-orientation=rotate-90 ! jpegenc"
+                       f" ! qtmux name=mux ! filesink location={shaky} {sound}")
+                self.assertIn("steadied (", run(script, shaky, steady, "lag=20"))
+                steady = steady.rename(Path(folder, "out.mp4"))
+
+                facts = launch(f"-tv filesrc location={steady} ! decodebin"
+                               " ! video/x-raw ! fakesink")
+                self.assertIn("width=(int)240, height=(int)320", facts)
+                self.assertNotIn("rotate-90", facts)
+                self.assertEqual(len(times(steady, "video")), 30)
+                if sound:
+                    self.assertAlmostEqual(
+                        times(steady, "audio")[-1], times(shaky, "audio")[-1],
+                        delta=0.05)
+
+                for names in [(shaky, shaky), (script, steady), (shaky, "x.avi")]:
+                    refused = subprocess.run(
+                        [str(script), *map(str, names)],
+                        capture_output=True, text=True, timeout=300)
+                    self.assertEqual(refused.returncode, 1)
+                    self.assertIn("stabilize.sh: ", refused.stderr)
+
 
 if __name__ == "__main__":
     unittest.main()
