@@ -3,10 +3,13 @@
 """Shows a camera's points and flow, and prints how much of the picture moves."""
 
 import argparse
-import contextlib
+import sys
 
+import gi
 import numpy as np
-from frames import Gst, GstMotion, buffers
+
+gi.require_version("GstMotion", "1.0")
+from gi.repository import GLib, GstMotion  # noqa: E402
 
 # A live source cannot wait, so a slow machine skips frames instead of lagging.
 NEWEST = "queue leaky=downstream max-size-buffers=1"
@@ -18,20 +21,22 @@ def main() -> None:
     parser.add_argument("--display", default="autovideosink sync=false")
     args = parser.parse_args()
 
-    for buffer in buffers(
+    for frame in GstMotion.analyze(
+        None,
         f"{args.source} ! {NEWEST} ! videoconvert ! lkflow mode=dense ! lkflow ! "
         f"tee name=both ! {NEWEST} ! motionoverlay ! videoconvert ! {args.display} "
-        "both. ! appsink name=sink sync=false async=false max-buffers=1 drop=true"
+        f"both. ! {NEWEST}",
     ):
-        flow, points = GstMotion.get_flow(buffer), GstMotion.get_points(buffer)
-        if flow is not None:
-            moving = (np.hypot(flow[..., 0], flow[..., 1]) > 1).mean()
-            print(
-                f"{buffer.pts / Gst.SECOND:.2f} s: {moving:.0%} moving, "
-                f"{(points['age'] > 0).sum()} points followed"
-            )
+        if frame.flow is not None:
+            moving = (np.linalg.norm(frame.flow, axis=2) > 1).mean()
+            followed = (frame.points["age"] > 0).sum()
+            print(f"{frame.time:.2f} s: {moving:.0%} moves, {followed} points followed")
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
+    try:
         main()
+    except GLib.Error as error:
+        sys.exit(error.message)
+    except KeyboardInterrupt:
+        pass

@@ -5,9 +5,12 @@
 import argparse
 import sys
 
+import gi
 import numpy as np
-from frames import Gst, GstMotion, buffers
 from matplotlib.figure import Figure
+
+gi.require_version("GstMotion", "1.0")
+from gi.repository import GLib, GstMotion  # noqa: E402
 
 SCENE = "motiontestsrc noise=12 num-buffers=90 ! video/x-raw,width=640,height=360"
 
@@ -15,21 +18,19 @@ SCENE = "motiontestsrc noise=12 num-buffers=90 ! video/x-raw,width=640,height=36
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", help="a picture to write, such as pose.png")
-    parser.add_argument("--source", default=SCENE, help="a launch line that ends")
+    parser.add_argument("video", nargs="?", help="default: a generated scene")
+    parser.add_argument("--source", default=SCENE, help="or a launch line that ends")
     parser.add_argument("--ekfpose", default="", help="its properties")
     args = parser.parse_args()
 
     times, track = [], []
     marker = None
-    for buffer in buffers(
-        f"{args.source} ! videoconvert ! ekfpose {args.ekfpose} ! "
-        "appsink name=sink sync=false max-buffers=2"
-    ):
-        poses = GstMotion.get_poses(buffer)
-        for pose in poses[poses["state"] == GstMotion.State.TRACKED]:
+    source = "" if args.video else f"{args.source} ! videoconvert !"
+    for frame in GstMotion.analyze(args.video, f"{source} ekfpose {args.ekfpose}"):
+        for pose in frame.poses[frame.poses["state"] == GstMotion.State.TRACKED]:
             if marker in (None, pose["id"]):
                 marker = pose["id"]
-                times.append(buffer.pts / Gst.SECOND)
+                times.append(frame.time)
                 track.append(pose)
     if not track:
         sys.exit("No marker was seen")
@@ -51,4 +52,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except GLib.Error as error:
+        sys.exit(error.message)
+    except OSError as error:
+        sys.exit(str(error))

@@ -112,10 +112,11 @@ c_programs_build_and_run() {
 }
 
 python_reads_the_metas() {
-  cp "$source/tests/gst/python/test_metas.py" .
+  cp "$source"/tests/gst/python/test_*.py .
   override=$(locate GstMotion.py)
   LD_LIBRARY_PATH=$libdir GI_TYPELIB_PATH=$(dirname "$typelib") \
-    PYTHONPATH=${override%/gi/overrides/*} /usr/bin/python3 -B test_metas.py
+    PYTHONPATH=${override%/gi/overrides/*} /usr/bin/python3 -B -m unittest \
+    test_metas test_analyze.Import
 }
 
 check libraries_come_from_the_tree

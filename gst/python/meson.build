@@ -34,6 +34,7 @@ python = import('python').find_installation(required: false)
 if python.found()
   python.install_sources('gi/overrides/GstMotion.py', subdir: 'gi/overrides',
     pure: true)
+  python.install_sources('_gstmotion_pipeline.py', pure: true)
 endif
 
 python_paths = {

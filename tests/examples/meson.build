@@ -32,9 +32,12 @@ if is_variable('gir') and run_command(test_python, '-c',
   if is_variable('pose_plugin')
     example_tests += 'plot_pose'
   endif
-  test('python-metas', test_python, args: files('../gst/python/test_metas.py'),
-    env: example_env, depends: example_needs, suite: 'examples',
-    timeout: 600)
+  foreach name : ['analyze', 'metas']
+    test('python-' + name, test_python,
+      args: files('../gst/python/test_@0@.py'.format(name)),
+      env: example_env, depends: example_needs, suite: 'examples',
+      timeout: 600)
+  endforeach
 endif
 
 foreach name : example_tests

@@ -1,21 +1,29 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""gst-motion's metas as numpy arrays.
+"""gst-motion's results as numpy arrays.
 
-Each function takes a Gst.Buffer, and returns None if that has no such meta.
+analyze() runs elements on a video. For a pipeline of your own, each get_
+function takes a Gst.Buffer, and returns None if that has no such meta.
 Results are copies, so they outlive the buffer. Fields have the names and
 units of the structs in motion/results.h.
 """
 
-from typing import Any, NamedTuple, Optional
+from __future__ import annotations
+
+from contextlib import closing
+from typing import Any, Generator, NamedTuple, Optional
 
 import numpy as np
 from gi.module import get_introspection_module
 from numpy.typing import NDArray
 
+from _gstmotion_pipeline import Source, image_of, play, time_of
+
 GstMotion = get_introspection_module("GstMotion")
 
 __all__ = [
     "CameraMotionResult",
+    "Frame",
+    "analyze",
     "get_boxes",
     "get_camera",
     "get_camera_motion",
@@ -152,3 +160,34 @@ def get_flow_plane(
     data, grid = meta.dup_plane(plane)
     cells = _array(data, np.dtype("f4")).reshape(grid.height, grid.width)
     return cells, (grid.step_x, grid.step_y)
+
+
+class Frame(NamedTuple):
+    """A picture as it left the chain, and its results; None where it has none."""
+
+    image: NDArray[Any]
+    time: Optional[float]
+    points: Optional[NDArray[np.void]]
+    flow: Optional[NDArray[np.float32]]
+    boxes: Optional[NDArray[np.void]]
+    poses: Optional[NDArray[np.void]]
+    camera_motion: Optional[CameraMotionResult]
+
+
+def analyze(
+    source: Source, chain: str, fps: float = 30
+) -> Generator[Frame, None, None]:
+    """Runs a chain of elements, such as "lkflow ! kalmansmooth", on a video.
+
+    `source` is a path, a URI, an iterable of grey or BGR arrays at `fps` frames
+    a second, or None if the chain starts with a source of its own. An element's
+    error is raised as a GLib.Error, and its warning as a RuntimeWarning. Leaving
+    the loop stops the pipeline.
+    """
+    with closing(play(source, chain, fps)) as samples:
+        for sample in samples:
+            buffer = sample.get_buffer()
+            yield Frame(
+                image_of(sample), time_of(sample), get_points(buffer), get_flow(buffer),
+                get_boxes(buffer), get_poses(buffer), get_camera_motion(buffer),
+            )
