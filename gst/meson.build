@@ -6,6 +6,7 @@ meta_sources = files(
   'meta/gstmotionboxesmeta.c',
   'meta/gstmotionegomotionmeta.c',
   'meta/gstmotionflowmeta.c',
+  'meta/gstmotionimage.c',
   'meta/gstmotionmeta.c',
   'meta/gstmotionpointsmeta.c',
   'meta/gstmotionposesmeta.c',

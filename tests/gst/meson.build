@@ -50,6 +50,7 @@ gst_tests = [
   'elements/test_overlay_shapes.c',
   'elements/test_particletrack.c',
   'elements/test_particletrack_window.c',
+  'meta/test_image.c',
   'meta/test_metas.c',
 ]
 if analytics_dep.found()
