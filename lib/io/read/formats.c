@@ -46,26 +46,11 @@ restart_rows (MotionSource *source)
   return motion_source_next_row (source) && !source->row.fault;
 }
 
-static const MotionFileFormat *
-recognise (MotionSource *source, MotionSyntax syntax)
-{
-  for (size_t i = 0; i < G_N_ELEMENTS (formats); i++)
-    if (formats[i]->syntax == syntax &&
-        (formats[i]->one_picture || !source->reader->in_folder) &&
-        (syntax != MOTION_SYNTAX_ROWS || restart_rows (source)) &&
-        formats[i]->recognise (source))
-      return formats[i];
-  return NULL;
-}
-
-/* False if `format` is NULL. */
-static bool
+static void
 read_as (MotionSource *source, const MotionFileFormat *format)
 {
   MotionReader *reader = source->reader;
 
-  if (!format)
-    return false;
   if (!reader->format)
     MOTION_LOG ("%s is read as %s", reader->name, format->name);
   else if (reader->format != format)
@@ -79,7 +64,23 @@ read_as (MotionSource *source, const MotionFileFormat *format)
   reader->format = format;
   reader->percent_scores = true;
   format->read (source);
-  return true;
+}
+
+static bool
+read_if_recognised (MotionSource *source, MotionSyntax syntax)
+{
+  bool in_rows = syntax == MOTION_SYNTAX_ROWS;
+
+  for (size_t i = 0; i < G_N_ELEMENTS (formats); i++) {
+    if (formats[i]->syntax == syntax &&
+        (formats[i]->one_picture || !source->reader->in_folder) &&
+        (!in_rows || restart_rows (source)) && formats[i]->recognise (source) &&
+        (!in_rows || restart_rows (source))) {
+      read_as (source, formats[i]);
+      return true;
+    }
+  }
+  return false;
 }
 
 static bool
@@ -94,10 +95,8 @@ read_rows (MotionSource *source)
     /* Commas and spaces come last because numbers may hold them. */
     for (const char *c = "\t;|, "; *c && length > 0; c++) {
       source->delimiter = *c;
-
-      const MotionFileFormat *format = recognise (source, MOTION_SYNTAX_ROWS);
-      if (format)
-        return restart_rows (source) && read_as (source, format);
+      if (read_if_recognised (source, MOTION_SYNTAX_ROWS))
+        return true;
     }
     if (length > 0 &&
         (reader->in_folder ||
@@ -130,7 +129,7 @@ read_json (MotionSource *source)
   source->parser.non_finite = true;
   motion_source_rewind (source);
   if (motion_source_next_record (source) && !is_ours (source->record) &&
-      read_as (source, recognise (source, MOTION_SYNTAX_JSON)))
+      read_if_recognised (source, MOTION_SYNTAX_JSON))
     return true;
   if (!source->reader->in_folder)
     motion_read_json (source);
@@ -148,7 +147,7 @@ read_xml (MotionSource *source)
     return false;
   source->root = document.root.first;
   if (source->root && source->root->key &&
-      read_as (source, recognise (source, MOTION_SYNTAX_XML)))
+      read_if_recognised (source, MOTION_SYNTAX_XML))
     return true;
   if (!reader->in_folder)
     motion_read_fail (

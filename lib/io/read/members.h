@@ -47,4 +47,5 @@ MotionValue motion_json_next (
     MotionReader *reader, MotionValue list, MotionValue item);
 
 #define MOTION_JSON_FOR_EACH(reader, item, list) \
-  for (MotionValue item = NULL; (item = motion_json_next (reader, list, item));)
+  for (MotionValue item = NULL;                  \
+       ((item) = motion_json_next (reader, list, item));)

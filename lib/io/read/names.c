@@ -184,7 +184,7 @@ motion_read_number_pictures (MotionReader *reader)
     return;
 
   g_autofree Picture *pictures = g_new0 (Picture, count);
-  g_autofree uint64_t *frames = g_new (uint64_t, count);
+  uint64_t *frames = g_new (uint64_t, count);
   GHashTableIter names;
   gpointer name, place;
 
@@ -204,4 +204,5 @@ motion_read_number_pictures (MotionReader *reader)
   for (size_t i = 0; i < count; i++)
     frames[pictures[i].place] = unnumbered ? i : pictures[i].number - first;
   renumber (reader, frames);
+  g_free (frames);
 }

@@ -100,7 +100,7 @@ motion_format_write_flo (const MotionField *flow, void *data, size_t size)
   size_t width = header.width;
   size_t needed = sizeof header + width * header.height * sizeof (MotionVec2);
 
-  if (size < needed)
+  if (!data || size < needed)
     return needed;
 
   uint8_t *bytes = memcpy (data, &header, sizeof header);
@@ -124,10 +124,11 @@ static void
 write_flo (const MotionField *flow, GString *out)
 {
   size_t size = motion_format_write_flo (flow, NULL, 0);
-  g_autofree char *file = g_malloc (size);
+  char *file = g_malloc (size);
 
   motion_format_write_flo (flow, file, size);
   g_string_append_len (out, file, (gssize) size);
+  g_free (file);
 }
 
 void

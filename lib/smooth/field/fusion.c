@@ -111,7 +111,7 @@ fuse_rows (void *data, int begin, int end, int worker)
   ptrdiff_t pitch = job->measured->stride;
   int width = job->measured->width;
   float *scaled_v = motion_scratch_part (job->scratch, worker);
-  MotionPriorRow rows[2];
+  MotionPriorRow rows[2] = { 0 };
 
   for (int i = 0; i < job->n_priors; i++) {
     const MotionPlane *drift = job->priors[i].drift;
