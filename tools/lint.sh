@@ -13,6 +13,7 @@ files() {
 files '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
 tests/tools/test_check_layers.py
 tools/check_layers.py
+tools/api_reference.py --check
 files '*.sh' .ci/run | xargs -0 shellcheck
 files '*.py' | xargs -0 flake8
 files '*.py' ':!tests' | xargs -0 mypy --strict

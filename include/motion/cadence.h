@@ -18,7 +18,7 @@ MOTION_API MotionCadence *motion_cadence_new (void);
 /* Since: 1.1 */
 MOTION_API void motion_cadence_free (MotionCadence *cadence);
 
-/* Since: 1.1 */
+/* Forgets every frame. Since: 1.1 */
 MOTION_API void motion_cadence_reset (MotionCadence *cadence);
 
 /* Takes a frame that is stamped `dt` seconds after the last; 0 starts afresh.

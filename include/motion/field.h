@@ -56,6 +56,7 @@ MOTION_API MotionField *motion_field_new_from_planes (
 MOTION_API MotionField *motion_field_new_scaled (const MotionField *field,
     int frame_width, int frame_height, GError **error);
 
+/* Thread safe. The last unref releases the field. */
 MOTION_API MotionField *motion_field_ref (MotionField *field);
 MOTION_API void motion_field_unref (MotionField *field);
 
@@ -74,6 +75,7 @@ MOTION_API MotionVec2 motion_field_sample (
 MOTION_API void motion_field_sample_row (
     const MotionField *field, int y, MotionVec2 *vectors);
 
+/* Over all cells, whatever their confidence. */
 MOTION_API MotionFieldSummary motion_field_summarize (const MotionField *field);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (MotionField, motion_field_unref)

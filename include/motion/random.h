@@ -15,7 +15,10 @@ typedef struct {
   uint64_t reserved[2];
 } MotionRandom;
 
+/* One seed gives one sequence, on every machine. */
 MOTION_API void motion_random_init (MotionRandom *random, uint64_t seed);
+
+/* 64 uniform bits. */
 MOTION_API uint64_t motion_random_bits (MotionRandom *random);
 
 /* In [0, 1). */
