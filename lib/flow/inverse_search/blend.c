@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#define BAND_ROWS 16
+#define BAND_ROWS 24
 
 /* A patch that straddles a motion boundary follows the stronger side. Votes
  * from beyond a patch's edge let the pure ones of the weaker side reach the
@@ -50,6 +50,18 @@ cast_vote (const Job *job, const MotionPatchResult *result, int x, int y,
       first->stride, motion_plane_row (first, from) + left, &target, &vote);
 }
 
+/* The first row of patches that starts below `y`, or the number of rows. */
+static int
+first_row_after (const Job *job, int y)
+{
+  int row = CLAMP (y / job->grid->step, 0, job->grid->rows);
+
+  while (row < job->grid->rows &&
+      motion_grid_start (job->grid, row, job->field->height) <= y)
+    row++;
+  return row;
+}
+
 static void
 blend_rows (void *data, int top, int bottom, int worker)
 {
@@ -57,24 +69,18 @@ blend_rows (void *data, int top, int bottom, int worker)
   const MotionPatchGrid *grid = job->grid;
   const MotionPlane *first = job->pictures->pair.first;
   float *sums = motion_scratch_part (job->scratch, worker);
-  int span = grid->size + job->reach,
-      phases = (span + job->reach + grid->step - 1) / grid->step;
+  int begin = first_row_after (job, top - grid->size - job->reach),
+      end = first_row_after (job, bottom + job->reach - 1);
 
   memset (
       sums, 0, (bottom - top) * MOTION_VOTES * first->stride * sizeof (float));
   sums += MOTION_PLANE_BORDER;
-  for (int row = MAX (top - span, 0) / grid->step; row < grid->rows; row++) {
-    int y = motion_grid_start (grid, row, first->height);
-
-    if (y - job->reach >= bottom)
-      break;
-    /* Loading what was only just stored, out of line, would stall the CPU. */
-    for (int phase = 0; phase < phases && y + span > top; phase++) {
-      for (int column = phase; column < grid->columns; column += phases)
-        cast_vote (job, &grid->results[row * grid->columns + column],
-            motion_grid_start (grid, column, first->width), y, top, bottom,
-            sums);
-    }
+  /* Column by column, the sums in use stay in the nearest cache. */
+  for (int column = 0; column < grid->columns; column++) {
+    for (int row = begin; row < end; row++)
+      cast_vote (job, &grid->results[row * grid->columns + column],
+          motion_grid_start (grid, column, first->width),
+          motion_grid_start (grid, row, first->height), top, bottom, sums);
   }
 
   for (int y = top; y < bottom; y++) {

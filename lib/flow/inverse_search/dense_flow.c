@@ -128,11 +128,12 @@ solve_level (MotionDenseSolver *solver, const MotionPatchSearch *search,
           pair.first->height, error))
     return false;
 
-  motion_patches_search (search, params->threads);
   /* Where no patch matched, as at an occlusion, smoothness alone decides. */
   pair.first_known = &field[MOTION_FIELD_CONFIDENCE];
-  return motion_patches_blend (search->grids, search->pictures, field,
-             &solver->scratch, params->threads, error) &&
+  return motion_patches_search (
+             search, &solver->patch_scratch, params->threads, error) &&
+      motion_patches_blend (search->grids, search->pictures, field,
+          &solver->scratch, params->threads, error) &&
       motion_refine (&solver->refiner, &pair, &weights, params->refinement,
           SWEEPS, field, params->threads, error);
 }
@@ -185,6 +186,7 @@ motion_dense_solver_clear (MotionDenseSolver *solver)
   }
   motion_refiner_clear (&solver->refiner);
   motion_scratch_clear (&solver->scratch);
+  motion_scratch_clear (&solver->patch_scratch);
 }
 
 MotionDenseFlow *

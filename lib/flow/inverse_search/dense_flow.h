@@ -14,7 +14,8 @@ typedef struct {
   MotionPatchGrid grids[MOTION_MAX_LEVELS];
   MotionPatchGrid last_grids[MOTION_MAX_LEVELS]; /* Of the pair before. */
   MotionRefiner refiner;
-  MotionScratch scratch;
+  MotionScratch scratch; /* Only ever holds finite floats. */
+  MotionScratch patch_scratch;
 } MotionDenseSolver;
 
 /* `levels` counts from full size; 0 chooses from the frame's size. */

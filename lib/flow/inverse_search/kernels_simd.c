@@ -4,6 +4,8 @@
 
 #include "core/simd.h"
 
+#include <math.h>
+
 SIMD_INLINE void
 load_sized (MotionPatch *patch, const float *source, ptrdiff_t stride,
     MotionPatchMoments *moments, int size)
@@ -133,27 +135,36 @@ scan (float *costs, const float *first, const float *second, ptrdiff_t stride,
   }
 }
 
+SIMD_INLINE Vf
+between_less (const float *source, float right, float offset)
+{
+  return (1 - right) * vf_load (source) - offset + right * vf_load (source + 1);
+}
+
+/* Arranged so that nearly every operation is a fused multiply-add. */
 static void
 vote (float *sums, ptrdiff_t pitch, const float *first,
     const MotionPatchTarget *patch_target, const MotionVote *patch_vote)
 {
   const MotionPatchTarget target = *patch_target;
   const MotionVote ballot = *patch_vote;
-  const Vf right = vf_set (target.right), down = vf_set (target.down);
+  const float up = 1 - target.down,
+              steepness = sqrtf (ballot.cost * ballot.tone_scale),
+              centre = steepness * ballot.tone;
 
   for (int x = 0; x < ballot.columns; x += MOTION_LANES) {
-    Vf line = vf_load_between (target.source + x, right);
+    const float *source = target.source + x, *own_row = first + x;
+    Vf line = between_less (source, target.right, ballot.offset);
     float *row = sums + x;
 
-    for (int y = 0; y < ballot.rows; y++, row += MOTION_VOTES * pitch) {
+    for (int y = 0; y < ballot.rows;
+         y++, row += MOTION_VOTES * pitch, own_row += target.stride) {
       Vf next_line =
-          vf_load_between (target.source + (y + 1) * target.stride + x, right);
-      Vf own = vf_load (first + y * target.stride + x),
-         tone = own - ballot.tone;
-      Vf residual = vf_lerp (line, next_line, down) - own - ballot.offset;
+          between_less (source += target.stride, target.right, ballot.offset);
+      Vf own = vf_load (own_row), tone = steepness * own - centre;
+      Vf residual = up * line - own + target.down * next_line;
       Vf weight = 1 /
-          ((ballot.cost + residual * residual) *
-              (ballot.cost + ballot.cost * ballot.tone_scale * tone * tone));
+          ((ballot.cost + residual * residual) * (ballot.cost + tone * tone));
 
       for (int k = 0; k < MOTION_VOTE_WEIGHT; k++)
         vf_store (row + k * pitch,

@@ -2,11 +2,12 @@
 
 #include "flow/inverse_search/match.h"
 
-#define MAX_STEPS 2
+#define MAX_STEPS 2 /* Enough, since the next level goes on from there. */
 #define DAMPING 0.02f /* Of the gradients' energy. */
 
-/* A step of fewer pixels is within the linear model, so is taken untried. */
-#define SAFE_STEP 0.03f
+#define MIN_STEP                                               \
+  0.03f /* Pixels; less is lost in the error of interpolation. \
+         */
 
 /* k and f. The pull stops a patch sliding along edges and into occlusions, and
  * fades so that a far match can still win. */
@@ -61,38 +62,58 @@ motion_matcher_try (const MotionMatcher *matcher, MotionVec2 vector,
           (moved / (1 + PULL_FADE * moved));
 }
 
-void
-motion_matcher_descend (const MotionMatcher *matcher, MotionTrial *best)
+static MotionVec2
+gauss_newton_step (const MotionMatcher *matcher, const MotionTrial *from)
 {
   const MotionPatchMoments *m = &matcher->moments;
-  MotionVec2 guess = matcher->guess;
+  MotionVec2 guess = matcher->guess, at = from->vector;
+  float pull = matcher->pull + PULL_OF_COST * from->cost;
+
   /* The Hessian is the covariance of the patch's gradient. */
-  float damping =
-      matcher->pull + PULL_OF_COST * best->cost + DAMPING * (m->xx + m->yy);
+  float damping = pull + DAMPING * (m->xx + m->yy);
   float xx = m->xx - m->x * m->x + damping, xy = m->xy - m->x * m->y,
         yy = m->yy - m->y * m->y + damping;
   float scale = 1 / (xx * yy - xy * xy);
 
-  for (int i = 0; i < MAX_STEPS; i++) {
-    MotionVec2 at = best->vector;
-    float pull = (matcher->pull + PULL_OF_COST * best->cost) /
-        motion_square (1 + PULL_FADE * motion_trial_distance2 (at, guess));
-    float slope_x = best->match.times_gx - best->match.value * m->x +
-        pull * (at.x - guess.x);
-    float slope_y = best->match.times_gy - best->match.value * m->y +
-        pull * (at.y - guess.y);
-    MotionVec2 next = { at.x - scale * (yy * slope_x - xy * slope_y),
-      at.y - scale * (xx * slope_y - xy * slope_x) };
-    MotionTrial trial;
+  pull /= motion_square (1 + PULL_FADE * motion_trial_distance2 (at, guess));
+  float slope_x =
+      from->match.times_gx - from->match.value * m->x + pull * (at.x - guess.x);
+  float slope_y =
+      from->match.times_gy - from->match.value * m->y + pull * (at.y - guess.y);
+  return (MotionVec2){ at.x - scale * (yy * slope_x - xy * slope_y),
+    at.y - scale * (xx * slope_y - xy * slope_x) };
+}
 
-    if (motion_trial_distance2 (next, at) < SAFE_STEP * SAFE_STEP) {
-      best->vector = next;
-      return;
+/* The list is thinned without branches, which could not be predicted. */
+void
+motion_descend (MotionDescent *descents, int count)
+{
+  for (int step = 0; step < MAX_STEPS; step++) {
+    int moving = 0;
+
+    for (int i = 0; i < count; i++) {
+      MotionDescent *kept = &descents[moving];
+
+      kept->matcher = descents[i].matcher;
+      kept->best = descents[i].best;
+      kept->next.vector = gauss_newton_step (kept->matcher, kept->best);
+      moving += motion_trial_distance2 (kept->next.vector,
+                    kept->best->vector) >= MIN_STEP * MIN_STEP;
     }
-    motion_matcher_try (matcher, next, false, &trial);
-    if (!(trial.total < best->total))
-      return;
-    *best = trial;
+    for (int i = 0; i < moving; i++)
+      motion_matcher_try (descents[i].matcher, descents[i].next.vector, false,
+          &descents[i].next);
+
+    count = 0;
+    for (int i = 0; i < moving; i++) {
+      const MotionTrial *either[] = { descents[i].best, &descents[i].next };
+      bool helped = either[1]->total < either[0]->total;
+
+      *descents[i].best = *either[helped];
+      descents[count].matcher = descents[i].matcher;
+      descents[count].best = descents[i].best;
+      count += helped;
+    }
   }
 }
 
@@ -104,7 +125,7 @@ motion_matcher_settle (MotionMatcher *matcher, MotionVec2 start)
 
   matcher->guess = start;
   motion_matcher_try (matcher, start, false, &trial);
-  motion_matcher_descend (matcher, &trial);
+  motion_descend (&(MotionDescent){ matcher, &trial }, 1);
   matcher->guess = guess;
   return trial;
 }

@@ -31,6 +31,12 @@ typedef struct {
   float total;
 } MotionTrial;
 
+typedef struct {
+  const MotionMatcher *matcher;
+  MotionTrial *best;
+  MotionTrial next; /* Working space. */
+} MotionDescent;
+
 static inline float
 motion_trial_distance2 (MotionVec2 a, MotionVec2 b)
 {
@@ -47,9 +53,10 @@ void motion_matcher_load (MotionMatcher *matcher, int x, int y);
 void motion_matcher_try (const MotionMatcher *matcher, MotionVec2 vector,
     bool is_back, MotionTrial *trial);
 
-/* Improves a trial in the second picture by inverse compositional Gauss-Newton
- * steps (Baker and Matthews, 2004), for as long as they help. */
-void motion_matcher_descend (const MotionMatcher *matcher, MotionTrial *best);
+/* Improves trials in the second picture by inverse compositional Gauss-Newton
+ * steps (Baker and Matthews, 2004), for as long as they help. They go in step,
+ * so that the CPU can overlap them. Uses up the list. */
+void motion_descend (MotionDescent *descents, int count);
 
 /* The nearest minimum to `start`, which stands in for the guess. */
 MotionTrial motion_matcher_settle (MotionMatcher *matcher, MotionVec2 start);

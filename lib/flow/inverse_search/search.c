@@ -11,8 +11,15 @@
 
 /* Rows of patches through which a vector spreads in order. */
 #define BAND_PATCHES 8
+
+/* Each stage of a patch's search waits on the last, so this many patches in a
+ * row go through each stage together, and the CPU overlaps them. */
+#define RUN_PATCHES 8
+
 #define MAX_CANDIDATES 6
 #define SAME_VECTOR 0.3f /* Pixels; the descent covers as much. */
+#define OTHER_MOTION \
+  1.0f /* Pixels between vectors on two sides of a boundary. */
 #define FAR_GUESS 12 /* Pixels: past half a coarser patch. */
 #define MIN_SHARE_IN_VIEW 0.5f
 
@@ -37,10 +44,10 @@
  * picture before. That is less sure evidence, as it takes motion to be steady.
  */
 #define POOR_COST 0.3f
-#define SLIGHT_COST                                        \
-  0.1f /* Of the squared contrast; never worth the effort. \
-        */
 #define BEFORE_PENALTY 1.5f
+
+/* Times the squared contrast: a cost too slight to search further for. */
+#define SLIGHT_COST 0.1f
 
 /* Patches of pure noise correlate this well by chance; a patch moves from its
  * guess only as far as it does better. */
@@ -54,20 +61,28 @@
 #define FLAT_FADE 0.9f
 
 typedef struct {
-  MotionVec2 vectors[MAX_CANDIDATES];
-  int count;
-} Candidates;
+  MotionMatcher matcher;
+  MotionTrial best;
+  MotionVec2 candidates[MAX_CANDIDATES]; /* The first is the guess. */
+  int n_candidates;
+  MotionPatchResult *result;
+} Patch;
+
+typedef struct {
+  const MotionPatchSearch *search;
+  const MotionScratch *scratch; /* A run of patches for each worker. */
+} Job;
 
 static void
-add_candidate (Candidates *candidates, MotionVec2 vector)
+add_candidate (Patch *patch, MotionVec2 vector, float apart)
 {
   bool is_new = true;
 
-  for (int i = 0; i < candidates->count; i++)
-    is_new &= motion_trial_distance2 (vector, candidates->vectors[i]) >
-        SAME_VECTOR * SAME_VECTOR;
-  candidates->vectors[candidates->count] = vector;
-  candidates->count += is_new;
+  for (int i = 0; i < patch->n_candidates; i++)
+    is_new &=
+        motion_trial_distance2 (vector, patch->candidates[i]) > apart * apart;
+  patch->candidates[patch->n_candidates] = vector;
+  patch->n_candidates += is_new;
 }
 
 /* The coarser field at a pixel of this level. */
@@ -156,28 +171,48 @@ question_guess (const MotionPatchSearch *search, MotionMatcher *matcher,
 }
 
 static bool
-is_worse_than (
-    const MotionMatcher *matcher, const MotionTrial *trial, float share)
+is_worse_than (const Patch *patch, float share)
 {
-  return trial->cost > share * matcher->variance +
-      SLIGHT_COST * motion_square (matcher->pictures->pair.contrast);
+  return patch->best.cost > share * patch->matcher.variance +
+      SLIGHT_COST * motion_square (patch->matcher.pictures->pair.contrast);
 }
 
-/* `best` is already the best of the candidates before `first`, if any. */
+/* Sets the candidates from `first` on against `best`. */
 static void
-choose (const MotionMatcher *matcher, const Candidates *candidates, int first,
-    float margin, bool is_back, MotionTrial *best)
+challenge (const Patch *patch, int first, bool is_back, MotionTrial *best)
 {
-  for (int i = first; i < candidates->count; i++) {
+  const MotionMatcher *matcher = &patch->matcher;
+
+  for (int i = first; i < patch->n_candidates; i++) {
     MotionTrial trial;
 
-    motion_matcher_try (matcher, candidates->vectors[i], is_back, &trial);
+    motion_matcher_try (matcher, patch->candidates[i], is_back, &trial);
     if (motion_trial_distance2 (trial.vector, matcher->guess) >
         motion_square (MIN_PERIOD / 2))
-      trial.total += margin * matcher->variance;
-    if (i == 0 || trial.total < best->total)
+      trial.total += patch->result->margin * matcher->variance;
+    if (trial.total < best->total)
       *best = trial;
   }
+}
+
+/* A poor match also tries the last pair's vector here, and the coarser field on
+ * the sides not yet searched, from beyond its blur at a motion boundary. */
+static void
+try_candidates (const MotionPatchSearch *search, Patch *patch)
+{
+  int half = search->grids->size / 2, x = patch->matcher.x + half,
+      y = patch->matcher.y + half, tried = patch->n_candidates;
+  ptrdiff_t index = patch->result - search->grids->results;
+
+  challenge (patch, 1, false, &patch->best);
+  if (search->n_coarser == 0 || !is_worse_than (patch, POOR_COST))
+    return;
+
+  if (search->last && search->last->results[index].confidence == 1)
+    add_candidate (patch, search->last->results[index].vector, OTHER_MOTION);
+  add_candidate (patch, guess_at (search, x + FAR_GUESS, y), OTHER_MOTION);
+  add_candidate (patch, guess_at (search, x, y + FAR_GUESS), OTHER_MOTION);
+  challenge (patch, tried, false, &patch->best);
 }
 
 /* Of the middle of the patch, on the level below. */
@@ -199,17 +234,17 @@ finer_variance (const MotionMatcher *matcher, const MotionPlane *finer)
 /* For a thing too small for the coarser levels and too fast for this one. Not
  * for a fine pattern or its alias, which match in many places. */
 static bool
-find_by_scan (MotionMatcher *matcher, const MotionPlane *finer, float margin,
-    MotionTrial *best)
+find_by_scan (Patch *patch, const MotionPlane *finer)
 {
+  MotionMatcher *matcher = &patch->matcher;
   float variance = matcher->variance;
   MotionVec2 vector;
 
-  if (!is_worse_than (matcher, best, LOST_COST) ||
+  if (!is_worse_than (patch, LOST_COST) ||
       variance <
           SCAN_VARIANCE * motion_square (matcher->pictures->pair.noise) ||
-      motion_matcher_in_view (matcher, best->vector) < 1 ||
-      margin >= TIE_COST / 2 ||
+      motion_matcher_in_view (matcher, patch->best.vector) < 1 ||
+      patch->result->margin >= TIE_COST / 2 ||
       (finer && variance < ALIAS_SHARE * finer_variance (matcher, finer)) ||
       !motion_matcher_scan (matcher, &vector))
     return false;
@@ -217,25 +252,37 @@ find_by_scan (MotionMatcher *matcher, const MotionPlane *finer, float margin,
   MotionTrial found = motion_matcher_settle (matcher, vector);
   if (!(found.cost < SCAN_COST * variance))
     return false;
-  *best = found;
+  patch->best = found;
   return true;
+}
+
+static bool
+has_other_motion (const Patch *patch)
+{
+  bool found = false;
+
+  for (int i = 0; i < patch->n_candidates; i++)
+    found |= motion_trial_distance2 (patch->candidates[i], patch->best.vector) >
+        OTHER_MOTION * OTHER_MOTION;
+  return found;
 }
 
 /* What the next picture covers or leaves out was mostly in view in the last. It
  * only chooses among the candidates, so it cannot keep an old motion alive. */
 static bool
-find_before (const MotionMatcher *matcher, const Candidates *candidates,
-    float margin, MotionTrial *best)
+find_before (Patch *patch)
 {
   MotionTrial found;
 
-  if (!matcher->pictures->before || !is_worse_than (matcher, best, POOR_COST))
+  if (!patch->matcher.pictures->before || !is_worse_than (patch, POOR_COST) ||
+      !has_other_motion (patch))
     return false;
 
-  choose (matcher, candidates, 0, margin, true, &found);
-  if (!(BEFORE_PENALTY * found.total < best->total))
+  motion_matcher_try (&patch->matcher, patch->matcher.guess, true, &found);
+  challenge (patch, 1, true, &found);
+  if (!(BEFORE_PENALTY * found.total < patch->best.total))
     return false;
-  *best = found;
+  patch->best = found;
   return true;
 }
 
@@ -286,88 +333,110 @@ weigh (const MotionMatcher *matcher, const MotionTrial *best,
   result->variance = variance;
 }
 
-/* The last pair's vector here, and the coarser field on the sides not yet
- * searched, from beyond the blur that it has at a motion boundary. */
 static void
-add_far_candidates (const MotionPatchSearch *search, int index, int x, int y,
-    Candidates *candidates)
+start_patch (const MotionPatchSearch *search, Patch *patch)
 {
-  if (search->last && search->last->results[index].confidence == 1)
-    add_candidate (candidates, search->last->results[index].vector);
-  add_candidate (candidates, guess_at (search, x + FAR_GUESS, y));
-  add_candidate (candidates, guess_at (search, x, y + FAR_GUESS));
+  MotionMatcher *matcher = &patch->matcher;
+  int half = search->grids->size / 2;
+
+  *patch->result = (MotionPatchResult){ .found = MOTION_FOUND_NEARBY };
+  matcher->guess = guess_at (search, matcher->x + half, matcher->y + half);
+  if (search->n_coarser > 0)
+    question_guess (search, matcher, patch->result);
+  patch->candidates[0] = matcher->guess;
+  patch->n_candidates = 1;
 }
 
-/* `left` and `above` are finished neighbours, or NULL. */
 static void
-search_patch (const MotionPatchSearch *search, MotionMatcher *matcher,
-    int index, const MotionPatchResult *left, const MotionPatchResult *above)
+finish_patch (const MotionPatchSearch *search, Patch *patch)
 {
-  MotionPatchResult *result = &search->grids->results[index];
-  int size = matcher->patch.size, x = matcher->x + size / 2,
-      y = matcher->y + size / 2;
-  MotionTrial best;
+  const MotionMatcher *matcher = &patch->matcher;
+  int half = search->grids->size / 2;
 
-  *result = (MotionPatchResult){ .found = MOTION_FOUND_NEARBY };
-  matcher->guess = guess_at (search, x, y);
-  if (search->n_coarser > 0)
-    question_guess (search, matcher, result);
+  if (find_by_scan (patch, search->finer))
+    patch->result->found = MOTION_FOUND_BY_SCAN;
+  else if (find_before (patch))
+    patch->result->found = MOTION_FOUND_BEFORE;
+  weigh (matcher, &patch->best,
+      coarser_at (search, MOTION_FIELD_CONFIDENCE, matcher->x + half,
+          matcher->y + half),
+      patch->result);
+}
 
-  Candidates candidates = { { matcher->guess }, 1 };
-  if (left)
-    add_candidate (&candidates, left->vector);
-  if (above)
-    add_candidate (&candidates, above->vector);
+/* `count` loaded patches, side by side. */
+static void
+search_run (
+    const MotionPatchSearch *search, Patch *run, int count, bool has_above)
+{
+  MotionDescent descents[RUN_PATCHES];
+  int n_descents = 0;
 
-  if (motion_matcher_in_view (matcher, matcher->guess) < MIN_SHARE_IN_VIEW) {
-    motion_matcher_try (matcher, matcher->guess, false, &best);
-  } else {
-    int tried = candidates.count;
+  for (int i = 0; i < count; i++)
+    start_patch (search, &run[i]);
+  for (int i = 0; i < count; i++)
+    motion_matcher_try (
+        &run[i].matcher, run[i].matcher.guess, false, &run[i].best);
 
-    choose (matcher, &candidates, 0, result->margin, false, &best);
-    if (search->n_coarser > 0 && is_worse_than (matcher, &best, POOR_COST)) {
-      add_far_candidates (search, index, x, y, &candidates);
-      choose (matcher, &candidates, tried, result->margin, false, &best);
+  for (int i = 0; i < count; i++) {
+    Patch *patch = &run[i];
+
+    if (patch->matcher.x > 0)
+      add_candidate (patch,
+          i > 0 ? run[i - 1].best.vector : patch->result[-1].vector,
+          SAME_VECTOR);
+    if (has_above)
+      add_candidate (
+          patch, patch->result[-search->grids->columns].vector, SAME_VECTOR);
+    if (motion_matcher_in_view (&patch->matcher, patch->matcher.guess) >=
+        MIN_SHARE_IN_VIEW) {
+      try_candidates (search, patch);
+      descents[n_descents].matcher = &patch->matcher;
+      descents[n_descents++].best = &patch->best;
     }
-    motion_matcher_descend (matcher, &best);
   }
 
-  if (find_by_scan (matcher, search->finer, result->margin, &best))
-    result->found = MOTION_FOUND_BY_SCAN;
-  else if (find_before (matcher, &candidates, result->margin, &best))
-    result->found = MOTION_FOUND_BEFORE;
-  weigh (matcher, &best, coarser_at (search, MOTION_FIELD_CONFIDENCE, x, y),
-      result);
+  motion_descend (descents, n_descents);
+  for (int i = 0; i < count; i++)
+    finish_patch (search, &run[i]);
 }
 
 /* Bands run at the same time, so a patch sees no neighbour in another. */
 static void
 search_band (void *data, int begin, int end, int worker)
 {
-  const MotionPatchSearch *search = data;
+  const Job *job = data;
+  const MotionPatchSearch *search = job->search;
   const MotionPatchGrid *grid = search->grids;
   const MotionPlane *first = search->pictures->pair.first;
-  int index = begin * grid->columns;
-  MotionMatcher matcher;
+  Patch *run = motion_scratch_part (job->scratch, worker);
 
-  motion_matcher_init (&matcher, search->pictures, grid->size);
+  for (int i = 0; i < RUN_PATCHES; i++)
+    motion_matcher_init (&run[i].matcher, search->pictures, grid->size);
+
   for (int row = begin; row < end; row++) {
-    for (int column = 0; column < grid->columns; column++, index++) {
-      motion_matcher_load (&matcher,
-          motion_grid_start (grid, column, first->width),
-          motion_grid_start (grid, row, first->height));
-      search_patch (search, &matcher, index,
-          column > 0 ? &grid->results[index - 1] : NULL,
-          row > begin ? &grid->results[index - grid->columns] : NULL);
+    for (int column = 0; column < grid->columns; column += RUN_PATCHES) {
+      int count = MIN (RUN_PATCHES, grid->columns - column);
+
+      for (int i = 0; i < count; i++) {
+        run[i].result = &grid->results[row * grid->columns + column + i];
+        motion_matcher_load (&run[i].matcher,
+            motion_grid_start (grid, column + i, first->width),
+            motion_grid_start (grid, row, first->height));
+      }
+      search_run (search, run, count, row > begin);
     }
   }
 }
 
-void
-motion_patches_search (const MotionPatchSearch *search, int threads)
+bool
+motion_patches_search (const MotionPatchSearch *search, MotionScratch *scratch,
+    int threads, GError **error)
 {
-  MotionPatchSearch job = *search;
+  if (!motion_scratch_reserve (
+          scratch, threads, RUN_PATCHES * sizeof (Patch), error))
+    return false;
 
-  motion_parallel_for (
-      threads, search->grids->rows, BAND_PATCHES, search_band, &job);
+  motion_parallel_for (threads, search->grids->rows, BAND_PATCHES, search_band,
+      &(Job){ search, scratch });
+  return true;
 }

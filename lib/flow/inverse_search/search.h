@@ -19,4 +19,5 @@ typedef struct {
 } MotionPatchSearch;
 
 /* Fills the results of the first grid. */
-void motion_patches_search (const MotionPatchSearch *search, int threads);
+bool motion_patches_search (const MotionPatchSearch *search,
+    MotionScratch *scratch, int threads, GError **error);
