@@ -144,8 +144,15 @@ motion_pyramid_build (MotionPyramid *pyramid, const MotionImage *image,
   }
 
   for (int level = start + 1; level < count; level++) {
-    if (!motion_plane_halve (&pyramid->levels[level],
-            &pyramid->levels[level - 1], &pyramid->scratch, threads, error))
+    const MotionPlane *finer = &pyramid->levels[level - 1];
+    /* Bytes are a quarter as much to read again as floats. */
+    Job halving = level == 1 && motion_image_has_byte_plane (image)
+        ? (Job){ .image = image }
+        : (Job){ .source = finer };
+
+    halving.target = &pyramid->levels[level];
+    if (!halve (halving, finer->width, finer->height, &pyramid->scratch,
+            threads, error))
       return false;
   }
   pyramid->first = first;
