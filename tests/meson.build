@@ -29,6 +29,7 @@ lib_test_dep = declare_dependency(
     'support/clip.c',
     'support/footage.c',
     'support/markers.c',
+    'support/patterns.c',
     'support/stage.c',
     'support/suite.c',
     dependencies: [check_dep, motion_internal_dep, scene_dep]),

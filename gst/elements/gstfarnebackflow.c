@@ -97,7 +97,7 @@ gst_farneback_flow_class_init (GstFarnebackFlowClass *klass)
           defaults.window_size, GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstFarnebackFlow, params.iterations,
       g_param_spec_int ("iterations", "Iterations",
-          "Iterations at each level; the finest gets half as many", 1,
+          "Iterations at each level; the two finest get half as many", 1,
           MOTION_FARNEBACK_MAX_ITERATIONS, defaults.iterations,
           GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstFarnebackFlow, params.poly_n,

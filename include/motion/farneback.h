@@ -26,7 +26,7 @@ typedef struct {
   int levels; /* Counting from the finest; 0: from the frame size. */
   float pyramid_scale; /* Of each level against the one before. */
   int window_size; /* Larger resists noise; smaller keeps motion edges. */
-  int iterations; /* At each level, except that the finest gets half as many. */
+  int iterations; /* At each level; the two finest get half as many. */
   int poly_n; /* Side of the neighbourhood that a polynomial is fitted to. */
   float poly_sigma; /* Deviation of the weights in that fit. */
   bool gaussian; /* A Gaussian window rather than a box; slower. */

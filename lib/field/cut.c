@@ -10,9 +10,13 @@
  * finest detail, so the test is made at a level of about this size. */
 #define TEST_SIDE 90
 
-/* Unrelated pictures give under 0.05, and the fastest motion measured over 0.3.
+/* Unrelated pictures give up to 0.1, and the fastest motion measured over 0.3.
  */
 #define MIN_CORRELATION 0.15f
+
+/* That level may hold only the alias of a fine pattern, which moves otherwise.
+ * The finest level then correlates by more than this. */
+#define FINE_CORRELATION 0.4f
 
 /* Slopes weaker than this many times a level's noise say nothing either way. */
 #define NOISE_MARGIN 4.0f
@@ -35,14 +39,12 @@ known_at (const MotionPlane *known, MotionVec2 position)
   return known ? motion_plane_sample (known, position.x, position.y) : 1;
 }
 
-bool
-motion_frames_are_unrelated (const MotionFrame *first,
-    const MotionFrame *second, const MotionPlane flow[2], float step,
-    float unit)
+/* Of the two pictures' slopes at one level, along the flow; NaN if they have
+ * too little texture to say. */
+static float
+correlate (const MotionFrame *first, const MotionFrame *second, int level,
+    const MotionPlane flow[2], float step, float unit)
 {
-  int level =
-      MAX (motion_pyramid_depth (first->width, first->height, TEST_SIDE) - 1,
-          MAX (first->pyramid.first, second->pyramid.first));
   MotionPair pair = motion_frame_pair (first, second, level);
   float floor = motion_square (
             motion_max (NOISE_MARGIN * pair.noise, MIN_SLOPE * first->quantum)),
@@ -73,15 +75,31 @@ motion_frames_are_unrelated (const MotionFrame *first,
     }
   }
 
-  bool unrelated = samples > MIN_KNOWN_SHARE * SAMPLES_ALONG * SAMPLES_ALONG &&
-      evidence > MIN_EVIDENCE * samples &&
-      agreement < MIN_CORRELATION * evidence;
+  return samples > MIN_KNOWN_SHARE * SAMPLES_ALONG * SAMPLES_ALONG &&
+          evidence > MIN_EVIDENCE * samples
+      ? agreement / evidence
+      : NAN;
+}
 
-  if (unrelated)
-    MOTION_LOG ("scene cut: along the flow, the pictures' slopes correlate by "
-                "%.2f, under %.2f, with texture in %.0f%% of the samples",
-        agreement / evidence, MIN_CORRELATION, 100 * evidence / samples);
-  return unrelated;
+bool
+motion_frames_are_unrelated (const MotionFrame *first,
+    const MotionFrame *second, const MotionPlane flow[2], float step,
+    float unit)
+{
+  int finest = MAX (first->pyramid.first, second->pyramid.first),
+      level = MAX (
+          motion_pyramid_depth (first->width, first->height, TEST_SIDE) - 1,
+          finest);
+  float correlation = correlate (first, second, level, flow, step, unit);
+
+  if (isnan (correlation) || correlation >= MIN_CORRELATION ||
+      correlate (first, second, finest, flow, step, unit) >= FINE_CORRELATION)
+    return false;
+
+  MOTION_LOG ("scene cut: along the flow, the slopes of level %d correlate by "
+              "%.2f, under %.2f",
+      level, correlation, MIN_CORRELATION);
+  return true;
 }
 
 bool

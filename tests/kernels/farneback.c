@@ -4,12 +4,9 @@
 
 #include "flow/farneback/level.h"
 
-#include <string.h>
-
 #define HEIGHT 6
 
-static const MotionFarnebackWeights weights = { 0.1f, 0.3f, 0.5f, 0.1f, 2,
-  0.4f };
+static const MotionFarnebackWeights weights = { 0.1f, 0.3f, 0.5f, 0.1f, 0.4f };
 
 static MotionPolyFilters
 choose_filters (const KernelRun *run)
@@ -18,83 +15,77 @@ choose_filters (const KernelRun *run)
       1 + (run->width + 2) % MOTION_MAX_POLY_RADIUS, 1.2f);
 }
 
-KERNEL_CHECK (expand_columns, 1e-4)
+/* Cells whose flow is smooth enough to be read together, or is not. */
+static MotionCellRow
+choose_cells (KernelRun *run, MotionPlane *second, int cell)
 {
-  MotionPolyFilters filters = choose_filters (run);
-  const float *row =
-      kernel_floats (run, (2 * filters.radius + 1) * run->stride, 0, 255) +
-      filters.radius * run->stride;
-  float *out = kernel_memory (run, 3 * run->stride * sizeof (float));
+  float low = kernel_uniform (run, -2, 1), spread = run->width % 3 ? 0.9f : 8;
+  MotionCellRow row = { cell, (run->width + cell - 1) / cell, 2,
+    .second = second };
 
-  KERNEL_CALL (motion_farneback_kernels (run->cpu)->expand_columns (
-      out, run->stride, row, run->stride, &filters, run->width));
-  kernel_compare_rows (run, out, 3, run->stride, run->width);
+  *second =
+      (MotionPlane){ kernel_floats (run, (HEIGHT + 2) * run->stride, 0, 9),
+        run->stride, run->width, HEIGHT };
+  row.u = kernel_row (run, row.count, low, low + spread);
+  row.v = kernel_row (run, row.count, low, low + spread);
+  return row;
 }
 
-/* Rounding to half a float can go either way. */
-KERNEL_CHECK (expand_row, 1e-2)
+KERNEL_CHECK (farneback_warp, 2e-3)
 {
-  MotionPolyFilters filters = choose_filters (run);
-  const float *columns =
-      kernel_floats (run, 3 * run->stride, 0, 255) + MOTION_LANES;
-  float *words = kernel_memory (run, 3 * run->stride * sizeof (float)),
-        *low_halves = kernel_results (run, 2 * run->width);
-  float *out[] = { words, words + run->stride, words + 2 * run->stride };
+  for (int cell = 1; cell <= 2; cell++) {
+    MotionPlane second;
+    MotionCellRow row = choose_cells (run, &second, cell);
+    float *out = kernel_memory (run, cell * run->stride * sizeof (float));
 
-  KERNEL_CALL (motion_farneback_kernels (run->cpu)->expand_row (
-      out, columns, run->stride, &filters, run->width));
-  kernel_compare_rows (run, words, 3, run->stride, run->width);
-  for (int i = 0; i < 2 * run->width; i++) {
-    uint32_t bits;
-
-    memcpy (&bits, &out[i % 2][i / 2], sizeof bits);
-    memcpy (&low_halves[i], &(uint32_t){ bits << 16 }, sizeof bits);
+    KERNEL_CALL (
+        motion_farneback_kernels (run->cpu)->warp (out, run->stride, &row));
+    kernel_compare_rows (run, out, cell, run->stride, run->width);
   }
 }
 
-/* Both halves of each word are moderate numbers. */
-static const float *
-packed_plane (KernelRun *run, int count)
+KERNEL_CHECK (farneback_filter_columns, 1e-4)
 {
-  float *words = kernel_floats (run, count, -9, 9);
+  MotionPolyFilters filters = choose_filters (run);
+  const float *first[MOTION_MAX_POLY_TAPS], *second[MOTION_MAX_POLY_TAPS];
 
-  for (int i = 0; i < count; i++) {
-    uint32_t bits[2];
-
-    memcpy (
-        bits, (float[]){ words[i], kernel_uniform (run, -9, 9) }, sizeof bits);
-    memcpy (&words[i], &(uint32_t){ (bits[0] & 0xffff0000) | bits[1] >> 16 },
-        sizeof (float));
+  for (int i = 0; i <= 2 * filters.radius; i++) {
+    first[i] = kernel_floats (run, run->stride, 0, 255);
+    second[i] = kernel_floats (run, run->stride, 0, 255);
   }
-  return words;
+  for (int cell = 1; cell <= 2; cell++) {
+    int count = (run->width + cell - 1) / cell, pitch = cell * run->stride;
+    float *out =
+        kernel_memory (run, MOTION_FILTERED_ROWS * pitch * sizeof (float));
+
+    KERNEL_CALL (motion_farneback_kernels (run->cpu)->filter_columns (
+        out, pitch, first, second, &filters, cell, count));
+    kernel_compare_rows (
+        run, out, cell * MOTION_FILTERED_ROWS, run->stride, count);
+  }
 }
 
 KERNEL_CHECK (farneback_build, 2e-3)
 {
-  float low = kernel_uniform (run, -2, 1), spread = run->width % 2 ? 8 : 0.55f;
-  MotionWarpRow row = { .gain = 1,
-    .y = 2,
-    .step = 1,
-    .width = run->width,
-    .height = HEIGHT,
-    .stride = run->stride };
-  const float *first[MOTION_EXPANSION_PLANES], *second[MOTION_EXPANSION_PLANES];
-  float *terms = kernel_memory (
-      run, 2 * MOTION_SYSTEM_TERMS * run->stride * sizeof (float));
+  MotionPolyFilters filters = choose_filters (run);
+  const float *filtered =
+      kernel_floats (run, 2 * MOTION_FILTERED_ROWS * run->stride, -9, 9) +
+      MOTION_LANES;
 
-  row.u = kernel_row (run, run->width, low, low + spread);
-  row.v = kernel_row (run, run->width, low, low + spread);
-  for (int i = 0; i < MOTION_EXPANSION_PLANES; i++) {
-    first[i] = packed_plane (run, run->stride);
-    second[i] = packed_plane (run, (HEIGHT + 1) * run->stride);
+  for (int cell = 1; cell <= 2; cell++) {
+    MotionPlane second;
+    MotionCellRow row = choose_cells (run, &second, cell);
+    float *terms = kernel_memory (
+        run, 2 * MOTION_SYSTEM_TERMS * run->stride * sizeof (float));
+
+    for (int i = 0; i < 2 * MOTION_SYSTEM_TERMS * run->stride; i++)
+      terms[i] = kernel_uniform (run, -1, 1);
+    KERNEL_CALL (motion_farneback_kernels (run->cpu)->build (terms,
+        terms + MOTION_SYSTEM_TERMS * run->stride, run->stride, filtered,
+        2 * run->stride, &row, &filters, &weights));
+    kernel_compare_rows (
+        run, terms, 2 * MOTION_SYSTEM_TERMS, run->stride, row.count);
   }
-  for (int i = 0; i < 2 * MOTION_SYSTEM_TERMS * run->stride; i++)
-    terms[i] = kernel_uniform (run, -1, 1);
-  KERNEL_CALL (motion_farneback_kernels (run->cpu)->build (terms,
-      terms + MOTION_SYSTEM_TERMS * run->stride, run->stride, first, second,
-      &row, &weights, run->width));
-  kernel_compare_rows (
-      run, terms, 2 * MOTION_SYSTEM_TERMS, run->stride, run->width);
 }
 
 KERNEL_CHECK (farneback_solve, 1e-3)
@@ -118,4 +109,38 @@ KERNEL_CHECK (farneback_solve, 1e-3)
     out[i] = kernel_row (run, run->width, 0, 0);
   KERNEL_CALL (motion_farneback_kernels (run->cpu)->solve (
       out, columns, run->stride, radius, u, v, &weights, run->width));
+}
+
+static const float *
+random_block (KernelRun *run)
+{
+  return kernel_floats (run, (MOTION_BLOCK + 1) * run->stride, 0, 255);
+}
+
+KERNEL_CHECK (farneback_variance, 1e-4)
+{
+  const float *block = random_block (run);
+  float *result = kernel_results (run, 1);
+
+  KERNEL_CALL (*result = motion_farneback_kernels (run->cpu)->variance (
+                   block, run->stride));
+}
+
+KERNEL_CHECK (farneback_mismatch, 1e-4)
+{
+  const float *first = random_block (run), *second = random_block (run);
+  float right = kernel_uniform (run, 0, 1), down = kernel_uniform (run, 0, 1),
+        *result = kernel_results (run, 1);
+
+  KERNEL_CALL (*result = motion_farneback_kernels (run->cpu)->mismatch (
+                   first, second, run->stride, right, down));
+}
+
+KERNEL_CHECK (farneback_mismatch_along, 1e-4)
+{
+  const float *first = random_block (run), *second = random_block (run);
+  float *results = kernel_results (run, MOTION_LANES);
+
+  KERNEL_CALL (motion_farneback_kernels (run->cpu)->mismatch_along (
+      results, first, second, run->stride));
 }

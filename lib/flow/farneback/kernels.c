@@ -4,164 +4,151 @@
 
 #include "image/plane.h"
 
-#include <string.h>
+#define EVEN 1.0f
+#define ODD (-1.0f)
 
-typedef struct {
-  float bx, by, axx, ayy, axy;
-} Polynomial;
-
-static void
-pack (float *word, float high, float low)
+/* Whether the vector of cells from `start` is read around one displacement. */
+static bool
+is_read_together (const MotionCellRow *row, int start, MotionVec2 *whole)
 {
-  uint32_t bits[2];
+  *whole = (MotionVec2){ floorf (row->u[start + MOTION_LEADING_LANE]),
+    floorf (row->v[start + MOTION_LEADING_LANE]) };
 
-  memcpy (bits, (float[]){ high, low }, sizeof bits);
-  bits[0] = ((bits[0] + 0x8000) & 0xffff0000) | (bits[1] + 0x8000) >> 16;
-  memcpy (word, bits, sizeof *word);
+  float left = start * row->cell + whole->x, top = row->y + whole->y;
+  bool together = left >= 0 &&
+      left < row->second->width - row->cell * MOTION_LANES && top >= 0 &&
+      top < row->second->height - row->cell;
+
+  for (int i = start; together && i < start + MOTION_LANES; i++)
+    together = fabsf (row->u[i] - whole->x - 0.5f) <=
+            0.5f + MOTION_MAX_EXTRAPOLATION &&
+        fabsf (row->v[i] - whole->y - 0.5f) <= 0.5f + MOTION_MAX_EXTRAPOLATION;
+  return together;
 }
 
 static void
-unpack (const float *word, float *high, float *low)
+warp (float *out, ptrdiff_t pitch, const MotionCellRow *row)
 {
-  uint32_t bits;
+  const MotionPlane *picture = row->second;
+  MotionVec2 whole = { 0 };
+  bool together = false;
 
-  memcpy (&bits, word, sizeof bits);
-  memcpy (high, &(uint32_t){ bits & 0xffff0000 }, sizeof bits);
-  memcpy (low, &(uint32_t){ bits << 16 }, sizeof bits);
+  for (int x = 0; x < picture->width; x++) {
+    float to_x = x + row->u[x / row->cell],
+          to_y = row->y + row->v[x / row->cell];
+
+    if (x % (row->cell * MOTION_LANES) == 0)
+      together = is_read_together (row, x / row->cell, &whole);
+    if (!together) {
+      to_x = motion_clamp (to_x, 0, picture->width - 1);
+      to_y = motion_clamp (to_y, 0, picture->height - 1);
+    }
+
+    int left = (int) (together ? x + whole.x : to_x),
+        top = (int) (together ? row->y + whole.y : to_y);
+    for (int i = 0; i < row->cell; i++)
+      out[i * pitch + x] =
+          motion_bilinear (motion_plane_row (picture, top + i) + left,
+              picture->stride, to_x - left, to_y - top);
+  }
 }
 
+/* `taps` run from -radius to radius. */
 static float
-filter (const float *centre, ptrdiff_t step, const float *half,
-    float mirror_sign, int radius)
+filter (const float *taps, const float *half, float parity, int radius)
 {
-  float sum = half[0] * centre[0];
+  float sum = half[0] * taps[radius];
 
   for (int i = 1; i <= radius; i++)
-    sum += half[i] * (centre[i * step] + mirror_sign * centre[-i * step]);
+    sum += half[i] * (taps[radius + i] + parity * taps[radius - i]);
   return sum;
 }
 
 static void
-expand_columns (float *out, ptrdiff_t pitch, const float *row, ptrdiff_t stride,
-    const MotionPolyFilters *f, int count)
+filter_columns (float *out, ptrdiff_t pitch, const float *const *first,
+    const float *const *second, const MotionPolyFilters *f, int cell, int count)
 {
-  for (int x = 0; x < count; x++) {
-    out[x] = filter (row + x, stride, f->smooth, 1, f->radius);
-    out[pitch + x] = filter (row + x, stride, f->slope, -1, f->radius);
-    out[2 * pitch + x] = filter (row + x, stride, f->curve, 1, f->radius);
+  float sum[MOTION_MAX_POLY_TAPS] = { 0 },
+        difference[MOTION_MAX_POLY_TAPS] = { 0 };
+
+  for (int x = 0; x < cell * count; x++) {
+    float *at = out + motion_filtered_index (x, cell, pitch);
+
+    for (int i = 0; i <= 2 * f->radius; i++) {
+      sum[i] = first[i][x] + second[i][x];
+      difference[i] = first[i][x] - second[i][x];
+    }
+    at[MOTION_SUM_SMOOTH * pitch] = filter (sum, f->smooth, EVEN, f->radius);
+    at[MOTION_SUM_SLOPE * pitch] = filter (sum, f->slope, ODD, f->radius);
+    at[MOTION_SUM_CURVE * pitch] = filter (sum, f->curve, EVEN, f->radius);
+    at[MOTION_DIFFERENCE_SMOOTH * pitch] =
+        filter (difference, f->smooth, EVEN, f->radius);
+    at[MOTION_DIFFERENCE_SLOPE * pitch] =
+        filter (difference, f->slope, ODD, f->radius);
   }
 }
 
 static void
-expand_row (float *const out[MOTION_EXPANSION_PLANES], const float *columns,
-    ptrdiff_t pitch, const MotionPolyFilters *f, int count)
+cell_terms (float terms[MOTION_SYSTEM_TERMS],
+    float taps[][MOTION_MAX_POLY_TAPS], float u, float v,
+    const MotionPolyFilters *f, const MotionFarnebackWeights *weights)
 {
-  for (int x = 0; x < count; x++) {
-    const float *smooth = columns + x, *slope = smooth + pitch,
-                *curve = slope + pitch;
+  /* A = A1 + A2, the residual r = b1 - b2, and s = b1 + b2. */
+  float axx = filter (taps[MOTION_SUM_SMOOTH], f->curve, EVEN, f->radius),
+        axy = filter (taps[MOTION_SUM_SLOPE], f->slope, ODD, f->radius) / 2,
+        ayy = filter (taps[MOTION_SUM_CURVE], f->smooth, EVEN, f->radius);
+  float rx = filter (taps[MOTION_DIFFERENCE_SMOOTH], f->slope, ODD, f->radius),
+        ry = filter (taps[MOTION_DIFFERENCE_SLOPE], f->smooth, EVEN, f->radius);
+  float sx = filter (taps[MOTION_SUM_SMOOTH], f->slope, ODD, f->radius),
+        sy = filter (taps[MOTION_SUM_SLOPE], f->smooth, EVEN, f->radius);
 
-    pack (&out[0][x], filter (smooth, 1, f->slope, -1, f->radius),
-        filter (slope, 1, f->smooth, 1, f->radius));
-    pack (&out[1][x], filter (smooth, 1, f->curve, 1, f->radius),
-        filter (curve, 1, f->smooth, 1, f->radius));
-    out[2][x] = 0.5f * filter (slope, 1, f->slope, -1, f->radius);
-  }
-}
+  /* A' A, and the right-hand side q = r + A d0. */
+  float g11 = axx * axx + axy * axy, g12 = axy * (axx + ayy),
+        g22 = ayy * ayy + axy * axy;
+  float qx = rx + axx * u + axy * v, qy = ry + axy * u + ayy * v;
 
-static void
-add_polynomial (Polynomial *sum,
-    const float *const planes[MOTION_EXPANSION_PLANES], ptrdiff_t offset,
-    float share)
-{
-  Polynomial p = { .axy = planes[2][offset] };
+  float residual = rx * rx + ry * ry;
+  float w = 1 / (weights->floor + weights->texture * (g11 + g22) + residual);
 
-  unpack (planes[0] + offset, &p.bx, &p.by);
-  unpack (planes[1] + offset, &p.axx, &p.ayy);
-  *sum = (Polynomial){ sum->bx + share * p.bx, sum->by + share * p.by,
-    sum->axx + share * p.axx, sum->ayy + share * p.ayy,
-    sum->axy + share * p.axy };
+  terms[MOTION_SYSTEM_G11] = w * g11;
+  terms[MOTION_SYSTEM_G12] = w * g12;
+  terms[MOTION_SYSTEM_G22] = w * g22;
+  terms[MOTION_SYSTEM_H1] = w * (axx * qx + axy * qy);
+  terms[MOTION_SYSTEM_H2] = w * (axy * qx + ayy * qy);
+  /* b1' b2 = (|s|^2 - |r|^2) / 4. */
+  terms[MOTION_SYSTEM_AGREEMENT] =
+      motion_min (
+          w * (sx * sx + sy * sy - residual) / 4, MOTION_MAX_AGREEMENT) -
+      MOTION_CHANCE_AGREEMENT;
 }
 
 static bool
-shares_read (const MotionWarpRow *row, int start, int count)
+is_inside (float position, int side)
 {
-  float u = row->u[start + MOTION_SHARED_READ_LANE],
-        v = row->v[start + MOTION_SHARED_READ_LANE];
-  bool shares = start + MOTION_LANES <= count && start + u >= 0 &&
-      start + u <= row->width - MOTION_LANES && row->y + v >= 0 &&
-      row->y + v <= row->height - 1;
-
-  for (int x = start; shares && x < start + MOTION_LANES; x++)
-    shares = fabsf (row->u[x] - u) <= MOTION_SHARED_READ_SPREAD &&
-        fabsf (row->v[x] - v) <= MOTION_SHARED_READ_SPREAD;
-  return shares;
-}
-
-/* `off` receives how far the flow points past where it was read. */
-static Polynomial
-read_second (const float *const planes[MOTION_EXPANSION_PLANES],
-    const MotionWarpRow *row, int x, bool shared, float off[2])
-{
-  Polynomial sum = { 0 };
-
-  if (!shared) {
-    float to_x = x + row->u[x], to_y = row->y + row->v[x];
-    int near_x = (int) (motion_clamp (to_x, 0, row->width - 1) + 0.5f),
-        near_y = (int) (motion_clamp (to_y, 0, row->height - 1) + 0.5f);
-
-    off[0] = to_x - near_x;
-    off[1] = to_y - near_y;
-    add_polynomial (&sum, planes, near_y * row->stride + near_x, 1);
-    return sum;
-  }
-
-  int lane = x % MOTION_LANES, leader = x - lane + MOTION_SHARED_READ_LANE;
-  float to_x = x - lane + row->u[leader], to_y = row->y + row->v[leader];
-  int left = (int) to_x, top = (int) to_y;
-
-  off[0] = row->u[x] - row->u[leader];
-  off[1] = row->v[x] - row->v[leader];
-  for (int dy = 0; dy < 2; dy++) {
-    for (int dx = 0; dx < 2; dx++)
-      add_polynomial (&sum, planes, (top + dy) * row->stride + left + lane + dx,
-          (1 - fabsf (to_x - left - dx)) * (1 - fabsf (to_y - top - dy)));
-  }
-  return sum;
+  return position > -0.5f && position < side - 0.5f;
 }
 
 static void
-build (float *terms, float *columns, ptrdiff_t pitch,
-    const float *const first[MOTION_EXPANSION_PLANES],
-    const float *const second[MOTION_EXPANSION_PLANES],
-    const MotionWarpRow *row, const MotionFarnebackWeights *weights, int count)
+build (float *terms, float *columns, ptrdiff_t pitch, const float *filtered,
+    ptrdiff_t filtered_pitch, const MotionCellRow *row,
+    const MotionPolyFilters *filters, const MotionFarnebackWeights *weights)
 {
-  bool shared = false;
+  float taps[MOTION_FILTERED_ROWS][MOTION_MAX_POLY_TAPS] = { 0 };
 
-  for (int x = 0; x < count; x++) {
-    Polynomial a = { 0 };
-    float off[2];
+  for (int x = 0; x < row->count; x++) {
+    float values[MOTION_SYSTEM_TERMS] = { 0 }, u = row->u[x], v = row->v[x];
 
-    if (x % MOTION_LANES == 0)
-      shared = shares_read (row, x, count);
-    add_polynomial (&a, first, x, 1);
+    for (int i = 0; i <= 2 * filters->radius; i++) {
+      const float *tap = filtered + x +
+          motion_filtered_index (
+              i - filters->radius, row->cell, filtered_pitch);
 
-    Polynomial b = read_second (second, row, x, shared, off);
-    float axx = a.axx + b.axx, ayy = a.ayy + b.ayy, axy = a.axy + b.axy;
-    float rx = a.bx - b.bx - axx * off[0] - axy * off[1],
-          ry = a.by - b.by - axy * off[0] - ayy * off[1];
-    float g11 = axx * axx + axy * axy, g22 = ayy * ayy + axy * axy;
-    float inside = fabsf (off[0]) < 1 && fabsf (off[1]) < 1;
-    float weight = inside /
-        (weights->floor + weights->texture * (g11 + g22) + rx * rx + ry * ry);
-
-    rx += axx * row->u[x] + axy * row->v[x];
-    ry += axy * row->u[x] + ayy * row->v[x];
-
-    const float values[MOTION_SYSTEM_TERMS] = { weight * g11,
-      weight * axy * (axx + ayy), weight * g22, weight * (axx * rx + axy * ry),
-      weight * (axy * rx + ayy * ry),
-      motion_min (weight * (a.bx * b.bx + a.by * b.by), MOTION_MAX_AGREEMENT) -
-          MOTION_CHANCE_AGREEMENT * inside };
+      for (int k = 0; k < MOTION_FILTERED_ROWS; k++)
+        taps[k][i] = tap[k * filtered_pitch];
+    }
+    if (is_inside (row->cell * x + u, row->second->width) &&
+        is_inside (row->y + v, row->second->height))
+      cell_terms (values, taps, u, v, filters, weights);
     for (int k = 0; k < MOTION_SYSTEM_TERMS; k++) {
       columns[k * pitch + x] += values[k] - terms[k * pitch + x];
       terms[k * pitch + x] = values[k];
@@ -199,8 +186,8 @@ solve (float *const out[3], const float *columns, ptrdiff_t pitch, int radius,
 
     float determinant = g11 * g22 - g12 * g12, scale = belief / determinant;
 
-    out[0][x] = weights->gain * (u[x] + scale * (g22 * h1 - g12 * h2));
-    out[1][x] = weights->gain * (v[x] + scale * (g11 * h2 - g12 * h1));
+    out[0][x] = u[x] + scale * (g22 * h1 - g12 * h2);
+    out[1][x] = v[x] + scale * (g11 * h2 - g12 * h1);
     if (out[2])
       out[2][x] = motion_max (belief * determinant /
               (determinant + weights->variance * misfit * (g11 + g22)),
@@ -208,11 +195,70 @@ solve (float *const out[3], const float *columns, ptrdiff_t pitch, int radius,
   }
 }
 
+static float
+variance_of (const float values[MOTION_BLOCK_AREA])
+{
+  float sum = 0, squares = 0;
+
+  for (int i = 0; i < MOTION_BLOCK_AREA; i++) {
+    sum += values[i];
+    squares += values[i] * values[i];
+  }
+  return squares / MOTION_BLOCK_AREA - motion_square (sum / MOTION_BLOCK_AREA);
+}
+
+/* Taken from the corner's value, so that rounding does not swamp faint texture.
+ */
+static float
+variance (const float *corner, ptrdiff_t stride)
+{
+  float values[MOTION_BLOCK_AREA];
+
+  for (int i = 0; i < MOTION_BLOCK_AREA; i++)
+    values[i] =
+        corner[i / MOTION_BLOCK * stride + i % MOTION_BLOCK] - corner[0];
+  return variance_of (values);
+}
+
+static float
+mismatch (const float *first, const float *second, ptrdiff_t stride,
+    float right, float down)
+{
+  float differences[MOTION_BLOCK_AREA];
+
+  for (int i = 0; i < MOTION_BLOCK_AREA; i++) {
+    ptrdiff_t at = i / MOTION_BLOCK * stride + i % MOTION_BLOCK;
+
+    differences[i] = motion_bilinear (first + at, stride, 1 - right, 1 - down) -
+        motion_bilinear (second + at, stride, right, down);
+  }
+  return variance_of (differences);
+}
+
+static void
+mismatch_along (
+    float *out, const float *first, const float *second, ptrdiff_t stride)
+{
+  float differences[MOTION_BLOCK_AREA];
+
+  for (int x = 0; x < MOTION_LANES; x++) {
+    for (int i = 0; i < MOTION_BLOCK_AREA; i++) {
+      ptrdiff_t at = i / MOTION_BLOCK * stride + i % MOTION_BLOCK;
+
+      differences[i] = first[at] - second[at + x];
+    }
+    out[x] = variance_of (differences);
+  }
+}
+
 static const MotionFarnebackKernels kernels_c = {
-  .expand_columns = expand_columns,
-  .expand_row = expand_row,
+  .warp = warp,
+  .filter_columns = filter_columns,
   .build = build,
   .solve = solve,
+  .variance = variance,
+  .mismatch = mismatch,
+  .mismatch_along = mismatch_along,
 };
 
 const MotionFarnebackKernels *

@@ -1,26 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* An iteration is one pass down the picture: rows are warped, expanded, summed
+ * over the window and solved while they are in the cache. */
+
 #include "flow/farneback/level.h"
 
 #include "core/parallel.h"
-#include "image/resample.h"
+#include "image/blur.h"
 
 #include <string.h>
 
-#define EXPANSION_ROWS 32
 #define TERMS MOTION_SYSTEM_TERMS
+
+/* Pixels that a polynomial may read past a row's end, in whole vectors. */
+#define ROW_MARGIN \
+  ((int) motion_round_up (MOTION_MAX_POLY_RADIUS + 1, MOTION_LANES))
 
 /* A band rebuilds the rows that its window shares with the next, so it should
  * be many windows tall; but a small level should still give work to a few
  * threads. */
-#define BAND_WINDOWS 8
+#define BAND_WINDOWS 12
 #define MIN_BANDS 2
-
-/* Neighbouring rows' polynomials are fitted to nearly the same pixels. So a
- * large window on a large level sums every other row, and is solved on every
- * other row: that halves the time for about 2% more error. */
-#define SPARSE_MIN_RADIUS 4
-#define SPARSE_MIN_HEIGHT 128
 
 /* Weighted least squares, in a basis made orthogonal by taking x^2 less its
  * mean. */
@@ -45,205 +45,211 @@ motion_poly_filters (int radius, float sigma)
 }
 
 typedef struct {
-  MotionPlane *expansion;
-  const MotionPlane *picture;
-  const MotionPolyFilters *filters;
-  const MotionScratch *scratch;
-} ExpandJob;
-
-static void
-expand_rows (void *data, int begin, int end, int worker)
-{
-  const ExpandJob *job = data;
-  const MotionFarnebackKernels *kernels =
-      motion_farneback_kernels (motion_cpu ());
-  const MotionPlane *picture = job->picture;
-  float *columns = motion_scratch_part (job->scratch, worker);
-
-  for (int y = begin; y < end; y++) {
-    float *out[MOTION_EXPANSION_PLANES];
-
-    for (int i = 0; i < MOTION_EXPANSION_PLANES; i++)
-      out[i] = motion_plane_row (&job->expansion[i], y);
-    kernels->expand_columns (columns, picture->stride,
-        motion_plane_row (picture, y) - MOTION_LANES, picture->stride,
-        job->filters, picture->width + 2 * MOTION_LANES);
-    kernels->expand_row (out, columns + MOTION_LANES, picture->stride,
-        job->filters, picture->width);
-  }
-}
-
-bool
-motion_expand (MotionPlane expansion[MOTION_EXPANSION_PLANES],
-    const MotionPlane *picture, const MotionPolyFilters *filters,
-    MotionScratch *scratch, int threads, GError **error)
-{
-  if (!motion_planes_resize (expansion, MOTION_EXPANSION_PLANES, picture->width,
-          picture->height, error) ||
-      !motion_scratch_reserve (
-          scratch, threads, 3 * picture->stride * sizeof (float), error))
-    return false;
-
-  motion_parallel_for (threads, picture->height, EXPANSION_ROWS, expand_rows,
-      &(ExpandJob){ expansion, picture, filters, scratch });
-  return true;
-}
-
-typedef struct {
-  const MotionFarnebackStep *step;
-  const MotionFarnebackKernels *kernels;
+  const MotionFarnebackLevel *level;
+  MotionPlane *result;
+  bool with_confidence;
+  const MotionImageKernels *image_kernels;
   MotionFarnebackWeights weights;
+  MotionBlur gaussian;
+  int radius; /* Of the window, in cells. */
   const MotionScratch *scratch;
-  ptrdiff_t pitch;
-  int row_step;
-  int ring_rows;
-} StepJob;
+  ptrdiff_t pixel_pitch;
+  ptrdiff_t cell_pitch;
+} Job;
 
-/* Each member is TERMS rows, `pitch` apart. */
 typedef struct {
+  /* Rows of cells, TERMS at a time. */
   float *columns; /* Summed down the window. */
   float *blurred; /* Over a Gaussian window. */
-  float *outside; /* Results for rows that belong to other bands. */
-  float *ring; /* One such for each row that the window covers. */
+  float *terms; /* A ring, of the rows that the window covers. */
+
+  /* Rows of pixels. */
+  float *filtered;
+  float *warped; /* A ring, of the rows that a polynomial covers. */
+  int next_to_warp;
 } Workspace;
 
+static size_t
+cell_floats (const Job *job)
+{
+  return (2 * job->radius + 3) * TERMS * job->cell_pitch;
+}
+
+/* Even, so that the two rows of a cell lie together. */
+static int
+warped_ring_size (const Job *job)
+{
+  return 2 * job->level->filters.radius + 2;
+}
+
+static size_t
+pixel_floats (const Job *job)
+{
+  return (MOTION_FILTERED_ROWS + warped_ring_size (job)) * job->pixel_pitch;
+}
+
 static float *
-ring_row (const StepJob *job, const Workspace *work, int y)
+terms_row (const Job *job, const Workspace *work, int y)
 {
-  return work->ring +
-      (y / job->row_step + job->ring_rows) % job->ring_rows * TERMS *
-      job->pitch;
+  int size = 2 * job->radius + 1;
+
+  return work->terms + (y + size) % size * TERMS * job->cell_pitch;
 }
 
-/* Row `y` takes the place of the one that the window has left. */
-static void
-build_row (const StepJob *job, const Workspace *work, int y)
+static float *
+warped_row (const Job *job, const Workspace *work, int y)
 {
-  const MotionFarnebackStep *step = job->step;
-  const float *first[MOTION_EXPANSION_PLANES], *second[MOTION_EXPANSION_PLANES];
-  int last = step->flow->height - 1;
-  MotionWarpRow row = motion_warp_row (step->flow, 1, MIN (y, last));
+  return work->warped + y % warped_ring_size (job) * job->pixel_pitch;
+}
 
-  /* Whatever lands far outside the picture gets no weight. */
-  if (y > last)
-    row.y = -1e6f;
-  for (int i = 0; i < MOTION_EXPANSION_PLANES; i++) {
-    first[i] = motion_plane_row (&step->first[i], MIN (y, last));
-    second[i] = step->second[i].data;
+static MotionCellRow
+cell_row (const MotionFarnebackLevel *level, int y)
+{
+  return (MotionCellRow){ level->cell, level->flow->width, y * level->cell,
+    motion_plane_row (&level->flow[0], y),
+    motion_plane_row (&level->flow[1], y), level->second };
+}
+
+static void
+warp_row (const Job *job, const Workspace *work, int y)
+{
+  MotionCellRow row = cell_row (job->level, y);
+  float *out = warped_row (job, work, row.y);
+
+  job->level->kernels->warp (out, job->pixel_pitch, &row);
+  for (int i = 0; i < row.cell; i++)
+    motion_row_extend (
+        out + i * job->pixel_pitch, row.second->width, ROW_MARGIN);
+}
+
+/* Row `y` of cells takes the place of the one that the window has left. */
+static void
+build_row (const Job *job, Workspace *work, int y)
+{
+  const MotionFarnebackLevel *level = job->level;
+  const float *first[MOTION_MAX_POLY_TAPS], *second[MOTION_MAX_POLY_TAPS];
+  MotionCellRow row = cell_row (level, MIN (y, level->flow->height - 1));
+  int radius = level->filters.radius, last = level->first->height - 1,
+      margin = ROW_MARGIN / row.cell;
+  /* Rows take turns at their cells' left and right pixels, to sample evenly. */
+  int start = y % row.cell - ROW_MARGIN;
+
+  while (work->next_to_warp * row.cell <= MIN (row.y + radius, last))
+    warp_row (job, work, work->next_to_warp++);
+  for (int i = 0; i <= 2 * radius; i++) {
+    int source = CLAMP (row.y - radius + i, 0, last);
+
+    first[i] = motion_plane_row (level->first, source) + start;
+    second[i] = warped_row (job, work, source) + start;
   }
-  job->kernels->build (ring_row (job, work, y), work->columns, job->pitch,
-      first, second, &row, &job->weights, row.width);
+  level->kernels->filter_columns (work->filtered - margin, job->pixel_pitch,
+      first, second, &level->filters, row.cell, row.count + 2 * margin);
+
+  /* Rows past the picture land nowhere, and so get no weight. */
+  if (y >= level->flow->height)
+    row.y = INT_MAX;
+  level->kernels->build (terms_row (job, work, y), work->columns,
+      job->cell_pitch, work->filtered, job->pixel_pitch, &row, &level->filters,
+      &job->weights);
 }
 
 static void
-blur_window (const StepJob *job, const Workspace *work, int y)
+blur_window (const Job *job, const Workspace *work, int y)
 {
-  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
-  const MotionBlur *gaussian = job->step->gaussian;
   const float *rows[MOTION_MAX_BLUR_TAPS];
-  float weights[MOTION_MAX_BLUR_TAPS];
+  int size = 2 * job->radius + 1, width = job->level->flow->width;
 
-  for (ptrdiff_t offset = 0; offset < TERMS * job->pitch;
-       offset += job->pitch) {
-    for (int i = 0; i < job->ring_rows; i++) {
-      rows[i] = ring_row (job, work, y - gaussian->radius + i * job->row_step) +
-          offset;
-      weights[i] = job->row_step * gaussian->weights[i * job->row_step];
-    }
-    kernels->mix (work->columns + offset, rows, weights, job->ring_rows,
-        job->step->flow->width);
-    motion_blur_row (kernels, work->blurred + offset, work->columns + offset,
-        gaussian->weights, gaussian->radius, job->step->flow->width);
+  for (ptrdiff_t offset = 0; offset < TERMS * job->cell_pitch;
+       offset += job->cell_pitch) {
+    for (int i = 0; i < size; i++)
+      rows[i] = terms_row (job, work, y - job->radius + i) + offset;
+    job->image_kernels->mix (
+        work->columns + offset, rows, job->gaussian.weights, size, width);
+    motion_blur_row (job->image_kernels, work->blurred + offset,
+        work->columns + offset, job->gaussian.weights, job->radius, width);
   }
 }
 
 static void
-solve_row (
-    const StepJob *job, const Workspace *work, int y, float *const out[3])
+solve_row (const Job *job, const Workspace *work, int y)
 {
-  const MotionFarnebackStep *step = job->step;
-  int nearest = CLAMP (y, 0, step->flow->height - 1);
-
-  if (step->gaussian)
-    blur_window (job, work, y);
-  job->kernels->solve (out, step->gaussian ? work->blurred : work->columns,
-      job->pitch, step->gaussian ? 0 : step->radius,
-      motion_plane_row (&step->flow[0], nearest),
-      motion_plane_row (&step->flow[1], nearest), &job->weights,
-      step->flow->width);
-}
-
-static void
-step_rows (void *data, int begin, int end, int worker)
-{
-  static const float halves[] = { 0.5f, 0.5f };
-  const StepJob *job = data;
-  const MotionFarnebackStep *step = job->step;
-  ptrdiff_t block = TERMS * job->pitch;
-  float *memory = (float *) memset (motion_scratch_part (job->scratch, worker),
-                      0, (3 + job->ring_rows) * block * sizeof (float)) +
-      MOTION_BLUR_MARGIN;
-  Workspace work = { memory, memory + block, memory + 2 * block,
-    memory + 3 * block };
-  int n_planes = 2 + step->with_confidence,
-      first = begin - (begin + step->radius) % job->row_step;
+  const MotionFarnebackLevel *level = job->level;
+  int n_planes = 2 + job->with_confidence;
   float *out[3] = { NULL };
 
-  for (int y = MAX (first - step->radius, 0); y < first + step->radius;
-       y += job->row_step)
+  for (int i = 0; i < n_planes; i++)
+    out[i] = motion_plane_row (&job->result[i], y);
+  if (level->gaussian)
+    blur_window (job, work, y);
+  level->kernels->solve (out, level->gaussian ? work->blurred : work->columns,
+      job->cell_pitch, level->gaussian ? 0 : job->radius,
+      motion_plane_row (&level->flow[0], y),
+      motion_plane_row (&level->flow[1], y), &job->weights, level->flow->width);
+  for (int i = 0; i < n_planes; i++)
+    motion_plane_extend_row (&job->result[i], y);
+}
+
+static void
+iterate_band (void *data, int begin, int end, int worker)
+{
+  const Job *job = data;
+  float *memory = motion_scratch_part (job->scratch, worker);
+  float *cells = memory + MOTION_BLUR_MARGIN,
+        *pixels = memory + cell_floats (job) + MOTION_PLANE_BORDER;
+  int top = MAX (begin - job->radius, 0);
+  Workspace work = { .columns = cells,
+    .blurred = cells + TERMS * job->cell_pitch,
+    .terms = cells + 2 * TERMS * job->cell_pitch,
+    .filtered = pixels,
+    .warped = pixels + MOTION_FILTERED_ROWS * job->pixel_pitch,
+    .next_to_warp =
+        MAX (top * job->level->cell - job->level->filters.radius, 0) /
+        job->level->cell };
+
+  memset (memory, 0, (cell_floats (job) + pixel_floats (job)) * sizeof (float));
+  for (int y = top; y < begin + job->radius; y++)
     build_row (job, &work, y);
-
-  for (int y = first; y < end + job->row_step - 1; y += job->row_step) {
-    const float *above[3] = { out[0], out[1], out[2] };
-    bool is_own = y >= begin && y < end;
-
-    for (int i = 0; i < n_planes; i++)
-      out[i] = is_own ? motion_plane_row (&step->result[i], y)
-                      : (y < begin ? work.outside : work.ring) + i * job->pitch;
-    build_row (job, &work, y + step->radius);
-    solve_row (job, &work, y, out);
-
-    for (int i = 0; i < n_planes; i++) {
-      if (job->row_step > 1 && y > first) {
-        motion_image_kernels (motion_cpu ())
-            ->mix (motion_plane_row (&step->result[i], y - 1),
-                (const float *[]){ above[i], out[i] }, halves, 2,
-                step->flow->width);
-        motion_plane_extend_row (&step->result[i], y - 1);
-      }
-      if (is_own)
-        motion_plane_extend_row (&step->result[i], y);
-    }
+  for (int y = begin; y < end; y++) {
+    build_row (job, &work, y + job->radius);
+    solve_row (job, &work, y);
   }
 }
 
 bool
-motion_farneback_step (const MotionFarnebackStep *step, MotionScratch *scratch,
+motion_farneback_iterate (const MotionFarnebackLevel *level,
+    MotionPlane *result, bool with_confidence, MotionScratch *scratch,
     int threads, GError **error)
 {
-  int row_step = step->radius >= SPARSE_MIN_RADIUS &&
-          step->flow->height >= SPARSE_MIN_HEIGHT
-      ? 2
-      : 1;
-  StepJob job = { step, motion_farneback_kernels (motion_cpu ()), step->weights,
-    scratch,
-    motion_plane_stride (
-        step->flow->width + 2 * (MOTION_BLUR_MARGIN - MOTION_PLANE_BORDER)),
-    row_step, 2 * step->radius / row_step + 1 };
-  int size = 2 * step->radius + 1, height = step->flow->height;
+  int width = level->flow->width, height = level->flow->height;
+  Job job = { .level = level,
+    .result = result,
+    .with_confidence = with_confidence,
+    .image_kernels = motion_image_kernels (motion_cpu ()),
+    .weights = level->weights,
+    .radius = level->radius / level->cell,
+    .scratch = scratch,
+    .pixel_pitch = motion_plane_stride (level->first->width),
+    .cell_pitch = motion_plane_stride (
+        width + 2 * (MOTION_BLUR_MARGIN - MOTION_PLANE_BORDER)) };
+  int size = 2 * job.radius + 1;
   int bands = MAX (height / (BAND_WINDOWS * size) / MIN_BANDS, 1) * MIN_BANDS;
 
   /* The weights are for a window's mean, but a box gives its sum. */
-  if (!step->gaussian) {
-    job.weights.damping *= job.ring_rows * size;
-    job.weights.per_area /= job.ring_rows * size;
-    job.weights.variance *= job.ring_rows * size;
-  }
-  if (!motion_scratch_reserve (scratch, threads,
-          (3 + job.ring_rows) * TERMS * job.pitch * sizeof (float), error))
+  int samples = level->gaussian ? 1 : size * size;
+  job.weights.damping *= samples;
+  job.weights.per_area /= samples;
+  job.weights.variance *= samples;
+  if (level->gaussian)
+    job.gaussian =
+        motion_blur_gaussian (0.5f * level->radius / level->cell, job.radius);
+
+  if (!motion_planes_resize (
+          result, 2 + with_confidence, width, height, error) ||
+      !motion_scratch_reserve (scratch, threads,
+          (cell_floats (&job) + pixel_floats (&job)) * sizeof (float), error))
     return false;
 
   motion_parallel_for (
-      threads, height, (height + bands - 1) / bands, step_rows, &job);
+      threads, height, (height + bands - 1) / bands, iterate_band, &job);
   return true;
 }

@@ -5,26 +5,24 @@
 #pragma once
 
 #include "flow/farneback/kernels.h"
-#include "image/blur.h"
+
+/* All its planes have extended borders. */
+typedef struct {
+  const MotionFarnebackKernels *kernels;
+  const MotionPlane *first; /* The pictures. */
+  const MotionPlane *second;
+  MotionPlane *flow; /* The u and v of each cell, in the level's pixels. */
+  int cell; /* Pixels across a cell: 1 or 2. */
+  int radius; /* Of the window, in pixels; at least `cell`. */
+  bool gaussian; /* Or a box. */
+  MotionPolyFilters filters;
+  MotionFarnebackWeights weights;
+} MotionFarnebackLevel;
 
 MotionPolyFilters motion_poly_filters (int radius, float sigma);
 
-/* `picture` needs extended borders. */
-bool motion_expand (MotionPlane expansion[MOTION_EXPANSION_PLANES],
-    const MotionPlane *picture, const MotionPolyFilters *filters,
-    MotionScratch *scratch, int threads, GError **error);
-
-typedef struct {
-  const MotionPlane *first; /* Expansions. */
-  const MotionPlane *second;
-  const MotionPlane *flow; /* The u and v to improve on. */
-  MotionPlane
-      *result; /* Other planes of that size; they get extended borders. */
-  bool with_confidence; /* As a third plane of the result. */
-  MotionFarnebackWeights weights;
-  const MotionBlur *gaussian; /* NULL for a box. */
-  int radius;
-} MotionFarnebackStep;
-
-bool motion_farneback_step (const MotionFarnebackStep *step,
-    MotionScratch *scratch, int threads, GError **error);
+/* Improves on the level's flow. `result` is two other planes, or three with the
+ * confidence, which get the flow's size and extended borders. */
+bool motion_farneback_iterate (const MotionFarnebackLevel *level,
+    MotionPlane *result, bool with_confidence, MotionScratch *scratch,
+    int threads, GError **error);

@@ -5,8 +5,6 @@
 #include "support/footage.h"
 #include "support/suite.h"
 
-#include "flow/farneback/level.h"
-
 #include <motion/dense_flow.h>
 #include <motion/farneback.h>
 #include <motion/point_carrier.h>
@@ -202,29 +200,6 @@ START_TEST (a_reset_makes_the_next_image_the_first)
 }
 END_TEST
 
-START_TEST (the_expansion_of_a_quadratic_is_its_coefficients)
-{
-  MotionPolyFilters filters = motion_poly_filters (1 + _i, 1.3f);
-  MotionPlane picture = { 0 }, expansion[MOTION_EXPANSION_PLANES] = { 0 };
-  MotionScratch scratch = { 0 };
-
-  ck_assert (motion_plane_resize (&picture, 21, 21, NULL));
-  for (int y = -10; y <= 10; y++) {
-    for (int x = -10; x <= 10; x++)
-      motion_plane_row (&picture, y + 10)[x + 10] =
-          9 + 3 * x - 2 * y + 0.5f * x * x + 1.25f * y * y + 2 * 0.75f * x * y;
-  }
-  ck_assert (motion_expand (expansion, &picture, &filters, &scratch, 1, NULL));
-  /* Read as floats, the words show their upper halves: bx, axx and axy. */
-  ck_assert_float_eq_tol (motion_plane_row (&expansion[0], 10)[10], 3, 0.03);
-  ck_assert_float_eq_tol (motion_plane_row (&expansion[1], 10)[10], 0.5, 0.01);
-  ck_assert_float_eq_tol (motion_plane_row (&expansion[2], 10)[10], 0.75, 1e-4);
-  motion_plane_clear (&picture);
-  motion_planes_clear (expansion, MOTION_EXPANSION_PLANES);
-  motion_scratch_clear (&scratch);
-}
-END_TEST
-
 START_TEST (carried_points_follow_the_field_until_they_leave)
 {
   const MotionVec2 vectors[] = { { 1, 0 }, { 1, 0 }, { 1, 0 }, { 1, 0 } };
@@ -256,7 +231,5 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, a_moving_object_leaves_a_blank_wall_still, 0, 4);
   tcase_add_loop_test (tests, a_cut_is_marked_and_leaves_no_trace, 0, 4);
   tcase_add_test (tests, a_reset_makes_the_next_image_the_first);
-  tcase_add_loop_test (
-      tests, the_expansion_of_a_quadratic_is_its_coefficients, 0, 4);
   tcase_add_test (tests, carried_points_follow_the_field_until_they_leave);
 }

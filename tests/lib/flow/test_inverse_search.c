@@ -4,86 +4,13 @@
 
 #include "support/decisions.h"
 #include "support/footage.h"
+#include "support/patterns.h"
 #include "support/suite.h"
 
 #include <math.h>
 #include <motion/dense_flow.h>
 
 #define EDGE 20 /* Pixels, in which things leave the picture. */
-#define SUBPIXELS 3
-
-/* Brightness from 0 to 1, at a position in periods. */
-typedef float (*Pattern) (float x, float y);
-
-static Picture picture;
-
-static float
-fraction (float x)
-{
-  return x - floorf (x);
-}
-
-static float
-mesh (float x, float y)
-{
-  return 0.5f + 0.25f * (sinf (2 * G_PI * x) + sinf (2 * G_PI * y));
-}
-
-static float
-wire (float x, float y)
-{
-  return fraction (x) < 0.2f || fraction (y) < 0.2f;
-}
-
-static float
-brick (float x, float y)
-{
-  return fraction (y) < 0.18f || fraction ((x + floorf (y)) / 2) < 0.09f;
-}
-
-static float
-fence (float x, float y)
-{
-  return fraction (x) < 0.35f;
-}
-
-static float
-blinds (float x, float y)
-{
-  return fraction (y);
-}
-
-/* One random value for each square period. */
-static float
-speckle (float x, float y)
-{
-  uint32_t hash = (uint32_t) (int) floorf (x) * 0x9e3779b1u +
-      (uint32_t) (int) floorf (y) * 0x85ebca77u;
-
-  hash = (hash ^ hash >> 15) * 0x2c1b3c6du;
-  hash = (hash ^ hash >> 12) * 0x297a2d39u;
-  return (hash >> 24) / 255.0f;
-}
-
-static MotionImage
-draw_pattern (Pattern pattern, float period, MotionVec2 shift, int seed)
-{
-  MotionImage image = footage_wall (&picture, 1, seed);
-
-  for (int y = 0; y < FOOTAGE_HEIGHT; y++) {
-    for (int x = 0; x < FOOTAGE_WIDTH; x++) {
-      float sum = 0;
-
-      for (int row = 0; row < SUBPIXELS; row++) {
-        for (int column = 0; column < SUBPIXELS; column++)
-          sum += pattern ((x + (column + 0.5f) / SUBPIXELS - shift.x) / period,
-              (y + (row + 0.5f) / SUBPIXELS - shift.y) / period);
-      }
-      picture.pixels[y][x] += lroundf (160 * sum / SUBPIXELS / SUBPIXELS) - 80;
-    }
-  }
-  return image;
-}
 
 static MotionField *
 process (MotionDenseFlow *flow, MotionImage image, int downscale)
@@ -94,21 +21,6 @@ process (MotionDenseFlow *flow, MotionImage image, int downscale)
   params.downscale = downscale;
   ck_assert (motion_dense_flow_process (flow, &image, &params, &field, NULL));
   return field;
-}
-
-static double
-mean_error (const MotionField *field, MotionVec2 truth, MotionRect area)
-{
-  double sum = 0;
-
-  for (int y = (int) area.y; y < area.y + area.height; y++) {
-    for (int x = (int) area.x; x < area.x + area.width; x++) {
-      MotionVec2 found = motion_field_sample (field, x, y, NULL);
-
-      sum += hypotf (found.x - truth.x, found.y - truth.y);
-    }
-  }
-  return sum / (area.width * area.height);
 }
 
 static double
@@ -163,49 +75,12 @@ START_TEST (white_noise_is_followed_near_and_far)
 }
 END_TEST
 
-static float
-mesh_on_a_wall (float x, float y)
-{
-  return fabsf (x - 14) < 6 && fabsf (y - 10) < 4 ? mesh (x, y)
-                                                  : speckle (x / 3, y / 3);
-}
-
 START_TEST (a_pattern_moves_by_whole_periods_if_its_surroundings_do)
 {
   ck_assert_double_lt (
       shift_error (mesh_on_a_wall, 11.4f, (MotionVec2){ 14, -9 }, 2), 0.3);
 }
 END_TEST
-
-/* Blotches of every size, like a natural picture. */
-static float
-clouds (float x, float y)
-{
-  return (speckle (x / 3, y / 3) + speckle (x / 7, y / 7) +
-             speckle (x / 19, y / 19)) /
-      3;
-}
-
-/* A square with a texture of its own, before a wall. */
-static MotionImage
-draw_square (MotionVec2 corner, int side, MotionVec2 camera, int seed)
-{
-  MotionImage image = footage_wall (&picture, 1, seed);
-
-  for (int y = 0; y < FOOTAGE_HEIGHT; y++) {
-    for (int x = 0; x < FOOTAGE_WIDTH; x++) {
-      float wall_x = x - camera.x, wall_y = y - camera.y,
-            own_x = wall_x - corner.x, own_y = wall_y - corner.y;
-      bool is_on = MIN (own_x, own_y) >= 0 && MAX (own_x, own_y) < side;
-
-      picture.pixels[y][x] +=
-          lroundf (200 *
-              (is_on ? clouds (own_x + 999, own_y) : clouds (wall_x, wall_y))) -
-          100;
-    }
-  }
-  return image;
-}
 
 START_TEST (a_small_fast_thing_is_found)
 {
