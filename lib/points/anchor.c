@@ -107,36 +107,38 @@ void
 motion_anchor_set (MotionAnchor *anchor, const MotionPointKernels *kernels,
     const MotionLevel *plane, const MotionZones *zones, MotionVec2 position)
 {
+  MotionAnchorModel *model = anchor->model;
+
   anchor->warp = (MotionAffine){ position.x, 1, 0, position.y, 0, 1 };
   anchor->is_set = false;
   if (!fits (plane, zones, &anchor->warp, 1))
     return;
 
   anchor->offset = motion_level_row (plane, (int) position.y)[(int) position.x];
-  sample (kernels, plane, anchor->warp, anchor->offset, anchor->patch.value);
-  sample_gradients (kernels, plane, position, &anchor->patch);
+  sample (kernels, plane, anchor->warp, anchor->offset, model->patch.value);
+  sample_gradients (kernels, plane, position, &model->patch);
 
   for (int term = 0; term < TERMS; term++) {
     float values[MOTION_ANCHOR_AREA], sums[TERMS + 1];
 
-    fill_term (&anchor->patch, term, values);
-    kernels->anchor_project (sums, &anchor->patch, values);
+    fill_term (&model->patch, term, values);
+    kernels->anchor_project (sums, &model->patch, values);
     for (int i = 0; i < TERMS; i++)
-      anchor->normal[term * TERMS + i] = sums[i];
+      model->normal[term * TERMS + i] = sums[i];
   }
 
-  anchor->total_weight = anchor->normal[BIAS * TERMS + BIAS];
+  anchor->total_weight = model->normal[BIAS * TERMS + BIAS];
   anchor->stiffness = STIFFNESS *
-      (anchor->normal[X * TERMS + X] + anchor->normal[Y * TERMS + Y]) / 2;
+      (model->normal[X * TERMS + X] + model->normal[Y * TERMS + Y]) / 2;
   for (size_t i = 0; i < G_N_ELEMENTS (shape_terms); i++)
-    anchor->normal[shape_terms[i] * (TERMS + 1)] += anchor->stiffness;
-  anchor->is_set = motion_cholesky (anchor->normal, TERMS);
+    model->normal[shape_terms[i] * (TERMS + 1)] += anchor->stiffness;
+  anchor->is_set = motion_cholesky (model->normal, TERMS);
   if (!anchor->is_set)
     return;
 
   double x[TERMS] = { [X] = 1 }, y[TERMS] = { [Y] = 1 };
-  motion_cholesky_solve (anchor->normal, TERMS, x);
-  motion_cholesky_solve (anchor->normal, TERMS, y);
+  motion_cholesky_solve (model->normal, TERMS, x);
+  motion_cholesky_solve (model->normal, TERMS, y);
   anchor->spread = (MotionTensor){ x[X], x[Y], y[Y] };
   anchor->drift = 0;
 }
@@ -177,6 +179,7 @@ MotionAnchorResult
 motion_anchor_find (MotionAnchor *anchor, const MotionPointKernels *kernels,
     const MotionLevel *plane, const MotionZones *zones, MotionVec2 *position)
 {
+  const MotionAnchorModel *model = anchor->model;
   MotionAffine warp = anchor->warp;
   float travelled[TERMS] = { 0 }, unexplained = 0, variance = 0;
 
@@ -189,13 +192,13 @@ motion_anchor_find (MotionAnchor *anchor, const MotionPointKernels *kernels,
     if (!fits (plane, zones, &warp, 0))
       return MOTION_ANCHOR_AT_EDGE;
     sample (kernels, plane, warp, anchor->offset, values);
-    kernels->anchor_project (sums, &anchor->patch, values);
+    kernels->anchor_project (sums, &model->patch, values);
 
     for (int i = 0; i < TERMS; i++)
       fit[i] = sums[i];
     for (size_t i = 0; i < G_N_ELEMENTS (shape_terms); i++)
       fit[shape_terms[i]] -= anchor->stiffness * travelled[shape_terms[i]];
-    motion_cholesky_solve (anchor->normal, TERMS, fit);
+    motion_cholesky_solve (model->normal, TERMS, fit);
     if (!(fit[GAIN] > 0))
       return MOTION_ANCHOR_MISFIT;
 

@@ -12,10 +12,15 @@
 #include "points/levels.h"
 #include "points/zones.h"
 
+/* The bulk of an anchor, which only a fit reads. */
 typedef struct {
   MotionAnchorPatch patch;
   double normal[MOTION_ANCHOR_TERMS *
       MOTION_ANCHOR_TERMS]; /* Its Cholesky factor. */
+} MotionAnchorModel;
+
+typedef struct {
+  MotionAnchorModel *model; /* The caller allocates and frees it. */
   float offset;
   float total_weight;
   float stiffness;

@@ -30,6 +30,16 @@ track_at (const MotionPointTracker *tracker, int index)
 }
 
 static void
+scout_tracks (void *data, int begin, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int i = begin; i < end; i++)
+    motion_track_scout (
+        track_at (job->tracker, job->indices[i]), &job->tracker->step);
+}
+
+static void
 follow_tracks (void *data, int begin, int end, int worker)
 {
   const Job *job = data;
@@ -64,36 +74,38 @@ rescue_tracks (void *data, int begin, int end, int worker)
 static int
 band_of (const MotionPointTrack *track)
 {
-  return track->is_scout ? 0 : (int) track->from.y / BAND_ROWS + 1;
+  return (int) track->from.y / BAND_ROWS;
 }
 
-/* Puts the scouts first, and returns how many they are. The rest go down the
- * picture, which keeps its rows in the cache from one point to the next. */
-static int
-order_tracks (MotionPointTracker *tracker)
+/* Going down the picture keeps its rows in the cache from one point to the
+ * next. */
+static int *
+order_by_row (MotionPointTracker *tracker)
 {
   int count = (int) tracker->tracks->len,
-      spacing = count / MOTION_MAX_SHIFTS + 1,
-      starts[MOTION_MAX_FRAME_SIDE / BAND_ROWS + 2] = { 0 };
+      starts[MOTION_MAX_FRAME_SIDE / BAND_ROWS + 1] = { 0 };
+  int *order = (int *) g_array_set_size (tracker->order, count)->data;
 
-  g_array_set_size (tracker->order, count);
-  for (int i = 0; i < count; i++) {
-    track_at (tracker, i)->is_scout = i % spacing == 0;
+  for (int i = 0; i < count; i++)
     starts[band_of (track_at (tracker, i)) + 1]++;
-  }
   for (size_t band = 1; band < G_N_ELEMENTS (starts); band++)
     starts[band] += starts[band - 1];
   for (int i = 0; i < count; i++)
-    g_array_index (
-        tracker->order, int, starts[band_of (track_at (tracker, i))]++) = i;
-  return starts[0];
+    order[starts[band_of (track_at (tracker, i))]++] = i;
+  return order;
 }
 
 static MotionGlobalMotion
-fit_camera (const MotionPointTracker *tracker, const int *scouts, int n_scouts)
+find_camera (const MotionPointTracker *tracker)
 {
   MotionVec2 positions[MOTION_MAX_SHIFTS], shifts[MOTION_MAX_SHIFTS];
-  int count = 0;
+  int n_tracks = (int) tracker->tracks->len, scouts[MOTION_MAX_SHIFTS],
+      n_scouts = 0, count = 0;
+
+  for (int i = 0; i < n_tracks; i += n_tracks / MOTION_MAX_SHIFTS + 1)
+    scouts[n_scouts++] = i;
+  motion_parallel_for (tracker->params.threads, n_scouts, POINTS_A_TASK,
+      scout_tracks, &(Job){ tracker, scouts });
 
   for (int i = 0; i < n_scouts; i++) {
     const MotionPointTrack *track = track_at (tracker, scouts[i]);
@@ -111,15 +123,11 @@ motion_point_tracker_follow (MotionPointTracker *tracker)
 {
   const MotionLevel *picture = tracker->current.levels;
   int count = (int) tracker->tracks->len, threads = tracker->params.threads,
-      n_scouts = order_tracks (tracker), n_lost = 0;
-  int *order = (int *) tracker->order->data;
+      n_lost = 0, *order = order_by_row (tracker);
 
-  motion_parallel_for (threads, n_scouts, POINTS_A_TASK, follow_tracks,
-      &(Job){ tracker, order });
-  tracker->step.camera = fit_camera (tracker, order, n_scouts);
-  if (count > n_scouts)
-    motion_parallel_for (threads, count - n_scouts, POINTS_A_TASK,
-        follow_tracks, &(Job){ tracker, order + n_scouts });
+  tracker->step.camera = find_camera (tracker);
+  motion_parallel_for (
+      threads, count, POINTS_A_TASK, follow_tracks, &(Job){ tracker, order });
 
   motion_neighbours_start (
       &tracker->neighbours, picture->width, picture->height, count);

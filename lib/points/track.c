@@ -15,6 +15,10 @@
 /* The share of the back check that a match without a prior may use. */
 #define STRICT_BACK_CHECK 0.2f
 
+/* After a step shorter than this, in pixels, the way back compares the same two
+ * windows again, and can tell nothing new. */
+#define REST_STEP 0.1f
+
 /* Shifts within a pixel of level 1 are the same to a search there. */
 #define WIDE_REACH 2
 
@@ -33,8 +37,7 @@
 #define STILL_SPEED 0.5f
 #define MIN_STILLNESS 2
 #define MAX_STILLNESS 8
-#define MOTION_COST \
-  3 /* Of stillness, so that a pause in a walk is not still. */
+#define MOTION_COST 3 /* Of stillness: a pause in a walk is not still. */
 
 /* A still point may stray so far from the camera without its anchor: in
  * pixels, and in the scouts' scatter. The sum fades, since errors in the
@@ -119,12 +122,11 @@ static void
 remove_drift (MotionPointTrack *track, const MotionFrameStep *step)
 {
   const MotionLucasKanade *method = &step->forward;
-  MotionAnchor *anchor = track->anchor;
+  MotionAnchor *anchor = &track->anchor;
   MotionVec2 shift = vec2_subtract (track->to, track->from), to = track->to;
   bool starts_moving = motion_track_is_still (track) &&
       track->misfit_frames == 0 &&
-      vec2_distance (shift, camera_shift (track, step)) > still_speed (step) &&
-      !track->is_scout;
+      vec2_distance (shift, camera_shift (track, step)) > still_speed (step);
 
   /* The same pixels again must give the same position. */
   if (vec2_length (shift) < DRIFT_BIAS / 10)
@@ -165,6 +167,8 @@ accept (MotionPointTrack *track, const MotionFrameStep *step,
   float sigma = motion_match_sigma (match);
   bool is_unsupported = track->is_new && !track->is_scout &&
       vec2_distance (match->shift, camera_shift (track, step)) > WIDE_REACH;
+  bool is_at_rest = vec2_length (match->shift) <=
+      motion_min (REST_STEP, STRICT_BACK_CHECK * step->back_check);
   const char *fault = place (step, &to);
 
   if (fault)
@@ -174,7 +178,7 @@ accept (MotionPointTrack *track, const MotionFrameStep *step,
   if (!track->is_given &&
       sigma > (is_unsupported ? MAX_FIRST_SIGMA : MAX_SIGMA))
     return "its window does not fix its position";
-  if (step->back_check > 0)
+  if (step->back_check > 0 && (had_prior || !is_at_rest))
     fault = check_back (step, track->from, &to, had_prior);
   if (fault)
     return fault;
@@ -182,7 +186,6 @@ accept (MotionPointTrack *track, const MotionFrameStep *step,
   track->to = to;
   track->sigma = sigma;
   track->needs_prior = !match->is_distinct;
-  remove_drift (track, step);
   return NULL;
 }
 
@@ -218,8 +221,8 @@ search_widely (const MotionPointTrack *track, const MotionFrameStep *step,
   return motion_lucas_kanade_refine (&step->forward, track->from, &wide);
 }
 
-void
-motion_track_follow (MotionPointTrack *track, const MotionFrameStep *step)
+static void
+find (MotionPointTrack *track, const MotionFrameStep *step)
 {
   MotionVec2 camera = camera_shift (track, step),
              onward = vec2_add (camera, track->velocity);
@@ -255,16 +258,46 @@ motion_track_follow (MotionPointTrack *track, const MotionFrameStep *step)
 }
 
 void
+motion_track_scout (MotionPointTrack *track, const MotionFrameStep *step)
+{
+  track->is_scout = true;
+  find (track, step);
+}
+
+/* Whether a search from the usual guesses would come to `shift`. */
+static bool
+is_expected (const MotionPointTrack *track, const MotionFrameStep *step,
+    MotionVec2 shift)
+{
+  MotionVec2 own = vec2_subtract (shift, camera_shift (track, step));
+
+  return motion_min (vec2_length (own), vec2_distance (own, track->velocity)) <=
+      WIDE_REACH;
+}
+
+void
+motion_track_follow (MotionPointTrack *track, const MotionFrameStep *step)
+{
+  /* A scout that went by the last frame's camera may have been lost, or be a
+   * period off on a repeating pattern. */
+  bool is_found = track->is_scout && !track->fault &&
+      is_expected (track, step, vec2_subtract (track->to, track->from));
+
+  track->is_scout = false;
+  if (!is_found)
+    find (track, step);
+  if (!track->fault)
+    remove_drift (track, step);
+}
+
+void
 motion_track_rescue (MotionPointTrack *track, const MotionFrameStep *step,
     MotionVec2 *guesses, int count)
 {
-  MotionVec2 camera = camera_shift (track, step),
-             onward = vec2_add (camera, track->velocity);
   int n_new = 0;
 
   for (int i = 0; i < count; i++) {
-    if (motion_min (vec2_distance (guesses[i], camera),
-            vec2_distance (guesses[i], onward)) > WIDE_REACH)
+    if (!is_expected (track, step, guesses[i]))
       guesses[n_new++] = guesses[i];
   }
   if (n_new == 0)
@@ -276,8 +309,10 @@ motion_track_rescue (MotionPointTrack *track, const MotionFrameStep *step,
     return;
 
   match = motion_lucas_kanade_refine (&step->forward, track->from, &match);
-  if (match.likeness > SECOND_LIKENESS && !accept (track, step, &match, true))
+  if (match.likeness > SECOND_LIKENESS && !accept (track, step, &match, true)) {
     track->fault = NULL;
+    remove_drift (track, step);
+  }
 }
 
 bool

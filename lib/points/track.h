@@ -24,7 +24,7 @@ typedef struct {
   MotionVec2 to;
   float sigma; /* Of the step between them. */
   const char *fault; /* Why it ends at this frame, or NULL. */
-  bool is_scout; /* Followed first, to find the camera's motion. */
+  bool is_scout; /* It was sought before the camera's motion was known. */
   bool is_given; /* By the caller, so followed however vaguely. */
   bool is_new; /* It has not yet made a step. */
   bool needs_prior; /* Its last window was not distinct. */
@@ -34,13 +34,15 @@ typedef struct {
   int stillness; /* Rises while it moves only with the camera. */
   MotionVec2 strayed; /* From the camera, since its anchor last fitted. */
 
-  MotionAnchor *anchor;
+  MotionAnchor anchor;
   int until_anchor; /* Frames before the next fit. */
   int misfit_frames; /* For how long it has not fitted. */
 } MotionPointTrack;
 
-/* Both set `to` or `fault`. The second tries again, from other points' steps,
+/* These set `to` or `fault`. A track that has scouted is followed too, once the
+ * camera's motion is known. A rescue tries again from other points' steps,
  * which it spoils. */
+void motion_track_scout (MotionPointTrack *track, const MotionFrameStep *step);
 void motion_track_follow (MotionPointTrack *track, const MotionFrameStep *step);
 void motion_track_rescue (MotionPointTrack *track, const MotionFrameStep *step,
     MotionVec2 *guesses, int count);

@@ -72,7 +72,8 @@ motion_point_tracker_clear (MotionPointTracker *tracker)
   g_return_if_fail (tracker != NULL);
 
   for (guint i = 0; i < tracker->tracks->len; i++)
-    motion_free (g_array_index (tracker->tracks, MotionPointTrack, i).anchor);
+    motion_free (
+        g_array_index (tracker->tracks, MotionPointTrack, i).anchor.model);
   g_array_set_size (tracker->points, 0);
   g_array_set_size (tracker->tracks, 0);
   tracker->n_given = 0;
@@ -93,13 +94,13 @@ bool
 motion_point_tracker_start_track (MotionPointTracker *tracker,
     MotionVec2 position, bool is_given, GError **error)
 {
-  MotionPointTrack track = { .anchor =
-                                 motion_alloc (1, sizeof (MotionAnchor), error),
+  MotionPointTrack track = { .anchor.model = motion_alloc (
+                                 1, sizeof (MotionAnchorModel), error),
     .from = position,
     .is_given = is_given,
     .is_new = true };
 
-  if (!track.anchor)
+  if (!track.anchor.model)
     return false;
 
   MotionPoint point = {
@@ -149,7 +150,7 @@ motion_point_tracker_end_tracks (MotionPointTracker *tracker)
   for (guint i = 0; i < tracker->tracks->len; i++) {
     if (tracks[i].fault) {
       motion_point_log_end (&points[i], tracks[i].fault);
-      motion_free (tracks[i].anchor);
+      motion_free (tracks[i].anchor.model);
       tracker->n_given -= tracks[i].is_given;
     } else {
       points[kept] = points[i];

@@ -272,6 +272,42 @@ START_TEST (tracks_outlast_repeated_and_dropped_frames)
 }
 END_TEST
 
+/* The camera jumps by one period of a fence, which then seems not to move. */
+#define FENCE_PERIOD 8
+
+static MotionVec2
+after_jump (MotionVec2 start)
+{
+  return (MotionVec2){ start.x + (now >= 3 ? FENCE_PERIOD : 0), start.y };
+}
+
+static float
+fenced (float x, float y)
+{
+  const float turn = 2 * (float) G_PI / FENCE_PERIOD;
+
+  return y < 110 ? ground (x - after_jump ((MotionVec2){ 0 }).x, y)
+                 : 128 + 14 * (sinf (turn * x) + sinf (turn * y));
+}
+
+START_TEST (a_fence_moves_with_the_camera)
+{
+  int on_fence = 0;
+
+  play (fenced, 4);
+  for (size_t i = 0; i < n_points; i++)
+    on_fence += points[i].id < n_starts && points[i].y > 118;
+  ck_assert_int_ge (on_fence, 10);
+  /* Those that the jump takes out of the picture have only the wrong match. */
+  for (size_t i = 0; i < n_points && points[i].id < n_starts; i++) {
+    MotionVec2 end = after_jump (starts[points[i].id]);
+
+    if (end.x < WIDTH - 5)
+      ck_assert_float_eq_tol (points[i].x, end.x, 0.5f);
+  }
+}
+END_TEST
+
 /* A box comes in from the left on frame 6, over a still scene. */
 static float
 box_edge (void)
@@ -409,6 +445,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, tracks_outlast_coding_and_a_fixed_pattern, 0, 2);
   tcase_add_test (tests, tracks_hold_on_a_bending_body);
   tcase_add_test (tests, tracks_outlast_repeated_and_dropped_frames);
+  tcase_add_test (tests, a_fence_moves_with_the_camera);
   tcase_add_test (tests, a_passing_thing_drags_no_still_point_along);
   tcase_add_test (tests, a_thing_that_enters_takes_places_from_still_points);
   tcase_add_test (tests, an_excluded_caption_holds_no_points_and_pulls_none);
