@@ -60,6 +60,7 @@ lib_tests = [
   'lib/marker/test_outline.c',
   'lib/marker/test_pose_filter.c',
   'lib/marker/test_tracker.c',
+  'lib/points/test_levels.c',
   'lib/points/test_lifetime.c',
   'lib/points/test_tracker.c',
   'lib/smooth/test_boxes.c',

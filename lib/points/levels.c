@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define BAND_PIXELS 65536 /* Less is not worth handing to another thread. */
+#define BAND_ROWS 32 /* Of level 1. */
 
 typedef struct {
   const MotionPointKernels *kernels;
@@ -95,6 +96,40 @@ halve_rows (void *data, int begin, int end, int worker)
   }
 }
 
+/* Makes level 1 from rows of level 0 that are still in the cache. Its row y
+ * takes rows 2y - 1 to 2y + 2, so a band's first and last are left for later.
+ */
+static void
+read_and_halve_bands (void *data, int begin, int end, int worker)
+{
+  Job *half = data, full = *half;
+
+  full.level--;
+  for (int y = begin * BAND_ROWS;
+       y < MIN (end * BAND_ROWS, half->level->height); y++) {
+    read_rows (&full, 2 * y, MIN (2 * y + 2, full.level->height), worker);
+    if (y % BAND_ROWS >= 2)
+      halve_rows (half, y - 1, y, worker);
+  }
+}
+
+/* Fills levels 0 and 1; the job is for the second. */
+static void
+read_and_halve (Job *job, int threads)
+{
+  int height = job->level->height;
+
+  motion_parallel_for (threads, (height + BAND_ROWS - 1) / BAND_ROWS,
+      BAND_PIXELS / (4 * BAND_ROWS * job->level->width) + 1,
+      read_and_halve_bands, job);
+  for (int first = 0; first < height; first += BAND_ROWS) {
+    int last = MIN (first + BAND_ROWS, height) - 1;
+
+    halve_rows (job, first, first + 1, 0);
+    halve_rows (job, last, last + 1, 0);
+  }
+}
+
 bool
 motion_levels_build (MotionLevels *pyramid, const MotionImage *image, int count,
     int threads, GError **error)
@@ -112,8 +147,12 @@ motion_levels_build (MotionLevels *pyramid, const MotionImage *image, int count,
     if (!resize (job.level, motion_level_side (image->width, i),
             motion_level_side (image->height, i), error))
       return false;
-    motion_parallel_for (threads, job.level->height,
-        BAND_PIXELS / job.level->width, i == 0 ? read_rows : halve_rows, &job);
+    if (i == 1)
+      read_and_halve (&job, threads);
+    else if (i > 1 || count == 1) /* Or level 0 waits for level 1. */
+      motion_parallel_for (threads, job.level->height,
+          BAND_PIXELS / job.level->width, i == 0 ? read_rows : halve_rows,
+          &job);
   }
   pyramid->count = count;
   return true;

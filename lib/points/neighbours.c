@@ -12,6 +12,14 @@ typedef struct {
   int next;
 } Entry;
 
+/* A block of cells, with both ends included. */
+typedef struct {
+  int left;
+  int right;
+  int top;
+  int bottom;
+} Cells;
+
 void
 motion_neighbours_start (
     MotionNeighbours *neighbours, int width, int height, size_t expected)
@@ -43,6 +51,24 @@ cell_of (const MotionNeighbours *neighbours, float position, int cells)
   return (int) motion_clamp (position / neighbours->cell_size, 0, cells - 1);
 }
 
+static inline Cells
+cells_in_reach (
+    const MotionNeighbours *neighbours, MotionVec2 position, float radius)
+{
+  return (
+      Cells){ cell_of (neighbours, position.x - radius, neighbours->columns),
+    cell_of (neighbours, position.x + radius, neighbours->columns),
+    cell_of (neighbours, position.y - radius, neighbours->rows),
+    cell_of (neighbours, position.y + radius, neighbours->rows) };
+}
+
+static float
+squared_distance (const Entry *entry, MotionVec2 position)
+{
+  return motion_square (entry->position.x - position.x) +
+      motion_square (entry->position.y - position.y);
+}
+
 void
 motion_neighbours_add (
     MotionNeighbours *neighbours, MotionVec2 position, int tag)
@@ -56,30 +82,59 @@ motion_neighbours_add (
   g_array_append_val (neighbours->entries, entry);
 }
 
-/* With `wanted` 0, it returns 1 at the first point in reach. */
-static inline int
-search (const MotionNeighbours *neighbours, MotionVec2 position, float radius,
-    int wanted, int *tags)
+static inline bool
+any_in_cell (const MotionNeighbours *neighbours, int column, int row,
+    MotionVec2 position, float radius)
 {
   const Entry *entries = (const Entry *) neighbours->entries->data;
-  int left = cell_of (neighbours, position.x - radius, neighbours->columns),
-      right = cell_of (neighbours, position.x + radius, neighbours->columns);
-  int top = cell_of (neighbours, position.y - radius, neighbours->rows),
-      bottom = cell_of (neighbours, position.y + radius, neighbours->rows);
+  int i = g_array_index (
+      neighbours->heads, int, row * neighbours->columns + column);
+
+  while (i >= 0 && squared_distance (&entries[i], position) >= radius * radius)
+    i = entries[i].next;
+  return i >= 0;
+}
+
+bool
+motion_neighbours_any (
+    const MotionNeighbours *neighbours, MotionVec2 position, float radius)
+{
+  int column = cell_of (neighbours, position.x, neighbours->columns),
+      row = cell_of (neighbours, position.y, neighbours->rows);
+
+  /* Most of the corners on offer are turned down, and by a point close by. */
+  if (any_in_cell (neighbours, column, row, position, radius))
+    return true;
+
+  Cells cells = cells_in_reach (neighbours, position, radius);
+  for (int y = cells.top; y <= cells.bottom; y++) {
+    for (int x = cells.left; x <= cells.right; x++) {
+      if ((x != column || y != row) &&
+          any_in_cell (neighbours, x, y, position, radius))
+        return true;
+    }
+  }
+  return false;
+}
+
+int
+motion_neighbours_nearest (const MotionNeighbours *neighbours,
+    MotionVec2 position, float radius, int wanted, int *tags)
+{
+  const Entry *entries = (const Entry *) neighbours->entries->data;
+  Cells cells = cells_in_reach (neighbours, position, radius);
   float squares[MOTION_MAX_NEAREST], limit = radius * radius;
   int count = 0;
 
-  for (int row = top; row <= bottom; row++) {
-    for (int column = left; column <= right; column++) {
+  wanted = CLAMP (wanted, 1, MOTION_MAX_NEAREST);
+  for (int row = cells.top; row <= cells.bottom; row++) {
+    for (int column = cells.left; column <= cells.right; column++) {
       for (int i = g_array_index (
                neighbours->heads, int, row * neighbours->columns + column);
            i >= 0; i = entries[i].next) {
-        float square = motion_square (entries[i].position.x - position.x) +
-            motion_square (entries[i].position.y - position.y);
+        float square = squared_distance (&entries[i], position);
         if (square >= limit)
           continue;
-        if (wanted == 0)
-          return 1;
 
         int place = count < wanted ? count++ : count - 1;
         for (; place > 0 && squares[place - 1] > square; place--) {
@@ -94,19 +149,4 @@ search (const MotionNeighbours *neighbours, MotionVec2 position, float radius,
     }
   }
   return count;
-}
-
-bool
-motion_neighbours_any (
-    const MotionNeighbours *neighbours, MotionVec2 position, float radius)
-{
-  return search (neighbours, position, radius, 0, NULL) > 0;
-}
-
-int
-motion_neighbours_nearest (const MotionNeighbours *neighbours,
-    MotionVec2 position, float radius, int wanted, int *tags)
-{
-  return search (neighbours, position, radius,
-      CLAMP (wanted, 1, MOTION_MAX_NEAREST), tags);
 }
