@@ -224,6 +224,24 @@ GST_START_TEST (dense_mode_says_that_it_excludes_nothing)
 }
 GST_END_TEST;
 
+GST_START_TEST (zones_on_a_turned_picture_are_warned_of)
+{
+  const gchar *name = __i__ % 2 ? "cameramotion" : "lkflow";
+  gboolean has_zone = __i__ / 2;
+  g_autoptr (Outcome) run =
+      run_pipeline ("videotestsrc num-buffers=3 ! " GRAY
+                    " ! taginject tags=image-orientation=rotate-90 ! "
+                    "%s exclude=\"%s\"",
+          name, has_zone ? "0,0,9,9" : "");
+  gint n_advised = 0;
+
+  for (guint i = 0; i < run->warnings->len; i++)
+    n_advised += strstr (g_ptr_array_index (run->warnings, i),
+                     "videoflip video-direction=auto") != NULL;
+  fail_unless_equals_int (n_advised, has_zone);
+}
+GST_END_TEST;
+
 GST_START_TEST (changing_downscale_loses_no_field)
 {
   static const gchar *const names[] = { "lkflow", "farnebackflow",
@@ -316,6 +334,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, exclude_may_change_while_playing, 0, 2);
   tcase_add_loop_test (tests, bad_zones_stop_the_start, 0, 4);
   tcase_add_test (tests, dense_mode_says_that_it_excludes_nothing);
+  tcase_add_loop_test (tests, zones_on_a_turned_picture_are_warned_of, 0, 4);
   tcase_add_loop_test (tests, changing_downscale_loses_no_field, 0, 3);
   tcase_add_test (tests, messages_carry_the_results_and_their_time);
   tcase_add_test (tests, lists_are_read_as_typed_or_refused);
