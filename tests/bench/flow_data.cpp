@@ -85,6 +85,31 @@ load_flow_sequences (const Options &options, int history)
   return sequences;
 }
 
+static Frames
+read_grey (const fs::path &file, int count)
+{
+  cv::VideoCapture clip (file);
+  Frames frames;
+
+  for (cv::Mat frame; (int) frames.size () < count && clip.read (frame);)
+    cv::cvtColor (frame, frames.emplace_back (), cv::COLOR_BGR2GRAY);
+  if (frames.size () < 3)
+    throw std::runtime_error ("cannot read three frames of " + file.string ());
+  return frames;
+}
+
+std::vector<Frames>
+hand_held_clips (const Options &options, int count)
+{
+  std::vector<Frames> clips;
+
+  if (options.data.empty ())
+    return { scene_frames ({ 640, 360 }, count) };
+  for (const fs::path &file : list (fs::path (options.data) / "shaky"))
+    clips.push_back (read_grey (file, count));
+  return clips;
+}
+
 Frames
 timing_frames (const Options &options, cv::Size size, int count)
 {
@@ -93,16 +118,10 @@ timing_frames (const Options &options, cv::Size size, int count)
   if (options.data.empty ())
     return scene_frames (size, count);
 
-  cv::VideoCapture clip (*list (fs::path (options.data) / "clip").begin ());
-  Frames frames;
-  for (cv::Mat frame, grey;
-       (int) frames.size () < count && clip.read (frame);) {
-    cv::cvtColor (frame, grey, cv::COLOR_BGR2GRAY);
-    cv::resize (grey, frames.emplace_back (), size, 0, 0, cv::INTER_CUBIC);
-  }
-  if (frames.size () < 3)
-    throw std::runtime_error (
-        "cannot read three frames of the clip in " + options.data);
+  Frames frames =
+      read_grey (*list (fs::path (options.data) / "clip").begin (), count);
+  for (cv::Mat &frame : frames)
+    cv::resize (frame, frame, size, 0, 0, cv::INTER_CUBIC);
   return frames;
 }
 

@@ -26,6 +26,10 @@ std::vector<FlowSequence> load_flow_sequences (
  * scene. */
 Frames timing_frames (const Options &options, cv::Size size, int count);
 
+/* The first frames of each hand-held clip of the data folder, in grey, or the
+ * scene if there is no folder. */
+std::vector<Frames> hand_held_clips (const Options &options, int count);
+
 FlowSequence with_noise (FlowSequence sequence, double sigma);
 
 /* The fields of the pairs that have truth. */

@@ -132,10 +132,43 @@ drift_errors (Tracker tracker, const cv::Mat &picture, int count)
   return errors;
 }
 
+/* Real video has no truth. But played there and back, a track should end where
+ * it began; one that hardly moved would do so for nothing, and does not count.
+ */
+static void
+print_lifetime (const char *name, Tracker tracker,
+    const std::vector<Frames> &clips, int steps)
+{
+  const double min_travel = steps / 3.0, max_miss = 1.5; /* Pixels. */
+  int home = 0, astray = 0;
+
+  for (const Frames &clip : clips) {
+    for (int start = 0; start + steps < (int) clip.size ();
+         start += 3 * steps) {
+      Frames trip;
+
+      for (int k = -steps; k <= steps; k++)
+        trip.push_back (clip[start + steps - std::abs (k)]);
+
+      std::vector<Tracks> tracks = tracker (trip);
+      for (const auto &[id, first] : tracks.front ()) {
+        if (tracks.back ().count (id) &&
+            cv::norm (tracks[steps][id] - first) > min_travel)
+          (cv::norm (tracks.back ()[id] - first) < max_miss ? home : astray)++;
+      }
+    }
+  }
+  printf ("  %-24s %5d moving tracks come home, %4.1f%% go astray\n", name,
+      home, 100.0 * astray / std::max (home + astray, 1));
+}
+
 BENCH_SECTION (points)
 {
   const std::vector<FlowSequence> sequences = load_flow_sequences (options);
   const Frames frames = timing_frames (options, { 1280, 720 }, 41);
+  const std::vector<Frames> clips =
+      hand_held_clips (options, options.quick ? 4 : 200);
+  const int steps = options.quick ? 3 : 15;
 
   print_errors ("one step, lkflow", step_errors (our_tracks, sequences));
   print_errors ("one step, OpenCV", step_errors (opencv_tracks, sequences));
@@ -143,6 +176,8 @@ BENCH_SECTION (points)
       drift_errors (our_tracks, frames[0], options.quick ? 12 : 90));
   print_errors ("drift, OpenCV",
       drift_errors (opencv_tracks, frames[0], options.quick ? 12 : 90));
+  print_lifetime ("lifetime, lkflow", our_tracks, clips, steps);
+  print_lifetime ("lifetime, OpenCV", opencv_tracks, clips, steps);
   for (int threads : { 1, 2 })
     print_race (cv::format ("1000 points at 1280x720, %d thread(s)", threads),
         time_chain (cv::format ("%s threads=%d", CHAIN, threads), frames),
