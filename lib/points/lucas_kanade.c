@@ -230,15 +230,18 @@ search (const Template *template, const MotionLucasKanade *method,
       break;
   }
 
+  float weakest = tensor_least_eigenvalue (h);
+  bool is_faint = weakest <= DISTINCT_GRADIENT * noise * template->weight;
+
   return (MotionMatch){ .shift = vec2_scale (
                             vec2_subtract (at, template->start), scale),
     .information =
         tensor_add (tensor_scale (h, per_pixel * per_pixel / residual), prior),
     .correlation = correlation,
     .likeness = correlation / motion_max (1 - noise / variance, 0.5f),
-    .is_distinct = tensor_least_eigenvalue (h) >
-        motion_max (residual / motion_square (DISTINCT_SIGMA),
-            DISTINCT_GRADIENT * noise * template->weight) };
+    .is_faint = is_faint,
+    .is_distinct =
+        !is_faint && weakest > residual / motion_square (DISTINCT_SIGMA) };
 }
 
 MotionMatch

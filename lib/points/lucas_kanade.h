@@ -26,6 +26,7 @@ typedef struct {
   MotionTensor information; /* The inverse of the shift's covariance. */
   float correlation; /* Of the windows; -1 if there was nothing to match. */
   float likeness; /* The correlation, less what noise takes from it. */
+  bool is_faint; /* In some direction, the window has little more than noise. */
   bool is_distinct; /* The window fixes the shift well without a prior. */
 } MotionMatch;
 

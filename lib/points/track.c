@@ -23,10 +23,11 @@
 #define WIDE_REACH 2
 
 /* Pixels of uncertainty that a step may have. The first lets a track through a
- * blurred frame. The second is for a first step that is not the camera's, and
- * so has nothing else to speak for it. */
+ * blurred frame. The second is for an unexpected step with nothing to speak for
+ * it: a track's first, or one in a window so faint that what a coder left there
+ * may be all it shows. */
 #define MAX_SIGMA 1.5f
-#define MAX_FIRST_SIGMA 0.46f
+#define MAX_UNSUPPORTED_SIGMA 0.46f
 
 /* A repeated picture moves nothing by more than this. The velocity outlasts so
  * many of them: 8 frames a second, stored as 60. */
@@ -74,6 +75,17 @@ static float
 still_speed (const MotionFrameStep *step)
 {
   return STILL_SPEED + 2 * step->camera.scatter;
+}
+
+/* Whether a search from the usual guesses would come to `shift`. */
+static bool
+is_expected (const MotionPointTrack *track, const MotionFrameStep *step,
+    MotionVec2 shift)
+{
+  MotionVec2 own = vec2_subtract (shift, camera_shift (track, step));
+
+  return motion_min (vec2_length (own), vec2_distance (own, track->velocity)) <=
+      WIDE_REACH;
 }
 
 /* The level whose window is twice as wide, if there is one. */
@@ -165,8 +177,8 @@ accept (MotionPointTrack *track, const MotionFrameStep *step,
 {
   MotionVec2 to = vec2_add (track->from, match->shift);
   float sigma = motion_match_sigma (match);
-  bool is_unsupported = track->is_new && !track->is_scout &&
-      vec2_distance (match->shift, camera_shift (track, step)) > WIDE_REACH;
+  bool is_unsupported = (track->is_new || match->is_faint) &&
+      !track->is_scout && !is_expected (track, step, match->shift);
   bool is_at_rest = vec2_length (match->shift) <=
       motion_min (REST_STEP, STRICT_BACK_CHECK * step->back_check);
   const char *fault = place (step, &to);
@@ -176,7 +188,7 @@ accept (MotionPointTrack *track, const MotionFrameStep *step,
   if (!(match->likeness >= MOTION_MIN_LIKENESS))
     return "nothing in the new frame looks like it";
   if (!track->is_given &&
-      sigma > (is_unsupported ? MAX_FIRST_SIGMA : MAX_SIGMA))
+      sigma > (is_unsupported ? MAX_UNSUPPORTED_SIGMA : MAX_SIGMA))
     return "its window does not fix its position";
   if (step->back_check > 0 && (had_prior || !is_at_rest))
     fault = check_back (step, track->from, &to, had_prior);
@@ -262,17 +274,6 @@ motion_track_scout (MotionPointTrack *track, const MotionFrameStep *step)
 {
   track->is_scout = true;
   find (track, step);
-}
-
-/* Whether a search from the usual guesses would come to `shift`. */
-static bool
-is_expected (const MotionPointTrack *track, const MotionFrameStep *step,
-    MotionVec2 shift)
-{
-  MotionVec2 own = vec2_subtract (shift, camera_shift (track, step));
-
-  return motion_min (vec2_length (own), vec2_distance (own, track->velocity)) <=
-      WIDE_REACH;
 }
 
 void
