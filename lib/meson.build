@@ -120,6 +120,7 @@ lib_sources = files(
   'linalg/assignment.c',
   'linalg/matrix.c',
   'linalg/rotation.c',
+  'marker/board/layout.c',
   'marker/detect/detector_input.c',
   'marker/detect/edge.c',
   'marker/detect/grid.c',

@@ -57,6 +57,7 @@ lib_tests = [
   'lib/io/test_round_trip.c',
   'lib/io/test_text.c',
   'lib/linalg/test_matrix.c',
+  'lib/marker/test_board.c',
   'lib/marker/test_outline.c',
   'lib/marker/test_pose_filter.c',
   'lib/marker/test_tracker.c',

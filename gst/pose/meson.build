@@ -15,6 +15,7 @@ endif
 # opencv4.pc lists every module; b_asneeded keeps only the two that are called.
 pose_plugin = shared_module('gstmotionpose',
   'gstekfpose.c', 'gstmotionaruco.cpp', 'gstmotioncamerasource.c', 'plugin.c',
+  'gstmotionboard.c',
   c_args: plugin_args,
   dependencies: [base_dep, opencv_dep],
   gnu_symbol_visibility: 'inlineshidden',

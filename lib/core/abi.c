@@ -4,6 +4,7 @@
  * can never change: a new field comes out of `reserved`. */
 
 #include <motion/assimilation.h>
+#include <motion/board.h>
 #include <motion/dense_flow.h>
 #include <motion/egomotion.h>
 #include <motion/farneback.h>
@@ -23,6 +24,7 @@
 
 #if GLIB_SIZEOF_VOID_P == 8
 G_STATIC_ASSERT (sizeof (MotionAssimilationParams) == 96);
+G_STATIC_ASSERT (sizeof (MotionBoard) == 96);
 G_STATIC_ASSERT (sizeof (MotionBox) == 112);
 G_STATIC_ASSERT (sizeof (MotionCamera) == 192);
 G_STATIC_ASSERT (sizeof (MotionCameraMotion) == 128);

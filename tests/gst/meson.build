@@ -68,6 +68,10 @@ foreach source : gst_tests
 endforeach
 
 if is_variable('pose_plugin')
+  test('gst-board_text',
+    executable('gst-board_text', 'pose/test_board_text.c',
+      '../../gst/pose/gstmotionboard.c', dependencies: gst_test_dep),
+    env: gst_test_env, suite: 'gst')
   test('gst-ekfpose',
     executable('gst-ekfpose', 'pose/test_ekfpose.c', '../support/markers.c',
       c_args: samples_arg, dependencies: gst_test_dep),
