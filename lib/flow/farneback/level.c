@@ -226,7 +226,8 @@ motion_farneback_iterate (const MotionFarnebackLevel *level,
     .with_confidence = with_confidence,
     .image_kernels = motion_image_kernels (motion_cpu ()),
     .weights = level->weights,
-    .radius = level->radius / level->cell,
+    /* Rounded up, since cells give the window fewer samples against noise. */
+    .radius = (level->radius + level->cell - 1) / level->cell,
     .scratch = scratch,
     .pixel_pitch = motion_plane_stride (level->first->width),
     .cell_pitch = motion_plane_stride (
