@@ -6,7 +6,7 @@
 
 /* A block whose match would hang over the picture's edge is moved in, by up to
  * this many pixels, so that it still holds half of itself. */
-#define MAX_INSET (MOTION_BLOCK / 2)
+#define MAX_INSET (MOTION_BLOCK / 2.0f)
 
 /* Shares of the block's variance. A match may cost this much more at the
  * nearest whole pixel than between pixels; and along a stripe, costs differ by
