@@ -71,8 +71,10 @@ lib_tests = [
   'lib/stabilize/test_course.c',
   'lib/stabilize/test_stabilizer.c',
   'lib/stabilize/test_warp.c',
+  'lib/tracker/test_crowd.c',
   'lib/tracker/test_fourier.c',
   'lib/tracker/test_tracker.c',
+  'lib/tracker/test_view.c',
 ]
 
 foreach source : lib_tests

@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include <motion/camera_motion.h>
 #include <motion/image.h>
 #include <motion/results.h>
 
@@ -24,7 +25,9 @@ typedef enum {
 } MotionLikelihood;
 
 typedef struct {
-  int particles; /* For each target. */
+  /* For each target. One particle is not drawn at random: it is put on the
+   * likeliest peak, and so keeps no second hypothesis. */
+  int particles;
   /* A particle at distance D from the target's appearance weighs
    * exp (-lambda D^2). Higher trusts the picture more, and the motion less. */
   float lambda;
@@ -72,7 +75,7 @@ MOTION_API bool motion_particle_tracker_remove (
 
 /* Offers a detector's box in `image`, the frame last given to _update. Returns
  * the id of the target that it shows, or -1 if it shows a new object. A target
- * that was unseen, or that three detections in a row show to have slipped,
+ * that was not TRACKED, or that three detections in a row show to have slipped,
  * starts again from the detection. An `image` that fails motion_image_check
  * changes nothing and gives -1; _add then names the fault. */
 MOTION_API int32_t motion_particle_tracker_confirm (
@@ -85,6 +88,15 @@ MOTION_API int32_t motion_particle_tracker_confirm (
  * Since: 1.1 */
 MOTION_API size_t motion_particle_tracker_drop_false_alarms (
     MotionParticleTracker *tracker);
+
+/* Tells how the camera moved between the frame last given to _update and the
+ * next, so that the targets are expected where it takes them. After a cut they
+ * may be anywhere. Fails, and changes nothing, unless `motion` passes
+ * motion_camera_motion_check.
+ * Since: 1.1 */
+MOTION_API bool motion_particle_tracker_follow_camera (
+    MotionParticleTracker *tracker, const MotionCameraMotion *motion,
+    GError **error);
 
 /* Follows every target into the next frame, `dt` seconds (above 0) later. With
  * a NULL `image`, as for a damaged frame, they are only predicted. */

@@ -32,6 +32,15 @@ motion_rect_scaled (MotionRect rect, float factor)
       motion_rect_centre (rect), factor * rect.width, factor * rect.height);
 }
 
+/* The box that is `part` in units of `whole`. */
+static inline MotionRect
+motion_rect_part (MotionRect whole, MotionRect part)
+{
+  return (MotionRect){ whole.x + part.x * whole.width,
+    whole.y + part.y * whole.height, part.width * whole.width,
+    part.height * whole.height };
+}
+
 /* The side of the square with the same area. */
 static inline float
 motion_rect_size (MotionRect rect)

@@ -5,104 +5,90 @@
 enum {
   X,
   Y,
+  WIDTH,
+  HEIGHT,
   VELOCITY_X,
   VELOCITY_Y,
-  LOG_SCALE,
+  MODE, /* The claim that it was drawn for, or HIDDEN. */
+  LOG_WEIGHT, /* Within that mode. */
   STATE_SIZE
 };
 
-/* A move is mostly as the velocity says, and now and then a jolt:
- *
- *   p (x' | x, v) = (1 - JOLT_SHARE) N (x + v dt, DRIFT^2 dt)
- *                        + JOLT_SHARE N (x + v dt, JOLT^2 dt)
- *
- * in target sizes and seconds. This file's values are empirical. */
-#define DRIFT 0.6f
-#define JOLT 3.0f
-#define JOLT_SHARE 0.2f
+#define HIDDEN (-1)
 
-/* The log of the scale is a random walk, of this deviation after a second. */
-#define SCALE_DRIFT 0.13f
+/* A target's agility is learned over AGILITY_MEMORY seconds. The values of this
+ * file's constants are empirical. */
+#define FIRST_AGILITY 0.6f
+#define AGILITY_MEMORY 0.5f
 
-/* Seconds over which the velocity is averaged, and in which it dies away when
- * the target is unseen. */
-#define VELOCITY_MEMORY 0.12f
-#define COAST_MEMORY 0.5f
+/* The logs of the size and of the aspect ratio's root are random walks, of
+ * these deviations after a second. */
+#define SIZE_DRIFT 0.13f
+#define ASPECT_DRIFT 0.065f
 
-/* The shares of the particles drawn around the first peak and around all the
- * others; the rest follow the motion model alone. */
-#define FIRST_PEAK_SHARE 0.6f
-#define OTHER_PEAKS_SHARE 0.15f
-
-/* In target sizes: how far the mode around a peak reaches. */
-#define MODE_RADIUS 0.25f
-
-/* The box's size stays within these, in pixels and in frames. */
-#define SMALLEST_SIZE 4
-#define LARGEST_SIZE 2
+/* A side stays within these, in pixels and in frames. */
+#define SMALLEST_SIDE 4
+#define LARGEST_SIDE 2
 
 typedef struct {
   const MotionCloud *cloud;
+  const MotionEvidence *evidence;
   float dt;
-  float size;
-  float drift; /* Pixels. */
-  float jolt;
-  float memory; /* The share of the velocity that lasts. */
-  float scale_drift;
-  float lowest_scale; /* Logs. */
-  float highest_scale;
-
-  MotionEvidence evidence;
+  float stray;
+  /* Each mode's probability, and the log of what scales its weights to sum to
+   * that. The hidden mode comes first. */
+  double chances[MOTION_MAX_PEAKS + 1];
+  double log_factors[MOTION_MAX_PEAKS + 1];
 } Step;
 
-static Step
-plan_step (const MotionCloud *cloud, float dt)
+static MotionCourse
+course_of (const double *state)
 {
-  float size = motion_rect_size (cloud->rect);
-  float unit = sqrtf (cloud->shape.x * cloud->shape.y);
-
-  return (Step){ .cloud = cloud,
-    .dt = dt,
-    .size = size,
-    .drift = DRIFT * size * sqrtf (dt),
-    .jolt = JOLT * size * sqrtf (dt),
-    .memory = expf (-dt / VELOCITY_MEMORY),
-    .scale_drift = SCALE_DRIFT * sqrtf (dt),
-    .lowest_scale = logf (SMALLEST_SIZE / unit),
-    .highest_scale = logf (LARGEST_SIZE *
-        motion_max (motion_min (cloud->frame.x / cloud->shape.x,
-                        cloud->frame.y / cloud->shape.y),
-            1)) };
+  return (MotionCourse){ { state[X], state[Y], state[WIDTH], state[HEIGHT] },
+    { state[VELOCITY_X], state[VELOCITY_Y] } };
 }
 
+static void
+set_course (double *state, MotionCourse course)
+{
+  state[X] = course.rect.x;
+  state[Y] = course.rect.y;
+  state[WIDTH] = course.rect.width;
+  state[HEIGHT] = course.rect.height;
+  state[VELOCITY_X] = course.velocity.x;
+  state[VELOCITY_Y] = course.velocity.y;
+}
+
+/* With its centre in the frame, and sides that can be followed. */
 static MotionRect
-rect_of (const MotionCloud *cloud, const double *state)
+confine (const MotionCloud *cloud, MotionRect rect)
 {
-  float scale = expf (state[LOG_SCALE]);
+  MotionVec2 centre = motion_rect_centre (rect), frame = cloud->frame;
 
-  return motion_rect_around ((MotionVec2){ state[X], state[Y] },
-      scale * cloud->shape.x, scale * cloud->shape.y);
-}
-
-static MotionVec2
-keep_in_frame (const MotionCloud *cloud, float x, float y)
-{
-  return (MotionVec2){ motion_clamp (x, 0, cloud->frame.x),
-    motion_clamp (y, 0, cloud->frame.y) };
+  return motion_rect_around ((MotionVec2){ motion_clamp (centre.x, 0, frame.x),
+                                 motion_clamp (centre.y, 0, frame.y) },
+      motion_clamp (rect.width, SMALLEST_SIDE,
+          LARGEST_SIDE * motion_max (frame.x, cloud->shape.x)),
+      motion_clamp (rect.height, SMALLEST_SIDE,
+          LARGEST_SIDE * motion_max (frame.y, cloud->shape.y)));
 }
 
 static double
 draw_at_estimate (double *state, MotionRandom *random, void *data)
 {
   const MotionCloud *cloud = data;
-  MotionVec2 centre = motion_rect_centre (cloud->rect);
 
-  state[X] = centre.x;
-  state[Y] = centre.y;
-  state[VELOCITY_X] = cloud->velocity.x;
-  state[VELOCITY_Y] = cloud->velocity.y;
-  state[LOG_SCALE] = logf (cloud->rect.width / cloud->shape.x);
+  set_course (state, cloud->estimate);
   return 0;
+}
+
+void
+motion_cloud_init (MotionCloud *cloud, MotionRect rect, MotionVec2 frame)
+{
+  *cloud = (MotionCloud){ .estimate.rect = rect,
+    .agility = FIRST_AGILITY,
+    .shape = { rect.width, rect.height },
+    .frame = frame };
 }
 
 bool
@@ -135,205 +121,249 @@ motion_cloud_clear (MotionCloud *cloud)
 void
 motion_cloud_gather (MotionCloud *cloud, MotionRect rect)
 {
-  cloud->rect = rect;
-  cloud->velocity = (MotionVec2){ 0 };
+  cloud->estimate = (MotionCourse){ .rect = confine (cloud, rect) };
   motion_particle_filter_start (cloud->filter, draw_at_estimate, cloud);
+}
+
+typedef struct {
+  const MotionCloud *cloud;
+  const MotionCameraMotion *camera;
+} Warp;
+
+static MotionCourse
+warp_course (const Warp *warp, MotionCourse course)
+{
+  course = motion_course_warp (course, warp->camera);
+  course.rect = confine (warp->cloud, course.rect);
+  return course;
+}
+
+static double
+draw_warped (double *state, MotionRandom *random, void *data)
+{
+  set_course (state, warp_course (data, course_of (state)));
+  return 0;
+}
+
+void
+motion_cloud_warp (MotionCloud *cloud, const MotionCameraMotion *camera)
+{
+  Warp warp = { cloud, camera };
+
+  cloud->estimate = warp_course (&warp, cloud->estimate);
+  motion_particle_filter_predict (cloud->filter, draw_warped, &warp);
 }
 
 MotionRect
 motion_cloud_expect (const MotionCloud *cloud, float dt)
 {
-  MotionVec2 centre = motion_rect_centre (cloud->rect);
-
-  return motion_rect_moved_to (cloud->rect,
-      keep_in_frame (cloud, centre.x + cloud->velocity.x * dt,
-          centre.y + cloud->velocity.y * dt));
+  return confine (cloud, motion_course_expect (cloud->estimate, dt));
 }
 
-static float
-squared_distance (MotionVec2 a, MotionVec2 b)
+/* A peak's place is itself uncertain, by about a cell. */
+float
+motion_cloud_stray (const MotionCloud *cloud, float seconds)
 {
-  return motion_square (a.x - b.x) + motion_square (a.y - b.y);
-}
-
-/* A round Gaussian, less the constant factor. It stops short of underflow. */
-static float
-gaussian (float squared, float deviation)
-{
-  float precision = 1 / motion_square (deviation);
-
-  return precision * expf (motion_max (-0.5f * squared * precision, -50));
-}
-
-static float
-motion_density (const Step *step, MotionVec2 expected, MotionVec2 point)
-{
-  float squared = squared_distance (expected, point);
-
-  return motion_lerp (gaussian (squared, step->drift),
-      gaussian (squared, step->jolt), JOLT_SHARE);
+  return hypotf (cloud->agility * sqrtf (seconds), 1.0f / MOTION_TARGET_CELLS);
 }
 
 float
-motion_cloud_log_prior (const MotionCloud *cloud, MotionRect rect, float dt)
-{
-  Step step = plan_step (cloud, dt);
-
-  return logf (motion_density (&step,
-      motion_rect_centre (motion_cloud_expect (cloud, dt)),
-      motion_rect_centre (rect)));
-}
-
-static MotionVec2
-draw_near (MotionVec2 centre, float deviation, MotionRandom *random)
-{
-  centre.x += deviation * motion_random_normal (random);
-  centre.y += deviation * motion_random_normal (random);
-  return centre;
-}
-
-static MotionVec2
-extrapolate (const Step *step, const double *state)
-{
-  return keep_in_frame (step->cloud, state[X] + state[VELOCITY_X] * step->dt,
-      state[Y] + state[VELOCITY_Y] * step->dt);
-}
-
-static float
-peak_share (const Step *step, int peak)
-{
-  return peak ? OTHER_PEAKS_SHARE / (step->evidence.n_peaks - 1)
-              : FIRST_PEAK_SHARE;
-}
-
-static MotionVec2
-propose (const Step *step, MotionVec2 expected, MotionRandom *random)
-{
-  float choice = motion_random_uniform (random);
-
-  for (int i = 0; i < step->evidence.n_peaks; i++) {
-    choice -= peak_share (step, i);
-    if (choice < 0)
-      return draw_near (motion_rect_centre (step->evidence.peaks[i].rect),
-          step->evidence.peak_spread * step->size, random);
-  }
-  bool jolted = motion_random_uniform (random) < JOLT_SHARE;
-  return draw_near (expected, jolted ? step->jolt : step->drift, random);
-}
-
-/* Importance sampling: draws from the mixture
- *
- *   q = sum_i share_i N (peak_i, spread^2) + (1 - sum_i share_i) p,
- *
- * where p is the motion model, and returns the log of the weight p / q. */
-static double
-draw_guided (double *state, MotionRandom *random, void *data)
-{
-  const Step *step = data;
-  MotionVec2 expected = extrapolate (step, state);
-  MotionVec2 point = propose (step, expected, random);
-  float model = motion_density (step, expected, point), proposal = model;
-
-  for (int i = 0; i < step->evidence.n_peaks; i++) {
-    float squared = squared_distance (
-        point, motion_rect_centre (step->evidence.peaks[i].rect));
-    proposal += peak_share (step, i) *
-        (gaussian (squared, step->evidence.peak_spread * step->size) - model);
-  }
-
-  state[VELOCITY_X] = motion_lerp (
-      (point.x - state[X]) / step->dt, state[VELOCITY_X], step->memory);
-  state[VELOCITY_Y] = motion_lerp (
-      (point.y - state[Y]) / step->dt, state[VELOCITY_Y], step->memory);
-  state[X] = point.x;
-  state[Y] = point.y;
-  state[LOG_SCALE] = motion_clamp (
-      state[LOG_SCALE] + step->scale_drift * motion_random_normal (random),
-      step->lowest_scale, step->highest_scale);
-  return logf (model / proposal);
-}
-
-static double
-draw_coasting (double *state, MotionRandom *random, void *data)
-{
-  const Step *step = data;
-  MotionVec2 point = draw_near (extrapolate (step, state), step->drift, random);
-
-  state[X] = point.x;
-  state[Y] = point.y;
-  state[VELOCITY_X] *= step->memory;
-  state[VELOCITY_Y] *= step->memory;
-  return 0;
-}
-
-/* The mean of such a step is known exactly, so the box takes that rather than
- * the sampling noise. */
-void
-motion_cloud_coast (MotionCloud *cloud, float dt)
-{
-  Step step = plan_step (cloud, dt);
-
-  step.memory = expf (-dt / COAST_MEMORY);
-  motion_particle_filter_predict (cloud->filter, draw_coasting, &step);
-  cloud->rect = motion_cloud_expect (cloud, dt);
-  cloud->velocity.x *= step.memory;
-  cloud->velocity.y *= step.memory;
-}
-
-static double
-log_likelihood (const double *state, void *data)
-{
-  const Step *step = data;
-  const MotionEvidence *evidence = &step->evidence;
-  MotionRect rect = rect_of (step->cloud, state);
-
-  if (evidence->rival &&
-      motion_rect_separation (rect, *evidence->rival) <
-          motion_rect_separation (rect, evidence->peaks[0].rect))
-    return -INFINITY;
-  return evidence->sharpness *
-      motion_appearance_score (evidence->appearance, rect);
-}
-
-/* The mean of two modes would lie on neither. */
-static void
-estimate_mode (MotionCloud *cloud, MotionVec2 centre, float radius)
+motion_cloud_density (const MotionCloud *cloud, float dt, MotionRect place)
 {
   const double *states = motion_particle_filter_get_states (cloud->filter);
   const double *weights = motion_particle_filter_get_weights (cloud->filter);
-  double mean[STATE_SIZE] = { 0 }, total = 0;
+  float stray = motion_cloud_stray (cloud, dt + cloud->unseen);
+  double sum = 0;
+
+  for (int i = 0; i < cloud->count; i++)
+    sum += weights[i] *
+        motion_course_density (
+            course_of (states + i * STATE_SIZE), dt, stray, place);
+  return sum;
+}
+
+static int
+draw_mode (const Step *step, MotionRandom *random)
+{
+  double choice = motion_random_uniform (random);
+
+  for (int mode = 0; mode < step->evidence->claims->count; mode++) {
+    choice -= step->chances[mode + 1];
+    if (choice < 0)
+      return mode;
+  }
+  return HIDDEN;
+}
+
+static void
+draw_hidden (const Step *step, double *state, MotionRandom *random)
+{
+  MotionCourse course =
+      motion_course_coast (course_of (state), step->dt, step->cloud->agility);
+  float deviation =
+      step->cloud->agility * sqrtf (step->dt) * motion_rect_size (course.rect);
+
+  course.rect.x += deviation * motion_random_normal (random);
+  course.rect.y += deviation * motion_random_normal (random);
+  course.rect = confine (step->cloud, course.rect);
+  set_course (state, course);
+  state[LOG_WEIGHT] = 0;
+}
+
+/* Importance sampling: the centre comes from a Gaussian q around the peak, and
+ * the weight is likelihood * p / q, where p is the motion model. */
+static void
+draw_at_peak (
+    const Step *step, double *state, MotionRect peak, MotionRandom *random)
+{
+  const MotionEvidence *evidence = step->evidence;
+  MotionCourse course = course_of (state);
+  MotionVec2 centre = motion_rect_centre (peak);
+  float spread = evidence->peak_spread * motion_rect_size (peak);
+  float x = motion_random_normal (random), y = motion_random_normal (random);
+  float growth = SIZE_DRIFT * sqrtf (step->dt) * motion_random_normal (random);
+  float stretch = evidence->judges_aspect * ASPECT_DRIFT * sqrtf (step->dt) *
+      motion_random_normal (random);
+  MotionRect rect = confine (step->cloud,
+      motion_rect_around (
+          (MotionVec2){ centre.x + spread * x, centre.y + spread * y },
+          course.rect.width * expf (growth + stretch),
+          course.rect.height * expf (growth - stretch)));
+
+  state[LOG_WEIGHT] = evidence->sharpness *
+          motion_appearance_score (evidence->appearance, rect) +
+      logf (motion_course_density (course, step->dt, step->stray, rect)) +
+      (x * x + y * y) / 2;
+  set_course (state,
+      motion_course_correct (course, step->dt, step->cloud->unseen, rect));
+}
+
+static double
+draw_particle (double *state, MotionRandom *random, void *data)
+{
+  const Step *step = data;
+  int mode = draw_mode (step, random);
+
+  state[MODE] = mode;
+  if (mode == HIDDEN)
+    draw_hidden (step, state, random);
+  else
+    draw_at_peak (step, state, step->evidence->claims->places[mode], random);
+  return 0;
+}
+
+static void
+balance_modes (Step *step)
+{
+  const double *first = motion_particle_filter_get_states (step->cloud->filter);
+  const double *end = first + step->cloud->count * STATE_SIZE;
+
+  for (int mode = HIDDEN; mode < step->evidence->claims->count; mode++) {
+    double largest = -INFINITY, sum = 0;
+
+    for (const double *state = first; state < end; state += STATE_SIZE)
+      if (state[MODE] == mode)
+        largest = MAX (largest, state[LOG_WEIGHT]);
+    for (const double *state = first; state < end; state += STATE_SIZE)
+      if (state[MODE] == mode)
+        sum += exp (state[LOG_WEIGHT] - largest);
+    if (sum > 0)
+      step->log_factors[mode + 1] =
+          log (step->chances[mode + 1] / sum) - largest;
+  }
+}
+
+static double
+log_weight (const double *state, void *data)
+{
+  const Step *step = data;
+
+  return state[LOG_WEIGHT] + step->log_factors[(int) state[MODE] + 1];
+}
+
+/* The mean of two objects' modes would lie on neither. Of very few particles,
+ * none may have gone to `place`. */
+static bool
+find_mean_at (const Step *step, MotionRect place, MotionCourse *course)
+{
+  const MotionCloud *cloud = step->cloud;
+  const MotionRect *places = step->evidence->claims->places;
+  const double *states = motion_particle_filter_get_states (cloud->filter);
+  const double *weights = motion_particle_filter_get_weights (cloud->filter);
+  double mean[MODE] = { 0 }, total = 0;
 
   for (int i = 0; i < cloud->count; i++) {
     const double *state = states + i * STATE_SIZE;
 
-    if (squared_distance ((MotionVec2){ state[X], state[Y] }, centre) >
-        motion_square (radius))
+    if (state[MODE] == HIDDEN ||
+        !motion_is_same_place (places[(int) state[MODE]], place))
       continue;
     total += weights[i];
-    for (int k = 0; k < STATE_SIZE; k++)
+    for (int k = 0; k < MODE; k++)
       mean[k] += weights[i] * state[k];
   }
 
-  if (total > 0.01)
-    for (int k = 0; k < STATE_SIZE; k++)
-      mean[k] /= total;
-  else
-    motion_particle_filter_estimate (cloud->filter, mean, NULL);
-  cloud->rect = rect_of (cloud, mean);
-  cloud->velocity = (MotionVec2){ mean[VELOCITY_X], mean[VELOCITY_Y] };
+  if (total == 0)
+    return false;
+  for (int k = 0; k < MODE; k++)
+    mean[k] /= total;
+  *course = course_of (mean);
+  return true;
+}
+
+static void
+step_particles (Step *step)
+{
+  MotionParticleFilter *filter = step->cloud->filter;
+  const MotionClaims *claims = step->evidence->claims;
+
+  for (int mode = HIDDEN; mode < claims->count; mode++)
+    step->chances[mode + 1] = motion_claims_chance_of (claims, mode);
+  motion_particle_filter_predict (filter, draw_particle, step);
+  balance_modes (step);
+  motion_particle_filter_update (filter, log_weight, step);
+}
+
+/* The estimate once the target is seen at `place`. */
+static MotionCourse
+estimate_at (const Step *step, MotionRect place)
+{
+  const MotionCloud *cloud = step->cloud;
+  MotionCourse mean;
+
+  if (cloud->count > 1 && find_mean_at (step, place, &mean))
+    return mean;
+  return motion_course_correct (cloud->estimate, step->dt, cloud->unseen,
+      confine (cloud,
+          motion_appearance_best_shape (step->evidence->appearance, place)));
 }
 
 void
-motion_cloud_follow (
-    MotionCloud *cloud, float dt, const MotionEvidence *evidence)
+motion_cloud_step (MotionCloud *cloud, float dt, const MotionEvidence *evidence)
 {
-  Step step = plan_step (cloud, dt);
+  Step step = { cloud, evidence, dt,
+    motion_cloud_stray (cloud, dt + cloud->unseen) };
+  MotionRect expected = motion_cloud_expect (cloud, dt);
 
-  step.evidence = *evidence;
-  motion_particle_filter_predict (cloud->filter, draw_guided, &step);
-  motion_particle_filter_update (cloud->filter, log_likelihood, &step);
-  estimate_mode (cloud, motion_rect_centre (evidence->peaks[0].rect),
-      MODE_RADIUS * step.size);
+  /* A lone particle would only wander, so it stays on the estimate. */
+  if (cloud->count > 1)
+    step_particles (&step);
+
+  if (evidence->chosen == HIDDEN) {
+    cloud->estimate = motion_course_coast (cloud->estimate, dt, cloud->agility);
+    cloud->estimate.rect = expected;
+    cloud->unseen += dt;
+  } else {
+    cloud->estimate =
+        estimate_at (&step, evidence->claims->places[evidence->chosen]);
+    cloud->agility =
+        motion_lerp (motion_rect_separation (expected, cloud->estimate.rect) /
+                sqrtf (dt + cloud->unseen),
+            cloud->agility, expf (-dt / AGILITY_MEMORY));
+    cloud->unseen = 0;
+  }
+  if (cloud->count == 1)
+    motion_particle_filter_start (cloud->filter, draw_at_estimate, cloud);
 }
 
 void
@@ -344,5 +374,5 @@ motion_cloud_export (const MotionCloud *cloud, MotionParticle *particles)
 
   for (int i = 0; i < cloud->count; i++)
     particles[i] = (MotionParticle){ .weight = weights[i],
-      .rect = rect_of (cloud, states + i * STATE_SIZE) };
+      .rect = course_of (states + i * STATE_SIZE).rect };
 }

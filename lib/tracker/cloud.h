@@ -1,36 +1,42 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One target's particles: their motion model, and a proposal that sends most of
- * them to where the picture says the target may be. */
+/* One target's particles, over position, velocity, size and aspect ratio. They
+ * form a mixture (Vermaak, Doucet and Perez, 2003), with a mode for each peak
+ * that may be the target and one for its being hidden. Every mode keeps its own
+ * course, so a later frame can still decide for one that is behind. */
 
 #pragma once
 
 #include <motion/particle_filter.h>
 
-#include "tracker/appearance/appearance.h"
+#include "tracker/claims.h"
+#include "tracker/course.h"
 
 typedef struct {
   MotionParticleFilter *filter;
   int count;
 
-  /* The estimate. */
-  MotionRect rect;
-  MotionVec2 velocity; /* Pixels per second. */
+  MotionCourse estimate;
+  float unseen; /* Seconds since the estimate was measured. */
+  float agility; /* Its mean error, in sizes over the root of seconds. */
 
-  MotionVec2 shape; /* Width and height at a scale of 1. */
+  MotionVec2 shape; /* The first width and height. */
   MotionVec2 frame; /* Width and height. */
 } MotionCloud;
 
-/* A particle weighs exp (sharpness * its score), or nothing if it is nearer to
- * the rival than to the first peak. */
+/* The claims share the weight out among the modes. Within a peak's mode, a
+ * particle weighs exp (sharpness * its score). */
 typedef struct {
+  const MotionClaims *claims;
+  int chosen; /* The claim that is reported, or -1. */
   const MotionAppearance *appearance;
   float sharpness;
-  const MotionPeak *peaks;
-  int n_peaks; /* At least 1. */
   float peak_spread; /* Of the particles sent to one, in target sizes. */
-  const MotionRect *rival; /* Or NULL. */
+  bool judges_aspect; /* If not, the aspect ratio would only wander. */
 } MotionEvidence;
+
+/* At rest on `rect`, with no particles until _resize. */
+void motion_cloud_init (MotionCloud *cloud, MotionRect rect, MotionVec2 frame);
 
 /* Gives it this many particles, gathered on the estimate. On failure it is
  * unchanged. */
@@ -38,23 +44,25 @@ bool motion_cloud_resize (
     MotionCloud *cloud, int count, uint64_t seed, GError **error);
 void motion_cloud_clear (MotionCloud *cloud);
 
-/* Puts every particle on `rect`, which has the cloud's shape, at rest. */
+/* Puts every particle on `rect`, at rest. */
 void motion_cloud_gather (MotionCloud *cloud, MotionRect rect);
+
+/* Takes every particle into the next frame's pixels. */
+void motion_cloud_warp (MotionCloud *cloud, const MotionCameraMotion *camera);
 
 /* The estimate, carried on for `dt` seconds. */
 MotionRect motion_cloud_expect (const MotionCloud *cloud, float dt);
 
-/* The log of the density of a move to `rect`, up to a constant. */
-float motion_cloud_log_prior (
-    const MotionCloud *cloud, MotionRect rect, float dt);
+/* The scale of a prediction's error after `seconds`, in target sizes. */
+float motion_cloud_stray (const MotionCloud *cloud, float seconds);
 
-/* A step with no measurement: the cloud slows and spreads, and keeps its size.
- */
-void motion_cloud_coast (MotionCloud *cloud, float dt);
+/* The density, per square size, of a move of any particle to `place`. */
+float motion_cloud_density (
+    const MotionCloud *cloud, float dt, MotionRect place);
 
-/* A step with a measurement. The estimate is the mean of the particles around
- * the first peak. */
-void motion_cloud_follow (
+/* Moves and weighs the particles. The estimate is the mean of those at the
+ * chosen place; without one it coasts, and keeps its size. */
+void motion_cloud_step (
     MotionCloud *cloud, float dt, const MotionEvidence *evidence);
 
 /* Writes `count` weights and rects. */

@@ -2,77 +2,97 @@
 
 #include "tracker/rival.h"
 
-/* In target sizes: how far a rival strays in a frame, and how far from the
- * target a peak must be to be another object. */
-#define REACH 0.35f
-#define APART 0.7f
-
-/* A peak this many times as strong as the rival is something else. */
-#define STRONGER 1.3f
-
-/* Seconds that an unseen rival is remembered. */
+/* Seconds that an unseen rival is remembered; empirical. */
 #define MEMORY 0.7f
 
-/* The share of the velocity that a frame replaces. */
-#define VELOCITY_RATE 0.3f
+/* A peak that overlaps the target by more is its own side lobe; empirical. */
+#define APART_IOU 0.1f
 
-bool
-motion_rival_explains (const MotionRival *rival, MotionPeak peak)
+/* A rival explains no more of a peak's likeness than it has shown itself. */
+void
+motion_rivals_claim (MotionRivals *self, const MotionClaims *peaks,
+    const MotionCloud *cloud, float dt)
 {
-  return peak.score < STRONGER * rival->peak.score &&
-      motion_rect_separation (peak.rect, rival->peak.rect) < REACH;
+  for (int r = 0; r < self->count; r++) {
+    MotionRival *rival = &self->rivals[r];
+    float stray = motion_cloud_stray (cloud, dt + rival->unseen);
+
+    rival->claims = *peaks;
+    for (int i = 0; i < peaks->count; i++)
+      rival->claims.odds[i] = MIN (peaks->odds[i], rival->likeness) *
+          motion_course_density (rival->course, dt, stray, peaks->places[i]);
+  }
 }
 
-/* An alpha-beta filter's update, with alpha = 1. */
-static void
-move_to (MotionRival *rival, MotionPeak peak)
+double
+motion_rivals_chance_not_at (const MotionRivals *self, MotionRect place)
 {
-  MotionVec2 expected = motion_rect_centre (rival->peak.rect);
-  MotionVec2 found = motion_rect_centre (peak.rect);
-  float gain =
-      motion_max (VELOCITY_RATE, 1.0f / rival->sightings) / rival->unseen;
+  double chance = 1;
 
-  rival->velocity.x += gain * (found.x - expected.x);
-  rival->velocity.y += gain * (found.y - expected.y);
-  /* It must be known again when it comes out from behind the target. */
-  peak.score = motion_max (
-      peak.score, motion_lerp (rival->peak.score, peak.score, 0.05f));
-  rival->peak = peak;
-  rival->sightings = MIN (rival->sightings + 1, 1000);
-  rival->unseen = 0;
+  for (int r = 0; r < self->count; r++)
+    chance = fmin (
+        chance, motion_claims_chance_not_at (&self->rivals[r].claims, place));
+  return chance;
 }
 
-int
-motion_rival_claim (MotionRival *rival, MotionPeak *peaks, int count,
-    MotionRect expected, float dt)
+static bool
+is_held (const MotionRival *rivals, int count, MotionRect place)
 {
-  rival->unseen += dt;
-  if (rival->sightings == 0 || rival->unseen > MEMORY) {
-    *rival = (MotionRival){ 0 };
-    return count;
-  }
-
-  rival->peak.rect.x += rival->velocity.x * dt;
-  rival->peak.rect.y += rival->velocity.y * dt;
-  for (int i = 0; i < count; i++) {
-    if (motion_rival_explains (rival, peaks[i]) &&
-        motion_rect_separation (peaks[i].rect, rival->peak.rect) <
-            motion_rect_separation (peaks[i].rect, expected)) {
-      move_to (rival, peaks[i]);
-      peaks[i] = peaks[count - 1];
-      return count - 1;
-    }
-  }
-  return count;
+  for (int r = 0; r < count; r++)
+    if (rivals[r].unseen == 0 &&
+        motion_is_same_place (rivals[r].course.rect, place))
+      return true;
+  return false;
 }
 
 void
-motion_rival_notice (
-    MotionRival *rival, const MotionPeak *peaks, int count, float least_score)
+motion_rivals_follow (MotionRivals *self, const MotionClaims *peaks,
+    const MotionClaims *claims, const MotionCloud *cloud, float dt)
 {
-  for (int i = 1; i < count; i++)
-    if (peaks[i].score > least_score &&
-        peaks[i].score > STRONGER * rival->peak.score &&
-        motion_rect_separation (peaks[0].rect, peaks[i].rect) > APART)
-      *rival = (MotionRival){ .peak = peaks[i], .sightings = 1 };
+  int kept = 0;
+
+  for (int r = 0; r < self->count; r++) {
+    MotionRival rival = self->rivals[r];
+
+    for (int i = 0; i < peaks->count; i++)
+      rival.claims.odds[i] *= !is_held (self->rivals, kept, peaks->places[i]) *
+          motion_claims_chance_not_at (claims, peaks->places[i]);
+
+    int chosen = motion_claims_choose (&rival.claims);
+    if (chosen < 0) {
+      rival.course = motion_course_coast (rival.course, dt, cloud->agility);
+      rival.unseen += dt;
+    } else {
+      rival.course = motion_course_correct (
+          rival.course, dt, rival.unseen, peaks->places[chosen]);
+      /* It must be known again when it comes out from behind the target. */
+      rival.likeness = MAX (peaks->odds[chosen], rival.likeness);
+      rival.unseen = 0;
+      self->best_likeness = MAX (self->best_likeness, rival.likeness);
+    }
+    if (rival.unseen <= MEMORY)
+      self->rivals[kept++] = rival;
+  }
+  self->count = kept;
+}
+
+void
+motion_rivals_notice (
+    MotionRivals *self, const MotionClaims *peaks, MotionRect target)
+{
+  for (int i = 0; i < peaks->count && self->count < MOTION_MAX_PEAKS; i++)
+    if (peaks->odds[i] > 1 &&
+        motion_rect_iou (peaks->places[i], target) <= APART_IOU &&
+        !is_held (self->rivals, self->count, peaks->places[i]))
+      self->rivals[self->count++] =
+          (MotionRival){ .course.rect = peaks->places[i],
+            .likeness = peaks->odds[i] };
+}
+
+void
+motion_rivals_warp (MotionRivals *self, const MotionCameraMotion *camera)
+{
+  for (int r = 0; r < self->count; r++)
+    self->rivals[r].course =
+        motion_course_warp (self->rivals[r].course, camera);
 }

@@ -1,29 +1,42 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The strongest look-alike (distractor) near a target. Appearance cannot tell
- * twins apart, least of all when the twin hides the target, so the look-alike
- * is followed too, and keeps the peak that its own motion explains. */
+/* The look-alikes (distractors) near a target. Appearance cannot tell twins
+ * apart, least of all when the twin hides the target, so look-alikes are
+ * followed too, and claim the peaks that their own motion explains. */
 
 #pragma once
 
-#include "tracker/appearance/appearance.h"
+#include "tracker/cloud.h"
 
-/* All zeros when there is none. */
 typedef struct {
-  MotionPeak peak;
-  MotionVec2 velocity; /* Pixels per second. */
-  int sightings;
-  float unseen; /* Seconds; 0 if it has a peak on this frame. */
+  MotionCourse course;
+  double likeness; /* The likelihood ratio of its peak, for the target. */
+  float unseen; /* Seconds. */
+  MotionClaims claims; /* On this frame. */
 } MotionRival;
 
-/* Moves the rival on, and takes its peak out of `peaks`; returns how many are
- * left. `expected` is where the target should be. */
-int motion_rival_claim (MotionRival *rival, MotionPeak *peaks, int count,
-    MotionRect expected, float dt);
+/* It starts zeroed. */
+typedef struct {
+  MotionRival rivals[MOTION_MAX_PEAKS];
+  int count;
+  double best_likeness; /* Of all that were ever seen twice. */
+} MotionRivals;
 
-/* Offers the peaks, after the first, that are not the target. */
-void motion_rival_notice (
-    MotionRival *rival, const MotionPeak *peaks, int count, float least_score);
+/* Has each rival claim the places of `peaks`, whose odds are the likelihood
+ * ratios alone. They are taken to be as agile as the target's `cloud`. */
+void motion_rivals_claim (MotionRivals *self, const MotionClaims *peaks,
+    const MotionCloud *cloud, float dt);
 
-/* Whether `peak` may well be the rival. */
-bool motion_rival_explains (const MotionRival *rival, MotionPeak peak);
+/* The probability that `place` is left free by the rival likeliest there. */
+double motion_rivals_chance_not_at (const MotionRivals *self, MotionRect place);
+
+/* Moves each rival to the peak that the target's own `claims` leave it, and
+ * forgets those long unseen. */
+void motion_rivals_follow (MotionRivals *self, const MotionClaims *peaks,
+    const MotionClaims *claims, const MotionCloud *cloud, float dt);
+
+/* Takes the peaks away from `target`, where it surely is, for rivals. */
+void motion_rivals_notice (
+    MotionRivals *self, const MotionClaims *peaks, MotionRect target);
+
+void motion_rivals_warp (MotionRivals *self, const MotionCameraMotion *camera);

@@ -20,9 +20,9 @@ spread_evenly (unsigned index)
 /* Views side by side, over the whole frame. Each round is shifted, so that no
  * place always falls on a seam. */
 static MotionRect
-sweep (unsigned step, const MotionImage *image, MotionRect last)
+sweep (
+    unsigned step, const MotionImage *image, MotionRect last, MotionVec2 cell)
 {
-  MotionVec2 cell = motion_view_cell_for (last);
   unsigned columns = ceilf (image->width / (1.5f * MOTION_LOOK_REACH * cell.x));
   unsigned rows = ceilf (image->height / (1.5f * MOTION_LOOK_REACH * cell.y));
   unsigned round = step / (columns * rows), row = step / columns % rows;
@@ -38,9 +38,9 @@ sweep (unsigned step, const MotionImage *image, MotionRect last)
 
 /* The views that border on the usual one, in turn. */
 static MotionRect
-circle (unsigned step, const MotionImage *image, MotionRect last)
+circle (
+    unsigned step, const MotionImage *image, MotionRect last, MotionVec2 cell)
 {
-  MotionVec2 cell = motion_view_cell_for (last);
   MotionVec2 centre = motion_rect_centre (last);
   /* The golden angle. */
   float angle = 2.39996f * (step % 1024), radius = 1.5f * MOTION_LOOK_REACH;
@@ -92,11 +92,16 @@ follow_colors (MotionTargetSearch *search, const MotionImage *image,
 
 void
 motion_target_search_plan (MotionTargetSearch *search, const MotionImage *image,
-    const MotionPalette *palette, MotionRect last,
+    const MotionAppearance *appearance, MotionRect last,
     MotionRect places[MOTION_SEARCH_PLACES])
 {
-  places[0] = search->frames % 2 ? circle (search->frames / 2, image, last)
-                                 : follow_colors (search, image, palette, last);
-  places[1] = sweep (search->frames, image, last);
+  const MotionPalette *palette = motion_appearance_get_palette (appearance);
+  MotionVec2 cell =
+      motion_view_cell_for (motion_appearance_get_view (appearance), last);
+
+  places[0] = search->frames % 2
+      ? circle (search->frames / 2, image, last, cell)
+      : follow_colors (search, image, palette, last);
+  places[1] = sweep (search->frames, image, last, cell);
   search->frames++;
 }

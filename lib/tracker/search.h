@@ -18,5 +18,5 @@ typedef struct {
 
 /* Writes this frame's places, for a target last seen as `last`. */
 void motion_target_search_plan (MotionTargetSearch *search,
-    const MotionImage *image, const MotionPalette *palette, MotionRect last,
-    MotionRect places[MOTION_SEARCH_PLACES]);
+    const MotionImage *image, const MotionAppearance *appearance,
+    MotionRect last, MotionRect places[MOTION_SEARCH_PLACES]);

@@ -4,54 +4,44 @@
 
 #include "core/log.h"
 
-/* What a peak of the appearance score needs to be accepted as the target. Its
- * confidence is its score over the target's usual one. Clutter scores much the
- * same whatever the target, so the score has a threshold of its own.
+/* A peak's match is its score over the target's usual one. It is
  *
- * The values of this file's constants are empirical. */
-typedef struct {
-  float confidence;
-  float score;
-} Threshold;
-
-/* The less the motion speaks for a place, the more the picture must. */
-static const Threshold inside_gate = { 0.35f, 0 };
-static const Threshold outside_gate = { 0.5f, 0.2f };
-static const Threshold when_lost = { 0.6f, 0.2f };
-static const Threshold redetection = { 0.7f, 0.25f };
-
-/* The radius of the gate around the prediction, in target sizes. */
-#define GATE 0.4f
-
-/* Below this confidence nothing is learned, and a search goes on for a place
- * that is CLEARLY_BETTER times as good. */
+ *   exp (EVIDENCE (match - SURE))
+ *
+ * times likelier to be seen if the target is there than if it is hidden. Times
+ * the density of a move to it, that gives the odds on the peak: the less the
+ * motion speaks for a place, the more the picture must. Below a confidence of
+ * SURE the target is in doubt. The values of this file's constants are
+ * empirical. */
+#define EVIDENCE 20
 #define SURE 0.5f
-#define CLEARLY_BETTER 1.3f
 
-/* The share of the usual score that a frame replaces. It is slow to follow a
- * doubtful one, or what hides the target would soon pass for it. */
+/* The least confidence that is learned from. It is below SURE, since a target
+ * that turns or bends is in doubt until its new look has been learned. */
+#define INSTRUCTIVE 0.4f
+
+/* The match at which a lost target is believed, however far off it is. A better
+ * one says little more, since look-alikes reach it too and the usual score is
+ * itself uncertain: the exponent's slope falls to FURTHER_EVIDENCE. */
+#define UNMISTAKABLE 0.8f
+#define FURTHER_EVIDENCE 5
+
+/* The share of the usual score that a frame replaces. */
 #define USUAL_RATE 0.03f
-#define DOUBTFUL_RATE 0.005f
 
 /* A correlation filter scores the frame that it was trained on higher than any
  * other. This share of that score is the first guess at the usual one. */
 #define UNTRAINED_SHARE 0.55f
 
-/* The usual score is taken as at least this, so that a target with nothing to
- * know it by is not seen everywhere. */
-#define LEAST_USUAL_SCORE 0.1f
-
-/* The fused D^2 is 1 less the score over the usual one, or over this if it is
- * more: differences between weak scores mean little. */
-#define LEAST_UNIT_SCORE 0.4f
+/* The usual score is taken as at least this. Clutter scores much the same
+ * whatever the target, and one with little to know it by must not be seen
+ * everywhere. */
+#define LEAST_USUAL_SCORE 0.2f
 
 /* The proposal's standard deviation around a peak, in target sizes: a little
  * wider than each likelihood's peaks. */
 #define FUSED_SPREAD 0.03f
 #define HISTOGRAM_SPREAD 0.1f
-
-/* A second peak with this share of the usual score is a look-alike. */
-#define RIVAL 0.6f
 
 /* The view is centred this share of the way to the prediction, since the
  * target may as well turn back. */
@@ -59,9 +49,6 @@ static const Threshold redetection = { 0.7f, 0.25f };
 
 /* Pixels along the shortest side that is followed. */
 #define THINNEST 8
-
-/* A place is another target's if their boxes have this IoU. */
-#define TAKEN_IOU 0.5f
 
 static uint64_t
 seed_for (const MotionParticleTrackerParams *params, int32_t id)
@@ -72,9 +59,7 @@ seed_for (const MotionParticleTrackerParams *params, int32_t id)
 static MotionRect
 outline_around (const MotionTarget *self, MotionRect part)
 {
-  return (MotionRect){ part.x + self->outline.x * part.width,
-    part.y + self->outline.y * part.height, self->outline.width * part.width,
-    self->outline.height * part.height };
+  return motion_rect_part (motion_rect_part (part, self->fit), self->outline);
 }
 
 static float
@@ -85,7 +70,8 @@ guess_usual_score (MotionTarget *self, const MotionImage *image)
   if (self->likelihood == MOTION_LIKELIHOOD_HISTOGRAM)
     return 1;
 
-  motion_appearance_look (self->appearance, image, self->cloud.rect, peaks);
+  motion_appearance_look (
+      self->appearance, image, self->cloud.estimate.rect, peaks);
   return motion_max (UNTRAINED_SHARE * peaks[0].score, LEAST_USUAL_SCORE);
 }
 
@@ -108,9 +94,9 @@ motion_target_new (const MotionParticleTrackerParams *params,
   self->outline = (MotionRect){ (rect.x - part.x) / part.width,
     (rect.y - part.y) / part.height, rect.width / part.width,
     rect.height / part.height };
-  self->cloud = (MotionCloud){ .rect = part,
-    .shape = { part.width, part.height },
-    .frame = { image->width, image->height } };
+  motion_cloud_init (
+      &self->cloud, part, (MotionVec2){ image->width, image->height });
+  self->fit = (MotionRect){ 0, 0, 1, 1 };
   self->likelihood = params->likelihood;
   motion_random_init (&self->search.random, ~seed_for (params, box->id));
 
@@ -145,8 +131,23 @@ motion_target_configure (MotionTarget *self,
           seed_for (params, self->box.id), error);
 }
 
+void
+motion_target_follow_camera (
+    MotionTarget *self, const MotionCameraMotion *camera)
+{
+  if (camera->cut) {
+    MOTION_LOG ("target %d may be anywhere: the scene was cut", self->box.id);
+    self->adrift = true;
+    self->rivals.count = 0;
+  } else if (camera->model != MOTION_WARP_NONE) {
+    motion_cloud_warp (&self->cloud, camera);
+    motion_rivals_warp (&self->rivals, camera);
+    self->box.rect = outline_around (self, self->cloud.estimate.rect);
+  }
+}
+
 static float
-confidence_of (const MotionTarget *self, float score)
+match_of (const MotionTarget *self, float score)
 {
   float share = score / self->usual_score;
 
@@ -155,255 +156,326 @@ confidence_of (const MotionTarget *self, float score)
                                                          : share;
 }
 
-static bool
-passes (const MotionTarget *self, MotionPeak peak, Threshold threshold)
+/* A histogram cannot tell a fine match from a fair one at all. */
+static double
+likelihood_ratio (const MotionTarget *self, float match)
 {
-  return peak.score >= threshold.score &&
-      confidence_of (self, peak.score) >= threshold.confidence;
+  float knee =
+      self->likelihood == MOTION_LIKELIHOOD_HISTOGRAM ? SURE : UNMISTAKABLE;
+
+  return expf (EVIDENCE * (motion_min (match, knee) - SURE) +
+      FURTHER_EVIDENCE * motion_max (match - knee, 0));
 }
 
-/* The weight exp (-lambda D^2) is exp (lambda_of * score) times a constant. */
-static float
-lambda_of (const MotionTarget *self, const MotionTargetFrame *frame)
+/* The density of the target's being at a place whatever its motion says. A
+ * place is then believed if it is unmistakable, and a better match than any
+ * look-alike has been. */
+static double
+density_anywhere (const MotionTarget *self)
 {
-  if (self->likelihood == MOTION_LIKELIHOOD_HISTOGRAM)
-    return frame->params->lambda;
-  return frame->params->lambda /
-      motion_max (self->usual_score, LEAST_UNIT_SCORE);
+  return self->adrift /
+      fmax (likelihood_ratio (self, UNMISTAKABLE), self->rivals.best_likeness);
+}
+
+/* Claims the first `count` peaks, whose matches count up to `limit`. */
+static void
+claim_peaks (MotionTarget *self, float dt, int count, float limit)
+{
+  self->likeness.count = self->claims.count = count;
+  for (int i = 0; i < count; i++) {
+    MotionPeak peak = self->peaks[i];
+    double ratio = likelihood_ratio (
+        self, motion_min (match_of (self, peak.score), limit));
+
+    self->likeness.places[i] = self->claims.places[i] = peak.rect;
+    self->likeness.odds[i] = ratio;
+    self->claims.odds[i] = ratio *
+        (motion_cloud_density (&self->cloud, dt, peak.rect) +
+            density_anywhere (self));
+  }
+  motion_rivals_claim (&self->rivals, &self->likeness, &self->cloud, dt);
+}
+
+/* However fine a match, it is no reason for a leap that the motion speaks
+ * against. Otherwise the limit only keeps the odds finite. */
+static void
+look_at (MotionTarget *self, const MotionTargetFrame *frame, MotionRect place,
+    bool searching)
+{
+  int count = motion_appearance_look (
+      self->appearance, frame->image, place, self->peaks);
+
+  claim_peaks (
+      self, frame->dt, count, searching && !self->adrift ? UNMISTAKABLE : 2);
 }
 
 static bool
-is_taken (
+was_taken (
     const MotionTarget *self, const MotionTargetFrame *frame, MotionRect part)
 {
-  for (size_t i = 0; i < frame->n_boxes; i++) {
+  for (size_t i = 0; i < frame->count; i++) {
     const MotionBox *other = &frame->boxes[i];
 
     if (other->id != self->box.id && other->state == MOTION_STATE_TRACKED &&
-        motion_rect_iou (other->rect, outline_around (self, part)) > TAKEN_IOU)
+        motion_is_same_place (other->rect, outline_around (self, part)))
       return true;
   }
   return false;
 }
 
-static Threshold
-threshold_for (const MotionTarget *self, MotionPeak peak, MotionRect expected)
+/* A peak worth a closer look. */
+typedef struct {
+  MotionPeak peak;
+  double odds;
+} Lead;
+
+/* The view's best peak; if `must_be_free`, of those not known to be something
+ * else. */
+static Lead
+best_lead (
+    const MotionTarget *self, const MotionTargetFrame *frame, bool must_be_free)
 {
-  if (self->box.state == MOTION_STATE_LOST)
-    return when_lost;
-  return motion_rect_separation (peak.rect, expected) < GATE ? inside_gate
-                                                             : outside_gate;
-}
+  Lead best = { 0 };
 
-static bool
-is_credible (const MotionTarget *self, const MotionTargetFrame *frame,
-    MotionPeak peak, MotionRect expected)
-{
-  if (self->box.state != MOTION_STATE_TRACKED &&
-      is_taken (self, frame, peak.rect))
-    return false;
-  return passes (self, peak, threshold_for (self, peak, expected));
-}
+  for (int i = 0; i < self->claims.count; i++) {
+    MotionPeak peak = self->peaks[i];
+    double odds = self->claims.odds[i];
 
-/* Puts first the credible peak, if there is one, with the highest
- *
- *   log p (place | picture) = lambda score + log p (place | motion) + const. */
-static bool
-choose_peak (const MotionTarget *self, const MotionTargetFrame *frame,
-    MotionPeak *peaks, int count, MotionRect expected)
-{
-  float best = -INFINITY;
-
-  for (int i = 0; i < count; i++) {
-    MotionPeak peak = peaks[i];
-    float log_posterior = lambda_of (self, frame) * peak.score +
-        motion_cloud_log_prior (
-            &self->cloud, peak.rect, frame->dt + self->unseen);
-
-    if (log_posterior > best && is_credible (self, frame, peak, expected)) {
-      best = log_posterior;
-      peaks[i] = peaks[0];
-      peaks[0] = peak;
-    }
+    if (must_be_free)
+      odds *= !was_taken (self, frame, peak.rect) *
+          motion_rivals_chance_not_at (&self->rivals, peak.rect);
+    if (odds > best.odds)
+      best = (Lead){ peak, odds };
   }
-  return best > -INFINITY;
+  return best;
+}
+
+/* Searches this frame's share of the whole picture for a peak with more than
+ * these odds. If there is one, the view is left on it. */
+static bool
+search (MotionTarget *self, const MotionTargetFrame *frame, double least_odds)
+{
+  MotionRect places[MOTION_SEARCH_PLACES];
+  Lead best = { 0 };
+
+  motion_target_search_plan (&self->search, frame->image, self->appearance,
+      self->cloud.estimate.rect, places);
+  for (int i = 0; i < MOTION_SEARCH_PLACES; i++) {
+    look_at (self, frame, places[i], true);
+
+    Lead lead = best_lead (self, frame, true);
+    if (lead.peak.score > best.peak.score)
+      best = lead;
+  }
+  if (match_of (self, best.peak.score) < SURE)
+    return false;
+
+  /* A peak near a view's edge is dimmed, so it is judged from the middle. */
+  look_at (self, frame, best.peak.rect, true);
+  return best_lead (self, frame, true).odds > least_odds;
+}
+
+void
+motion_target_look (MotionTarget *self, const MotionTargetFrame *frame)
+{
+  self->searched = false;
+  if (!frame->image) {
+    claim_peaks (self, frame->dt, 0, 0);
+    return;
+  }
+
+  self->cloud.frame = (MotionVec2){ frame->image->width, frame->image->height };
+  MotionRect nearby = motion_cloud_expect (&self->cloud, LEAD * frame->dt);
+  look_at (self, frame, nearby, false);
+
+  /* If another object holds the place, the target is probably behind it, and a
+   * search would only find a third. */
+  Lead lead = best_lead (self, frame, self->adrift);
+  if (lead.odds > 1 && match_of (self, lead.peak.score) >= SURE)
+    return;
+
+  int count = self->claims.count;
+  self->searched = search (self, frame, 1 + lead.odds);
+  if (self->searched)
+    return;
+
+  /* The view must come back, unless no particle would go to its peaks. */
+  if (lead.odds * self->cloud.count > 1) {
+    look_at (self, frame, nearby, false);
+    return;
+  }
+  if (self->unseen == 0)
+    MOTION_LOG ("target %d refused the best of %d peaks nearby: "
+                "match %.2f, odds %.2g (needs 1)",
+        self->box.id, count, match_of (self, lead.peak.score), lead.odds);
+  claim_peaks (self, frame->dt, 0, 0);
+}
+
+/* The odds on each place, times the probability that no other target is there.
+ * For two objects that gives the joint posterior exactly. Of more, only the
+ * strongest claim counts, since they compete with each other too. */
+static MotionClaims
+yield_to_targets (const MotionTarget *self, const MotionTargetFrame *frame)
+{
+  MotionClaims claims = self->claims;
+
+  for (int i = 0; i < claims.count; i++) {
+    double vacancy = 1;
+
+    for (size_t k = 0; k < frame->count; k++)
+      if (frame->targets[k] != self)
+        vacancy = fmin (vacancy,
+            motion_claims_chance_not_at (
+                &frame->targets[k]->claims, claims.places[i]));
+    claims.odds[i] *= vacancy;
+  }
+  return claims;
+}
+
+/* A rival may have become a target, which must not count twice. */
+static void
+yield_to_rivals (const MotionTarget *self, MotionClaims *claims)
+{
+  for (int i = 0; i < claims->count; i++)
+    claims->odds[i] = fmin (claims->odds[i],
+        self->claims.odds[i] *
+            motion_rivals_chance_not_at (&self->rivals, claims->places[i]));
 }
 
 static void
-update_usual_score (MotionTarget *self, float score, bool sure)
+update_usual_score (MotionTarget *self, float score)
 {
   /* The first sightings are averaged evenly. */
-  if (sure && self->sightings < 1 / USUAL_RATE)
+  if (self->sightings < 1 / USUAL_RATE)
     self->sightings++;
 
-  float rate = sure ? 1.0f / (self->sightings + 1) : DOUBTFUL_RATE;
+  float rate = 1.0f / (self->sightings + 1);
   self->usual_score = motion_max (
       motion_lerp (self->usual_score, score, rate), LEAST_USUAL_SCORE);
 }
 
-/* Takes the first peak for the target: any state becomes TRACKED. */
 static void
-accept_peak (MotionTarget *self, const MotionTargetFrame *frame,
-    const MotionPeak *peaks, int count)
+step_cloud (MotionTarget *self, const MotionTargetFrame *frame,
+    const MotionClaims *claims, int chosen)
 {
-  float confidence = confidence_of (self, peaks[0].score);
-  bool rival_seen = self->rival.sightings > 0 && self->rival.unseen == 0;
-  MotionEvidence evidence = { self->appearance, lambda_of (self, frame), peaks,
-    count,
-    self->likelihood == MOTION_LIKELIHOOD_FUSED ? FUSED_SPREAD
-                                                : HISTOGRAM_SPREAD,
-    rival_seen ? &self->rival.peak.rect : NULL };
+  bool fused = self->likelihood == MOTION_LIKELIHOOD_FUSED;
+  /* The fused D^2 is 1 less the match, so either weight exp (-lambda D^2) is
+   * exp (sharpness * score) times a constant. */
+  MotionEvidence evidence = { claims, chosen, self->appearance,
+    frame->params->lambda / (fused ? self->usual_score : 1),
+    fused ? FUSED_SPREAD : HISTOGRAM_SPREAD, fused };
 
-  motion_appearance_measure_size (self->appearance, peaks[0].rect);
-  motion_cloud_follow (&self->cloud, frame->dt, &evidence);
-  if (confidence >= SURE)
-    motion_appearance_learn (self->appearance, self->cloud.rect);
-  /* With any doubt, the other peak might be the target itself. */
-  if (passes (self, peaks[0], redetection))
-    motion_rival_notice (&self->rival, peaks, count, RIVAL * self->usual_score);
-  update_usual_score (self, peaks[0].score, confidence >= SURE);
+  motion_cloud_step (&self->cloud, frame->dt, &evidence);
+}
 
-  if (self->box.state != MOTION_STATE_TRACKED)
+/* Another target makes its own claims, and needs no rival to stand for it. */
+static void
+notice_rivals (
+    MotionTarget *self, const MotionTargetFrame *frame, MotionRect own)
+{
+  MotionClaims peaks = self->likeness;
+
+  for (int i = 0; i < peaks.count; i++)
+    peaks.odds[i] *= !was_taken (self, frame, peaks.places[i]);
+  motion_rivals_notice (&self->rivals, &peaks, own);
+}
+
+/* Any state becomes TRACKED, or PREDICTED if there is doubt. */
+static void
+accept (MotionTarget *self, const MotionTargetFrame *frame,
+    const MotionClaims *claims, int chosen)
+{
+  MotionPeak peak = self->peaks[chosen];
+  float match = motion_clamp (match_of (self, peak.score), 0, 1);
+  float chance = motion_claims_chance_at (claims, peak.rect);
+  float confidence = match * chance;
+
+  if (self->searched)
+    MOTION_LOG ("target %d moved by the search to %.1f,%.1f", self->box.id,
+        peak.rect.x, peak.rect.y);
+  if (confidence < SURE && self->box.state == MOTION_STATE_TRACKED)
+    MOTION_LOG ("target %d in doubt: match %.2f, probability %.2f",
+        self->box.id, match, chance);
+  if (self->unseen > 0)
     MOTION_LOG ("target %d found again after %.3f s, with confidence %.2f",
         self->box.id, self->unseen, confidence);
+  if (self->searched || self->adrift)
+    motion_cloud_gather (&self->cloud, peak.rect);
+
+  motion_appearance_measure_size (self->appearance, peak.rect);
+  step_cloud (self, frame, claims, chosen);
+  self->fit =
+      motion_appearance_fit (self->appearance, self->cloud.estimate.rect);
+  if (confidence >= INSTRUCTIVE) {
+    motion_appearance_learn (self->appearance, self->cloud.estimate.rect);
+    update_usual_score (self, peak.score);
+  }
+  /* With any doubt, another peak might be the target itself. */
+  if (confidence >= UNMISTAKABLE)
+    notice_rivals (self, frame, peak.rect);
+
   self->unseen = 0;
-  self->box.state = MOTION_STATE_TRACKED;
-  self->box.confidence = motion_clamp (confidence, 0, 1);
+  self->adrift = false;
+  self->box.state =
+      confidence >= SURE ? MOTION_STATE_TRACKED : MOTION_STATE_PREDICTED;
+  self->box.confidence = confidence;
 }
 
-/* Why a target that the last frame showed has none of these peaks. */
+/* Why a target that the last frame showed has none of this frame's peaks. */
 static void
-log_refusal (const MotionTarget *self, const MotionPeak *peaks, int count,
-    MotionRect expected)
+log_refusal (const MotionTarget *self, const MotionTargetFrame *frame,
+    const MotionClaims *claims)
 {
-  MotionPeak best = { expected, 0 };
-
-  for (int i = 0; i < count; i++)
-    if (peaks[i].score > best.score)
-      best = peaks[i];
-
-  Threshold needed = threshold_for (self, best, expected);
-  MOTION_LOG ("target %d refused the best of %d peaks nearby: confidence %.2f "
-              "(needs %.2f), score %.2f (needs %.2f)",
-      self->box.id, count, confidence_of (self, best.score), needed.confidence,
-      best.score, needed.score);
-}
-
-static bool
-find_nearby (MotionTarget *self, const MotionTargetFrame *frame)
-{
-  MotionPeak peaks[MOTION_MAX_PEAKS];
-  MotionRect expected = motion_cloud_expect (&self->cloud, frame->dt);
-  int count = motion_appearance_look (self->appearance, frame->image,
-      motion_cloud_expect (&self->cloud, LEAD * frame->dt), peaks);
-
-  count = motion_rival_claim (&self->rival, peaks, count, expected, frame->dt);
-  if (!choose_peak (self, frame, peaks, count, expected)) {
-    if (self->box.state == MOTION_STATE_TRACKED)
-      log_refusal (self, peaks, count, expected);
-    return false;
-  }
-
-  if (self->box.state != MOTION_STATE_TRACKED &&
-      motion_rect_separation (peaks[0].rect, expected) >= GATE)
-    motion_cloud_gather (&self->cloud, peaks[0].rect);
-  accept_peak (self, frame, peaks, count);
-  return true;
-}
-
-/* The best peak around `place` that is not known to be something else; a score
- * of 0 if there is none. */
-static MotionPeak
-look_for_free_peak (
-    MotionTarget *self, const MotionTargetFrame *frame, MotionRect place)
-{
-  MotionPeak peaks[MOTION_MAX_PEAKS];
-  int count =
-      motion_appearance_look (self->appearance, frame->image, place, peaks);
-
-  for (int i = 0; i < count; i++)
-    if (!is_taken (self, frame, peaks[i].rect) &&
-        !motion_rival_explains (&self->rival, peaks[i]))
-      return peaks[i];
-  return (MotionPeak){ place, 0 };
-}
-
-/* Searches this frame's share of the whole picture. */
-static bool
-redetect (MotionTarget *self, const MotionTargetFrame *frame)
-{
-  MotionRect places[MOTION_SEARCH_PLACES];
-  MotionPeak best = { self->cloud.rect, 0 };
-  Threshold threshold = redetection;
-
-  threshold.confidence =
-      motion_max (threshold.confidence, CLEARLY_BETTER * self->box.confidence);
-  motion_target_search_plan (&self->search, frame->image,
-      motion_appearance_get_palette (self->appearance), self->cloud.rect,
-      places);
-  for (int i = 0; i < MOTION_SEARCH_PLACES; i++) {
-    MotionPeak peak = look_for_free_peak (self, frame, places[i]);
-    if (peak.score > best.score)
-      best = peak;
-  }
-  if (!passes (self, best, outside_gate))
-    return false;
-
-  /* A peak near a view's edge is dimmed, so it is judged from the middle. */
-  best = look_for_free_peak (self, frame, best.rect);
-  if (!passes (self, best, threshold))
-    return false;
-
-  MOTION_LOG ("target %d moved by the search to %.1f,%.1f: confidence %.2f, "
-              "against %.2f nearby",
-      self->box.id, best.rect.x, best.rect.y, confidence_of (self, best.score),
-      self->box.confidence);
-  motion_cloud_gather (&self->cloud, best.rect);
-  accept_peak (self, frame, &best, 1);
-  return true;
-}
-
-static bool
-find (MotionTarget *self, const MotionTargetFrame *frame)
-{
-  bool nearby = find_nearby (self, frame);
-
-  if (nearby && self->box.confidence >= SURE)
-    return true;
-  return redetect (self, frame) || nearby;
+  if (claims->count > 0)
+    MOTION_LOG ("target %d refused the best of %d peaks nearby: match %.2f, "
+                "probability %.2f alone and %.2f among others (needs 0.5)",
+        self->box.id, claims->count, match_of (self, self->peaks[0].score),
+        motion_claims_chance_at (&self->claims, claims->places[0]),
+        motion_claims_chance_at (claims, claims->places[0]));
+  MOTION_LOG ("target %d unseen: %s", self->box.id,
+      frame->image ? "no peak was accepted" : "there is no picture");
 }
 
 /* TRACKED becomes PREDICTED, and that becomes LOST after `coast` seconds. */
 static void
-miss (MotionTarget *self, const MotionTargetFrame *frame)
+miss (MotionTarget *self, const MotionTargetFrame *frame,
+    const MotionClaims *claims)
 {
+  if (self->unseen == 0)
+    log_refusal (self, frame, claims);
+  self->box.confidence = 0;
   self->unseen += frame->dt;
-  if (self->box.state != MOTION_STATE_LOST &&
-      self->unseen <= frame->params->coast) {
-    if (self->box.state == MOTION_STATE_TRACKED)
-      MOTION_LOG ("target %d unseen, and predicted: %s", self->box.id,
-          frame->image ? "no peak was accepted" : "there is no picture");
+  if (self->box.state == MOTION_STATE_LOST)
+    return;
+
+  if (self->unseen <= frame->params->coast) {
     self->box.state = MOTION_STATE_PREDICTED;
-    motion_cloud_coast (&self->cloud, frame->dt);
+    step_cloud (self, frame, claims, -1);
   } else {
-    if (self->box.state != MOTION_STATE_LOST)
-      MOTION_LOG ("target %d lost: unseen for %.3f s, and coast is %g s",
-          self->box.id, self->unseen, frame->params->coast);
+    MOTION_LOG ("target %d lost: unseen for %.3f s, and coast is %g s",
+        self->box.id, self->unseen, frame->params->coast);
     self->box.state = MOTION_STATE_LOST;
-    self->cloud.velocity = (MotionVec2){ 0 };
+    self->adrift = true;
+    motion_cloud_gather (&self->cloud, self->cloud.estimate.rect);
   }
 }
 
 void
-motion_target_update (MotionTarget *self, const MotionTargetFrame *frame)
+motion_target_decide (MotionTarget *self, const MotionTargetFrame *frame)
 {
-  if (frame->image)
-    self->cloud.frame =
-        (MotionVec2){ frame->image->width, frame->image->height };
-  self->box.confidence = 0;
-  if (!frame->image || !find (self, frame))
-    miss (self, frame);
-  self->box.rect = outline_around (self, self->cloud.rect);
+  MotionClaims among_targets = yield_to_targets (self, frame);
+  MotionClaims claims = among_targets;
+
+  yield_to_rivals (self, &claims);
+  motion_rivals_follow (
+      &self->rivals, &self->likeness, &among_targets, &self->cloud, frame->dt);
+
+  int chosen = motion_claims_choose (&claims);
+  if (chosen >= 0)
+    accept (self, frame, &claims, chosen);
+  else
+    miss (self, frame, &claims);
+  self->box.rect = outline_around (self, self->cloud.estimate.rect);
 }
 
 void

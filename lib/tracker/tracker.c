@@ -32,11 +32,6 @@ struct MotionParticleTracker {
   size_t particle_room;
 };
 
-typedef struct {
-  MotionParticleTracker *tracker;
-  MotionTargetFrame frame;
-} Job;
-
 MotionParticleTrackerParams
 motion_particle_tracker_params_default (void)
 {
@@ -275,7 +270,7 @@ restart_target (MotionParticleTracker *tracker, size_t index,
 
   MOTION_LOG ("target %d restarted from a detection: %s", box.id,
       box.state == MOTION_STATE_TRACKED ? "its box had slipped"
-                                        : "it was unseen");
+                                        : "it was unseen or in doubt");
   target->confirmation = tracker->targets[index]->confirmation;
   target->confirmation.slips = 0;
   motion_target_free (tracker->targets[index]);
@@ -357,13 +352,37 @@ configure_targets (MotionParticleTracker *tracker, GError **error)
   return true;
 }
 
-static void
-update_targets (void *data, int begin, int end, int worker)
+bool
+motion_particle_tracker_follow_camera (MotionParticleTracker *tracker,
+    const MotionCameraMotion *motion, GError **error)
 {
-  Job *job = data;
+  g_return_val_if_fail (tracker != NULL && motion != NULL, false);
+
+  if (!motion_camera_motion_check (motion, error))
+    return false;
+
+  for (size_t i = 0; i < tracker->count; i++)
+    motion_target_follow_camera (tracker->targets[i], motion);
+  publish (tracker);
+  return true;
+}
+
+static void
+look_for_targets (void *data, int begin, int end, int worker)
+{
+  const MotionTargetFrame *frame = data;
 
   for (int i = begin; i < end; i++)
-    motion_target_update (job->tracker->targets[i], &job->frame);
+    motion_target_look (frame->targets[i], frame);
+}
+
+static void
+decide_targets (void *data, int begin, int end, int worker)
+{
+  const MotionTargetFrame *frame = data;
+
+  for (int i = begin; i < end; i++)
+    motion_target_decide (frame->targets[i], frame);
 }
 
 bool
@@ -377,10 +396,11 @@ motion_particle_tracker_update (MotionParticleTracker *tracker,
       !configure_targets (tracker, error))
     return false;
 
-  Job job = { tracker,
-    { &tracker->params, image, CLAMP (dt, SHORTEST_STEP, LONGEST_STEP),
-        tracker->boxes, tracker->count } };
-  motion_parallel_for (threads, (int) tracker->count, 1, update_targets, &job);
+  MotionTargetFrame frame = { &tracker->params, image,
+    CLAMP (dt, SHORTEST_STEP, LONGEST_STEP), tracker->targets, tracker->boxes,
+    tracker->count };
+  motion_parallel_for (threads, (int) frame.count, 1, look_for_targets, &frame);
+  motion_parallel_for (threads, (int) frame.count, 1, decide_targets, &frame);
   publish (tracker);
   return true;
 }

@@ -106,6 +106,8 @@ stage_box (const Stage *stage, size_t index)
   ck_assert_uint_lt (index, count);
   ck_assert (isfinite (rect.x + rect.y + rect.width + rect.height));
   ck_assert (boxes[index].confidence >= 0 && boxes[index].confidence <= 1);
+  ck_assert (boxes[index].state != MOTION_STATE_TRACKED ||
+      boxes[index].confidence >= 0.5f);
   return boxes[index];
 }
 
@@ -115,4 +117,22 @@ stage_step (Stage *stage)
   ck_assert (motion_particle_tracker_update (
       stage->tracker, &stage->image, STAGE_DT, 0, NULL));
   return stage_box (stage, 0);
+}
+
+MotionBox
+stage_show (Stage *stage, MotionRect rect)
+{
+  stage_clear (stage);
+  stage_draw (stage, 0, rect);
+  return stage_step (stage);
+}
+
+Stage *
+stage_with_target (MotionLikelihood likelihood, MotionRect rect)
+{
+  Stage *stage = stage_new (320, 240, likelihood);
+
+  stage_draw (stage, 0, rect);
+  stage_add (stage, 1, rect);
+  return stage;
 }

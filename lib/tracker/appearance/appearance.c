@@ -5,13 +5,14 @@
 #include "tracker/appearance/correlation.h"
 #include "tracker/appearance/histogram.h"
 #include "tracker/appearance/scale_filter.h"
+#include "tracker/appearance/silhouette.h"
 
 /* Staple's and DSST's published settings. */
 #define COLOR_SHARE 0.3f
 #define PALETTE_RATE 0.04f
 #define SCALE_RATE 0.025f
 
-/* Weighs the scale filter's response against that for position. */
+/* Weighs each shape filter's response against that for position. */
 #define SCALE_SHARE 0.5f
 
 /* Lower maxima are not worth scoring. */
@@ -23,13 +24,15 @@
 typedef struct {
   MotionFeatureSpace space;
   MotionCorrelation correlation;
-  MotionScaleFilter scale;
+  MotionScaleFilter shapes[MOTION_SHAPE_AXES];
+  MotionSilhouette first_silhouette;
 } Filters;
 
 struct MotionAppearance {
   MotionView view;
   MotionPalette palette;
   MotionRect around;
+  bool measured; /* Whether the shape filters have seen this view. */
 
   /* One of these is NULL. */
   Filters *filters;
@@ -53,18 +56,24 @@ init_filters (MotionAppearance *self, const MotionImage *image,
     MotionRect target, GError **error)
 {
   Filters *filters = self->filters = motion_alloc (1, sizeof (Filters), error);
-  MotionVec2 extent = { target.width / self->view.cell.x,
-    target.height / self->view.cell.y };
+  MotionVec2 extent = self->view.extent;
 
-  if (!filters || !motion_scale_filter_init (&filters->scale, extent, error))
+  if (!filters)
     return false;
+  for (int axis = 0; axis < MOTION_SHAPE_AXES; axis++)
+    if (!motion_scale_filter_init (&filters->shapes[axis], axis, extent, error))
+      return false;
 
   motion_correlation_init (&filters->correlation, self->view.kernels, extent);
   read_view (self, image);
-  motion_correlation_learn (&filters->correlation, (MotionVec2){ 0 });
+  motion_correlation_learn (
+      &filters->correlation, &self->palette, (MotionVec2){ 0 });
+  filters->first_silhouette =
+      motion_silhouette_measure (&self->palette, &self->view, target);
   motion_appearance_measure_size (self, target);
-  motion_scale_filter_learn (
-      &filters->scale, self->view.kernels, target.width, 1);
+  for (int axis = 0; axis < MOTION_SHAPE_AXES; axis++)
+    motion_scale_filter_learn (
+        &filters->shapes[axis], self->view.kernels, target, 1);
   return true;
 }
 
@@ -83,7 +92,7 @@ motion_appearance_new (MotionLikelihood likelihood, const MotionImage *image,
 {
   MotionAppearance *self = motion_alloc (1, sizeof *self, error);
 
-  if (self && motion_view_init (&self->view, error)) {
+  if (self && motion_view_init (&self->view, target, error)) {
     motion_view_read_colors (&self->view, image, target);
     motion_palette_learn (&self->palette, &self->view, target, 1);
     if (likelihood == MOTION_LIKELIHOOD_FUSED
@@ -101,8 +110,8 @@ motion_appearance_free (MotionAppearance *self)
   if (!self)
     return;
 
-  if (self->filters)
-    motion_scale_filter_clear (&self->filters->scale);
+  for (int axis = 0; self->filters && axis < MOTION_SHAPE_AXES; axis++)
+    motion_scale_filter_clear (&self->filters->shapes[axis]);
   motion_view_clear (&self->view);
   motion_free (self->filters);
   motion_free (self->histogram);
@@ -128,9 +137,12 @@ motion_appearance_score (const MotionAppearance *self, MotionRect rect)
   if (self->histogram)
     return motion_histogram_match (self->histogram, &self->view, rect);
 
-  return score_position (self, motion_rect_centre (rect)) +
-      SCALE_SHARE *
-      motion_scale_filter_read (&self->filters->scale, rect.width);
+  float score = score_position (self, motion_rect_centre (rect));
+
+  for (int axis = 0; self->measured && axis < MOTION_SHAPE_AXES; axis++)
+    score += SCALE_SHARE *
+        motion_scale_filter_read (&self->filters->shapes[axis], rect);
+  return score;
 }
 
 static bool
@@ -219,6 +231,7 @@ motion_appearance_look (MotionAppearance *self, const MotionImage *image,
     MotionRect around, MotionPeak peaks[MOTION_MAX_PEAKS])
 {
   self->around = around;
+  self->measured = false;
   motion_view_read_colors (&self->view, image, around);
   if (self->histogram)
     return scan_histograms (self, peaks);
@@ -231,9 +244,33 @@ motion_appearance_look (MotionAppearance *self, const MotionImage *image,
 void
 motion_appearance_measure_size (MotionAppearance *self, MotionRect rect)
 {
-  if (self->filters)
+  self->measured = true;
+  for (int axis = 0; self->filters && axis < MOTION_SHAPE_AXES; axis++)
     motion_scale_filter_apply (
-        &self->filters->scale, &self->view, &self->filters->space, rect);
+        &self->filters->shapes[axis], &self->view, &self->filters->space, rect);
+}
+
+MotionRect
+motion_appearance_best_shape (const MotionAppearance *self, MotionRect rect)
+{
+  if (self->histogram)
+    return rect;
+
+  const MotionScaleFilter *shapes = self->filters->shapes;
+  float growth = shapes[MOTION_SHAPE_SIZE].best_factor;
+  float stretch = shapes[MOTION_SHAPE_ASPECT].best_factor;
+  return motion_rect_around (motion_rect_centre (rect),
+      rect.width * growth * stretch, rect.height * growth / stretch);
+}
+
+MotionRect
+motion_appearance_fit (const MotionAppearance *self, MotionRect rect)
+{
+  if (self->histogram)
+    return (MotionRect){ 0, 0, 1, 1 };
+  return motion_silhouette_fit (
+      motion_silhouette_measure (&self->palette, &self->view, rect),
+      self->filters->first_silhouette);
 }
 
 void
@@ -244,10 +281,17 @@ motion_appearance_learn (MotionAppearance *self, MotionRect rect)
     return;
 
   motion_palette_learn (&self->palette, &self->view, rect, PALETTE_RATE);
-  motion_correlation_learn (&self->filters->correlation,
+  motion_correlation_learn (&self->filters->correlation, &self->palette,
       motion_view_locate (&self->view, motion_rect_centre (rect)));
-  motion_scale_filter_learn (
-      &self->filters->scale, self->view.kernels, rect.width, SCALE_RATE);
+  for (int axis = 0; axis < MOTION_SHAPE_AXES; axis++)
+    motion_scale_filter_learn (
+        &self->filters->shapes[axis], self->view.kernels, rect, SCALE_RATE);
+}
+
+const MotionView *
+motion_appearance_get_view (const MotionAppearance *self)
+{
+  return &self->view;
 }
 
 const MotionPalette *

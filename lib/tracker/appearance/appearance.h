@@ -30,15 +30,24 @@ void motion_appearance_free (MotionAppearance *self);
 int motion_appearance_look (MotionAppearance *self, const MotionImage *image,
     MotionRect around, MotionPeak peaks[MOTION_MAX_PEAKS]);
 
-/* Prepares to judge sizes, for a target at about `rect`. */
+/* Prepares to judge sizes and aspect ratios, for a target at about `rect`. */
 void motion_appearance_measure_size (MotionAppearance *self, MotionRect rect);
 
 /* 1 - D^2: at most about 1, and about 0 for something unrelated. It needs
  * _measure_size. */
 float motion_appearance_score (const MotionAppearance *self, MotionRect rect);
 
+/* The box last given to _measure_size, with the sides that score best. */
+MotionRect motion_appearance_best_shape (
+    const MotionAppearance *self, MotionRect rect);
+
+/* The object's own box, by its colours, in units of `rect`. */
+MotionRect motion_appearance_fit (
+    const MotionAppearance *self, MotionRect rect);
+
 /* Learns that `rect` is the target. It needs _measure_size. */
 void motion_appearance_learn (MotionAppearance *self, MotionRect rect);
 
+const MotionView *motion_appearance_get_view (const MotionAppearance *self);
 const MotionPalette *motion_appearance_get_palette (
     const MotionAppearance *self);

@@ -19,6 +19,10 @@
 /* The share of the filter that is forgotten with each update. */
 #define DECAY 0.02f
 
+/* A part of the target with its surroundings' colours still counts this much.
+ */
+#define LEAST_RELIABILITY 0.02f
+
 /* Steps of descent on the first frame, where the filter starts from zero. */
 #define FIRST_STEPS 10
 
@@ -177,7 +181,8 @@ find_whitening (const MotionCorrelation *self, float *whitening)
  * for the filter f, the templates x and the desired response y, at each
  * frequency k. */
 static void
-descend (MotionCorrelation *self, const float *whitening)
+descend (
+    MotionCorrelation *self, const float *whitening, const float *reliability)
 {
   MotionMonoSpectrum errors[MOTION_TEMPLATES], work;
   float slope = 0, curvature = 0;
@@ -196,6 +201,9 @@ descend (MotionCorrelation *self, const float *whitening)
     accumulate (self, self->direction, m > 0, self->templates[m], error);
   }
   transform (self, &self->to_support, self->cells, self->direction);
+  for (int i = 0; i < self->to_support.columns * self->to_support.rows; i++)
+    for (int c = 0; c < MOTION_CHANNELS; c++)
+      self->cells[i * MOTION_CHANNELS + c] *= reliability[i];
   transform (self, &self->from_support, self->direction, self->cells);
 
   for (int m = 0; m < MOTION_TEMPLATES; m++) {
@@ -218,14 +226,34 @@ descend (MotionCorrelation *self, const float *whitening)
   accumulate (self, self->filter, 1 - DECAY, self->direction, work);
 }
 
-void
-motion_correlation_learn (MotionCorrelation *self, MotionVec2 point)
+/* For each cell of the support, from the belief in it and its neighbours. */
+static void
+find_reliability (const MotionCorrelation *self, const MotionPalette *palette,
+    MotionVec2 point, float *reliability)
 {
-  float whitening[MOTION_FREQUENCIES];
+  int columns = self->to_support.columns, rows = self->to_support.rows;
 
+  for (int y = 0; y < rows; y++) {
+    for (int x = 0; x < columns; x++) {
+      MotionVec2 cell = { point.x + x - (columns - 1) / 2.0f,
+        point.y + y - (rows - 1) / 2.0f };
+
+      *reliability++ = LEAST_RELIABILITY +
+          motion_square (motion_palette_belief_around (palette, cell));
+    }
+  }
+}
+
+void
+motion_correlation_learn (
+    MotionCorrelation *self, const MotionPalette *palette, MotionVec2 point)
+{
+  float whitening[MOTION_FREQUENCIES], reliability[MOTION_GRID * MOTION_GRID];
+
+  find_reliability (self, palette, point, reliability);
   update_templates (self, point);
   find_whitening (self, whitening);
   for (int step = 0; step < (self->updates ? 1 : FIRST_STEPS); step++)
-    descend (self, whitening);
+    descend (self, whitening, reliability);
   self->updates = MIN (self->updates + 1, 1000000);
 }

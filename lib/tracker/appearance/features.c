@@ -8,7 +8,7 @@
 /* These weigh the other channels against the gradients. */
 #define LUMA_GAIN 1.0f
 #define CHROMA_GAIN 1.0f
-#define BELIEF_GAIN 0.5f
+#define BELIEF_GAIN 1.5f
 #define TEXTURE_GAIN 0.1f
 
 /* The U or V at which a colour counts half as much as a pure one. */

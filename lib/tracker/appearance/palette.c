@@ -109,6 +109,16 @@ sum_within (const MotionPalette *palette, MotionRect area)
 }
 
 float
+motion_palette_belief_around (const MotionPalette *palette, MotionVec2 point)
+{
+  MotionRect area = motion_rect_around (
+      (MotionVec2){ 2 * point.x + MOTION_GRID, 2 * point.y + MOTION_GRID }, 6,
+      6);
+
+  return sum_within (palette, area) / (area.width * area.height);
+}
+
+float
 motion_palette_contrast (
     const MotionPalette *palette, const MotionView *view, MotionRect rect)
 {

@@ -37,6 +37,11 @@ motion_palette_belief (const MotionPalette *palette, int color)
 
 void motion_palette_apply (MotionPalette *palette, const MotionView *view);
 
+/* The mean belief in the 3x3 cells around a point, which is in cells from the
+ * view's centre. */
+float motion_palette_belief_around (
+    const MotionPalette *palette, MotionVec2 point);
+
 /* The mean belief in `rect` less that around it, in constant time. */
 float motion_palette_contrast (
     const MotionPalette *palette, const MotionView *view, MotionRect rect);

@@ -9,7 +9,7 @@
 #define PEAK_STEPS 1.06f
 
 /* A crop has this many cells for each of the view's. */
-#define COARSENESS 0.5f
+#define COARSENESS 0.35f
 
 #define REGULARIZATION 0.01f
 #define MIDDLE ((MOTION_SCALES - 1) / 2.0f)
@@ -17,13 +17,14 @@
 #define TABLE_LAST ((MOTION_SCALES - 1) * MOTION_SCALE_DETAIL)
 
 bool
-motion_scale_filter_init (
-    MotionScaleFilter *filter, MotionVec2 extent, GError **error)
+motion_scale_filter_init (MotionScaleFilter *filter, MotionShapeAxis axis,
+    MotionVec2 extent, GError **error)
 {
   int columns = (int) (COARSENESS * extent.x + 0.5f);
   int rows = (int) (COARSENESS * extent.y + 0.5f);
 
   g_assert (columns * rows <= MOTION_SCALE_CELLS);
+  filter->axis = axis;
   filter->channels = columns * rows * MOTION_GRADIENT_CHANNELS;
   for (int k = 0; k < MOTION_SCALE_FREQUENCIES; k++) {
     for (int i = 0; i < MOTION_SCALES; i++) {
@@ -47,7 +48,7 @@ motion_scale_filter_clear (MotionScaleFilter *filter)
 static void
 tabulate (MotionScaleFilter *filter, const float *spectrum)
 {
-  float best = -INFINITY;
+  int best = 0;
 
   for (int i = 0; i <= TABLE_LAST; i++) {
     float angle = RADIANS_PER_STEP * ((float) i / MOTION_SCALE_DETAIL - MIDDLE);
@@ -62,10 +63,15 @@ tabulate (MotionScaleFilter *filter, const float *spectrum)
         wave.x * turn.y + wave.y * turn.x };
     }
     filter->response[i] = 2 * sum / MOTION_SCALES;
-    best = motion_max (best, filter->response[i]);
+    if (filter->response[i] > filter->response[best])
+      best = i;
   }
+
+  float highest = filter->response[best];
+  filter->best_factor =
+      expf (LOG_STEP * ((float) best / MOTION_SCALE_DETAIL - MIDDLE));
   for (int i = 0; i <= TABLE_LAST; i++)
-    filter->response[i] -= best;
+    filter->response[i] -= highest;
 }
 
 void
@@ -74,10 +80,15 @@ motion_scale_filter_apply (MotionScaleFilter *filter, MotionView *view,
 {
   float spectrum[2 * MOTION_SCALE_FREQUENCIES];
 
-  filter->width = rect.width;
+  filter->rect = rect;
   for (int i = 0; i < MOTION_SCALES; i++) {
+    float factor = expf (LOG_STEP * (i - MIDDLE));
+    float height = filter->axis == MOTION_SHAPE_SIZE ? rect.height * factor
+                                                     : rect.height / factor;
+
     motion_view_crop (view,
-        motion_rect_scaled (rect, expf (LOG_STEP * (i - MIDDLE))),
+        motion_rect_around (
+            motion_rect_centre (rect), rect.width * factor, height),
         &filter->crop);
     motion_describe_gradients (space, view, &filter->crop,
         filter->features + i * filter->channels, MOTION_GRADIENT_CHANNELS);
@@ -91,16 +102,21 @@ motion_scale_filter_apply (MotionScaleFilter *filter, MotionView *view,
 }
 
 static float
-steps_to (const MotionScaleFilter *filter, float width)
+steps_to (const MotionScaleFilter *filter, MotionRect rect)
 {
-  return logf (width / filter->width) / LOG_STEP;
+  float wider = rect.width / filter->rect.width;
+  float taller = rect.height / filter->rect.height;
+
+  return logf (filter->axis == MOTION_SHAPE_SIZE ? wider * taller
+                                                 : wider / taller) /
+      (2 * LOG_STEP);
 }
 
 float
-motion_scale_filter_read (const MotionScaleFilter *filter, float width)
+motion_scale_filter_read (const MotionScaleFilter *filter, MotionRect rect)
 {
   float place = motion_clamp (
-      (steps_to (filter, width) + MIDDLE) * MOTION_SCALE_DETAIL, 0, TABLE_LAST);
+      (steps_to (filter, rect) + MIDDLE) * MOTION_SCALE_DETAIL, 0, TABLE_LAST);
   int left = (int) place;
 
   return motion_lerp (
@@ -109,11 +125,11 @@ motion_scale_filter_read (const MotionScaleFilter *filter, float width)
 
 void
 motion_scale_filter_learn (MotionScaleFilter *filter,
-    const MotionAppearanceKernels *kernels, float width, float rate)
+    const MotionAppearanceKernels *kernels, MotionRect rect, float rate)
 {
   float factors[2 * MOTION_SCALE_FREQUENCIES],
       power[2 * MOTION_SCALE_FREQUENCIES];
-  float steps = steps_to (filter, width);
+  float steps = steps_to (filter, rect);
 
   kernels->correlate (power, filter->sample, filter->sample,
       MOTION_SCALE_FREQUENCIES, filter->channels);

@@ -2,6 +2,8 @@
 
 #include "tracker/appearance/view.h"
 
+#include <string.h>
+
 #define LUMA_SIDE MOTION_PIXELS_FOR_CELLS (MOTION_GRID)
 
 /* A longer target is squeezed to this shape, to leave room around it. */
@@ -29,9 +31,25 @@ typedef struct {
   int held[TAPS];
 } Source;
 
-bool
-motion_view_init (MotionView *view, GError **error)
+/* Grey lies in the middle of a step, so that noise does not split it. */
+static inline int
+chroma_level (int chroma)
 {
+  int level = (chroma + 16 * CHROMA_STEP + CHROMA_STEP / 2) / CHROMA_STEP;
+
+  return CLAMP (level, 0, 31);
+}
+
+bool
+motion_view_init (MotionView *view, MotionRect target, GError **error)
+{
+  float stretch = sqrtf (motion_clamp (
+      target.width / target.height, 1 / LONGEST_SHAPE, LONGEST_SHAPE));
+
+  view->extent = (MotionVec2){ MOTION_TARGET_CELLS * stretch,
+    MOTION_TARGET_CELLS / stretch };
+  for (int chroma = 0; chroma < 256; chroma++)
+    view->chroma_levels[chroma] = chroma_level (chroma - 128);
   view->kernels = motion_appearance_kernels (motion_cpu ());
   view->image_kernels = motion_image_kernels (motion_cpu ());
   return motion_plane_resize (&view->luma, LUMA_SIDE, LUMA_SIDE, error) &&
@@ -43,16 +61,6 @@ motion_view_clear (MotionView *view)
 {
   motion_plane_clear (&view->luma);
   motion_plane_clear (&view->rows);
-}
-
-MotionVec2
-motion_view_cell_for (MotionRect target)
-{
-  float stretch = sqrtf (motion_clamp (
-      target.width / target.height, 1 / LONGEST_SHAPE, LONGEST_SHAPE));
-
-  return (MotionVec2){ target.width / (MOTION_TARGET_CELLS * stretch),
-    target.height * stretch / MOTION_TARGET_CELLS };
 }
 
 static Axis
@@ -187,15 +195,6 @@ read_yuv (const MotionImage *image, int x, int y, int yuv[3])
   }
 }
 
-/* Grey lies in the middle of a step, so that noise does not split it. */
-static inline int
-chroma_level (int chroma)
-{
-  int level = (chroma + 16 * CHROMA_STEP + CHROMA_STEP / 2) / CHROMA_STEP;
-
-  return CLAMP (level, 0, 31);
-}
-
 static inline int
 color_code (const int yuv[3])
 {
@@ -221,30 +220,72 @@ find_color_pixels (int *pixels, float centre, float cell, int limit)
   }
 }
 
+/* The samples `first` to `end` of row `y` of the view. The image is a copy,
+ * which the compiler knows that the stores cannot change. */
+static void
+read_color_row (MotionView *view, int y, MotionImage image, int row,
+    const int *columns, int first, int end)
+{
+  for (int x = first; x < end; x++) {
+    int yuv[3];
+
+    read_yuv (&image, columns[x], row, yuv);
+    view->colors[y][x] = color_code (yuv);
+    view->chroma[y][x][0] = (int8_t) yuv[1];
+    view->chroma[y][x][1] = (int8_t) yuv[2];
+  }
+}
+
+/* The same for 8-bit YUV, which nearly all video is, with nothing left to
+ * decide for each sample. */
+static void
+read_yuv8_row (MotionView *view, int y, const MotionImage *image, int row,
+    int offsets[3][MOTION_COLOR_SIDE], int first, int end)
+{
+  const uint8_t *lines[3];
+
+  for (int c = 0; c < 3; c++)
+    lines[c] = image->channels[c].data +
+        (row >> image->channels[c].y_shift) * image->channels[c].stride;
+  for (int x = first; x < end; x++) {
+    int luma = lines[0][offsets[0][x]];
+    int u = lines[1][offsets[1][x]], v = lines[2][offsets[2][x]];
+
+    view->colors[y][x] =
+        luma >> 4 << 10 | view->chroma_levels[u] << 5 | view->chroma_levels[v];
+    view->chroma[y][x][0] = (int8_t) (u - 128);
+    view->chroma[y][x][1] = (int8_t) (v - 128);
+  }
+}
+
 void
 motion_view_read_colors (
     MotionView *view, const MotionImage *image, MotionRect target)
 {
-  /* A copy, which the compiler knows that the stores below cannot change. */
-  const MotionImage copy = *image;
+  bool yuv8 = image->model == MOTION_COLOR_YUV && image->depth == 8;
   int columns[MOTION_COLOR_SIDE], rows[MOTION_COLOR_SIDE];
+  int offsets[3][MOTION_COLOR_SIDE], first = 0, end = MOTION_COLOR_SIDE;
 
   view->centre = motion_rect_centre (target);
-  view->cell = motion_view_cell_for (target);
-  find_color_pixels (columns, view->centre.x, view->cell.x, copy.width);
-  find_color_pixels (rows, view->centre.y, view->cell.y, copy.height);
+  view->cell = motion_view_cell_for (view, target);
+  find_color_pixels (columns, view->centre.x, view->cell.x, image->width);
+  find_color_pixels (rows, view->centre.y, view->cell.y, image->height);
+  while (first < end && columns[first] < 0)
+    first++;
+  while (first < end && columns[end - 1] < 0)
+    end--;
+  for (int c = 0; yuv8 && c < 3; c++)
+    for (int x = first; x < end; x++)
+      offsets[c][x] =
+          (columns[x] >> image->channels[c].x_shift) * image->channels[c].step;
 
+  memset (view->chroma, 0, sizeof view->chroma);
   for (int y = 0; y < MOTION_COLOR_SIDE; y++) {
-    for (int x = 0; x < MOTION_COLOR_SIDE; x++) {
-      int yuv[3] = { 0 }, color = MOTION_NO_COLOR;
-
-      if (columns[x] >= 0 && rows[y] >= 0) {
-        read_yuv (&copy, columns[x], rows[y], yuv);
-        color = color_code (yuv);
-      }
-      view->colors[y][x] = color;
-      view->chroma[y][x][0] = (int8_t) yuv[1];
-      view->chroma[y][x][1] = (int8_t) yuv[2];
-    }
+    for (int x = 0; x < MOTION_COLOR_SIDE; x++)
+      view->colors[y][x] = MOTION_NO_COLOR;
+    if (rows[y] >= 0 && yuv8)
+      read_yuv8_row (view, y, image, rows[y], offsets, first, end);
+    else if (rows[y] >= 0)
+      read_color_row (view, y, *image, rows[y], columns, first, end);
   }
 }

@@ -5,10 +5,10 @@
 
 #pragma once
 
+#include "geometry/rect.h"
 #include "image/image.h"
 #include "image/plane.h"
 #include "tracker/appearance/kernels.h"
-#include "geometry/rect.h"
 
 /* Cells along a view's side, and along the side of a square target in it. */
 #define MOTION_GRID 48
@@ -29,20 +29,28 @@ typedef struct {
   const MotionAppearanceKernels *kernels;
   const MotionImageKernels *image_kernels;
 
+  MotionVec2 extent; /* The target's width and height in cells. */
   MotionVec2 centre; /* In the frame's box coordinates. */
   MotionVec2 cell; /* The frame's pixels in a cell. */
   MotionPlane luma;
   uint16_t colors[MOTION_COLOR_SIDE][MOTION_COLOR_SIDE];
   int8_t chroma[MOTION_COLOR_SIDE][MOTION_COLOR_SIDE][2]; /* U, V; 0 is grey. */
+  uint8_t chroma_levels[256]; /* The 5 bits of a colour, by 8-bit U or V. */
   MotionPlane rows; /* Working space. */
 } MotionView;
 
-/* The view starts zeroed. */
-bool motion_view_init (MotionView *view, GError **error);
+/* The view starts zeroed. It stretches with the target, which so keeps the
+ * extent that it has here. */
+bool motion_view_init (MotionView *view, MotionRect target, GError **error);
 void motion_view_clear (MotionView *view);
 
 /* The size of a cell for a target of this size. */
-MotionVec2 motion_view_cell_for (MotionRect target);
+static inline MotionVec2
+motion_view_cell_for (const MotionView *view, MotionRect target)
+{
+  return (MotionVec2){ target.width / view->extent.x,
+    target.height / view->extent.y };
+}
 
 /* Centres the view on `target`, scales it to suit, and reads its colours. */
 void motion_view_read_colors (
