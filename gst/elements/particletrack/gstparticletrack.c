@@ -8,7 +8,8 @@
  * frame. Targets come from #GstParticleTrack:boxes, from the action signals,
  * from a mouse drag in the video window, or from upstream regions of interest.
  * The element messages `motion-target-lost` and `motion-target-recovered` say
- * when one goes and comes back.
+ * when one goes and comes back. If `cameramotion` is upstream, the targets are
+ * expected where the camera takes them.
  *
  * ## Example launch line
  * |[
@@ -20,6 +21,7 @@
 #include "elements/gstmotionelements.h"
 #include "gstparticleroster.h"
 
+#include "base/gstmotionpicture.h"
 #include "interop/gstmotionanalytics.h"
 #include "interop/gstmotionregions.h"
 
@@ -81,7 +83,14 @@ follow_targets (GstParticleTrack *self, const GstMotionFrame *frame,
   if (!motion_particle_tracker_set_params (*tracker, params, error))
     return FALSE;
 
-  return frame->repeated ||
+  if (frame->repeated)
+    return TRUE;
+
+  MotionRecord upstream = gst_motion_picture_record (
+      frame->buffer, frame->image.width, frame->image.height);
+  return (!upstream.camera_motion ||
+             motion_particle_tracker_follow_camera (
+                 *tracker, upstream.camera_motion, error)) &&
       motion_particle_tracker_update (*tracker,
           frame->corrupted ? NULL : &frame->image, frame->elapsed,
           frame->threads, error);

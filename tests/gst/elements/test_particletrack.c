@@ -219,6 +219,34 @@ GST_START_TEST (only_the_seed_changes_the_result)
 }
 GST_END_TEST;
 
+/* Jolts of more than the target's size, which it cannot foresee. */
+GST_START_TEST (the_camera_s_motion_is_used)
+{
+  const gchar *source =
+      "motiontestsrc truth=true shake=60 num-buffers=10 ! " CAPS;
+  g_autoptr (Outcome) scene = run_pipeline ("%s", source);
+  MotionRect first = motion_rect_scaled (true_rect (scene, 0), 0.25f);
+  g_autofree gchar *box = rect_text (first);
+  g_autoptr (Rig) rig = rig_set_up ();
+  gint hits = 0;
+
+  g_object_set (rig->element, "boxes", box, NULL);
+  for (guint k = 0; k < FRAMES; k++) {
+    GstBuffer *original = outcome_buffer (scene, k);
+    const GstMotionEgomotionMeta *camera =
+        gst_buffer_get_motion_egomotion_meta (original);
+    GstBuffer *picture = gst_buffer_copy_region (
+        original, GST_BUFFER_COPY_MEMORY | GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
+
+    if (__i__ && camera)
+      gst_buffer_add_motion_egomotion_meta (picture, 320, 240, &camera->motion);
+    hits += motion_rect_iou (rig_push (rig, picture)->boxes[0].rect,
+                motion_rect_scaled (true_rect (scene, k), 0.25f)) > 0.6f;
+  }
+  fail_unless (__i__ ? hits == FRAMES : hits < FRAMES - 1, "%d hits", hits);
+}
+GST_END_TEST;
+
 GST_START_TEST (a_flush_gives_a_fresh_start)
 {
   g_autoptr (Rig) rig = rig_set_up ();
@@ -481,6 +509,7 @@ add_tests (TCase *tests)
 {
   tcase_add_test (tests, follows_an_object_in_every_format);
   tcase_add_test (tests, only_the_seed_changes_the_result);
+  tcase_add_loop_test (tests, the_camera_s_motion_is_used, 0, 2);
   tcase_add_test (tests, a_flush_gives_a_fresh_start);
   tcase_add_test (tests, targets_come_and_go_while_playing);
   tcase_add_test (tests, a_bad_box_at_the_start_is_an_error);
