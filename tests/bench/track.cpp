@@ -6,11 +6,13 @@
 
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/tracking.hpp>
+#include <opencv2/videoio.hpp>
 
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <iterator>
+#include <map>
 #include <set>
 #include <sstream>
 
@@ -19,6 +21,10 @@ namespace {
 using Boxes = std::vector<cv::Rect2f>;
 
 const char *const LIKELIHOODS[] = { "fused", "histogram" };
+
+/* The default; its correlation peak alone; and the classic likelihood. */
+const char *const VARIANTS[] = { "likelihood=fused", "particles=1",
+  "likelihood=histogram" };
 
 struct Sequence {
   Frames frames;
@@ -103,26 +109,32 @@ run_csrt (const Frames &frames, cv::Rect2f start)
   return boxes;
 }
 
+double
+overlap (cv::Rect2f a, cv::Rect2f b)
+{
+  double common = (a & b).area ();
+
+  return common / (a.area () + b.area () - common);
+}
+
 /* The area under OTB's success plot. */
 double
 success (const Boxes &boxes, const Boxes &truth)
 {
   double passes = 0;
 
-  for (size_t i = 0; i < truth.size (); i++) {
-    double common = (boxes[i] & truth[i]).area ();
-    double overlap = common / (boxes[i].area () + truth[i].area () - common);
+  for (size_t i = 0; i < truth.size (); i++)
     for (int step = 0; step <= 20; step++)
-      passes += overlap > step / 20.0;
-  }
+      passes += overlap (boxes[i], truth[i]) > step / 20.0;
   return passes / (21.0 * truth.size ());
 }
 
 void
-print_scores (const std::string &name, cv::Vec3d scores)
+print_scores (const std::string &name, cv::Vec4d scores)
 {
-  printf ("  %-14s success: fused %.3f, histogram %.3f, CSRT %.3f\n",
-      name.c_str (), scores[0], scores[1], scores[2]);
+  printf ("  %-14s success: fused %.3f, peak alone %.3f, histogram %.3f, CSRT "
+          "%.3f\n",
+      name.c_str (), scores[0], scores[1], scores[2], scores[3]);
 }
 
 void
@@ -131,17 +143,16 @@ measure_accuracy (const Options &options)
   const int seeds = options.quick ? 1 : 3;
   std::set<std::filesystem::path> folders (
       std::filesystem::directory_iterator (options.data + "/track"), {});
-  cv::Vec3d total;
+  cv::Vec4d total;
 
   cv::setNumThreads (1);
   for (const auto &folder : folders) {
     auto [frames, truth] = read_sequence (folder, options.quick ? 5 : SIZE_MAX);
-    cv::Vec3d scores (0, 0, success (run_csrt (frames, truth[0]), truth));
+    cv::Vec4d scores (0, 0, 0, success (run_csrt (frames, truth[0]), truth));
 
-    for (int k = 0; k < 2; k++) {
+    for (int k = 0; k < 3; k++) {
       for (int seed = 0; seed < seeds; seed++) {
-        std::string settings =
-            cv::format ("likelihood=%s seed=%d", LIKELIHOODS[k], seed);
+        std::string settings = cv::format ("%s seed=%d", VARIANTS[k], seed);
         scores[k] +=
             success (run_ours (frames, truth[0], settings), truth) / seeds;
       }
@@ -151,6 +162,88 @@ measure_accuracy (const Options &options)
   }
   cv::setNumThreads (-1);
   print_scores ("mean", total / (double) folders.size ());
+}
+
+/* By frame, from 0, and then by id. */
+using Walkers = std::map<int, std::map<int, cv::Rect2f>>;
+
+Walkers
+read_walkers (const std::string &path)
+{
+  std::ifstream file (path);
+  Walkers walkers;
+
+  for (std::string line; getline (file, line);) {
+    std::replace (line.begin (), line.end (), ',', ' ');
+    std::istringstream stream (line);
+    int frame, id;
+    cv::Rect2f box;
+
+    if (stream >> frame >> id >> box.x >> box.y >> box.width >> box.height)
+      walkers[frame - 1][id] = box - cv::Point2f (1, 1);
+  }
+  return walkers;
+}
+
+/* Follows all who are in the first frame. Counts the boxes on the right walker,
+ * those tracked on something else, and the true ones. */
+cv::Vec3i
+follow_walkers (const Frames &frames, Walkers &walkers, int first,
+    const std::string &settings)
+{
+  std::vector<int> ids;
+  Boxes starts;
+  cv::Vec3i counts;
+
+  for (auto [id, box] : walkers[first]) {
+    ids.push_back (id);
+    starts.push_back (box);
+  }
+  auto count = [&] (int index, GstBuffer *buffer) {
+    const MotionBox *boxes = gst_buffer_get_motion_boxes_meta (buffer)->boxes;
+    const auto &truth = walkers[first + index];
+
+    for (size_t i = 0; i < ids.size (); i++) {
+      MotionRect r = boxes[i].rect;
+      bool present = truth.count (ids[i]);
+      bool on = present &&
+          overlap ({ r.x, r.y, r.width, r.height }, truth.at (ids[i])) > 0.3;
+
+      counts += cv::Vec3i (
+          on, !on && boxes[i].state == MOTION_STATE_TRACKED, present);
+    }
+  };
+  run_chain (chain_for (starts, settings), frames, count, 10);
+  return counts;
+}
+
+void
+measure_crowd (const Options &options)
+{
+  const size_t length = options.quick ? 5 : 80;
+  const std::string folder = options.data + "/mot/PETS09-S2L1";
+  cv::VideoCapture video (folder + "/video.avi");
+  Walkers walkers = read_walkers (folder + "/gt.txt");
+  cv::Vec3i counts[std::size (VARIANTS)];
+  Frames frames;
+  int first = 0;
+
+  for (cv::Mat frame; video.read (frame) && !(options.quick && first);) {
+    frames.push_back (frame.clone ());
+    if (frames.size () < length)
+      continue;
+    for (size_t k = 0; k < std::size (VARIANTS); k++)
+      counts[k] += follow_walkers (frames, walkers, first, VARIANTS[k]);
+    first += (int) length;
+    frames.clear ();
+  }
+  if (!first)
+    printf ("  no crowd: %s/video.avi cannot be read\n", folder.c_str ());
+  for (size_t k = 0; first && k < std::size (VARIANTS); k++)
+    printf ("  crowd, %s: %.1f%% on the right walker, %.1f%% tracked on "
+            "something else\n",
+        VARIANTS[k], 100.0 * counts[k][0] / counts[k][2],
+        100.0 * counts[k][1] / counts[k][2]);
 }
 
 void
@@ -200,6 +293,8 @@ BENCH_SECTION (track)
   measure_speed ({ 640, 360 }, count);
   if (!options.quick)
     measure_speed ({ 3840, 2160 }, count);
-  if (!options.data.empty ())
+  if (!options.data.empty ()) {
+    measure_crowd (options);
     measure_accuracy (options);
+  }
 }
