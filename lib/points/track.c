@@ -343,8 +343,14 @@ is_dragged (
   bool is_still = step->camera.scatter < STILL_SPEED &&
       vec2_length (own) < still_speed (step);
 
+  /* What was moving has not come to rest, if the picture is only repeated. */
+  bool may_be_repeat = track->paused < MAX_PAUSE &&
+      vec2_distance (track->to, track->from) < PAUSE_STEP &&
+      vec2_length (track->velocity) >= still_speed (step);
+
   track->strayed = no_shift;
-  track->stillness += is_still ? 1 : -MOTION_COST;
+  if (!may_be_repeat)
+    track->stillness += is_still ? 1 : -MOTION_COST;
   track->stillness = CLAMP (track->stillness, 0, MAX_STILLNESS);
   return false;
 }
