@@ -119,8 +119,9 @@ load_template (Template *template, const MotionLucasKanade *method,
 
   template->level = level;
   template->start = start;
-  template->weight = motion_window_clip (
-      &method->shape, method->from, level, method->zones, ends, across, along);
+  template->weight =
+      motion_window_clip (level > 0 ? &method->coarse_shape : &method->shape,
+          method->from, level, method->zones, ends, across, along);
   if (template->weight == 0)
     return false;
 

@@ -16,7 +16,8 @@ typedef struct {
   const MotionLevels *from;
   const MotionLevels *to;
   const MotionZones *zones;
-  MotionWindowShape shape;
+  MotionWindowShape shape; /* At full size. */
+  MotionWindowShape coarse_shape; /* As large, but flatter. */
   float noise; /* Its deviation at full size, in grey levels. */
 } MotionLucasKanade;
 

@@ -202,7 +202,8 @@ prepare_step (MotionPointTracker *tracker, const MotionImage *image)
 
   step->forward = (MotionLucasKanade){ motion_point_kernels (motion_cpu ()),
     &tracker->previous, &tracker->current, &tracker->zones,
-    motion_window_shape (tracker->params.window_size),
+    motion_window_shape (tracker->params.window_size, true),
+    motion_window_shape (tracker->params.window_size, false),
     motion_min (motion_image_noise (image), MAX_NOISE) };
   step->backward = step->forward;
   step->backward.from = &tracker->current;

@@ -19,14 +19,18 @@ typedef struct {
 } Span;
 
 MotionWindowShape
-motion_window_shape (int size)
+motion_window_shape (int size, bool is_peaked)
 {
   MotionWindowShape shape = { .size = size };
   float centre = (size - 1) / 2.0f;
 
   for (int i = 0; i < size; i++) {
-    shape.weights[i] = (int16_t) (INT16_MAX *
-        (1 - EDGE_FALLOFF * motion_square ((i - centre) / (centre + 1))));
+    float parabola =
+        1 - EDGE_FALLOFF * motion_square ((i - centre) / (centre + 1));
+
+    /* Its cube is near a Gaussian whose deviation is a fifth of the size. */
+    shape.weights[i] = (int16_t) (INT16_MAX * parabola *
+        (is_peaked ? motion_square (parabola) : 1));
     shape.total += shape.weights[i] / MOTION_FRACTION_ONE;
   }
   return shape;

@@ -14,7 +14,8 @@ typedef struct {
   float total;
 } MotionWindowShape;
 
-MotionWindowShape motion_window_shape (int size);
+/* A peaked window keeps to one side of an outline; a flat one resists blur. */
+MotionWindowShape motion_window_shape (int size, bool is_peaked);
 
 /* Sets `across` and `along` for a window on a level, whose first sample moves
  * from ends[0] to ends[1]. They give no weight to what is off the picture or in
