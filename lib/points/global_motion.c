@@ -81,7 +81,7 @@ motion_global_motion_fit (
     motion_cholesky_solve (normal, 3, x);
     motion_cholesky_solve (normal, 3, y);
     motion = (MotionGlobalMotion){ { x[0], x[1], x[2] }, { y[0], y[1], y[2] },
-      scatter };
+      scatter, true };
   }
   return motion;
 }

@@ -13,6 +13,7 @@ typedef struct {
   float x[3];
   float y[3];
   float scatter; /* The median distance of the shifts from the fit. */
+  bool is_known; /* There were enough shifts to fit. */
 } MotionGlobalMotion;
 
 /* A robust fit to `count` shifts, at most MOTION_MAX_SHIFTS. Too few give no

@@ -339,8 +339,8 @@ is_dragged (
         vec2_length (track->strayed) > allowed;
   }
 
-  /* Where the scouts share no motion, nothing is still. */
-  bool is_still = step->camera.scatter < STILL_SPEED &&
+  /* Where the scouts are too few, or share no motion, nothing is still. */
+  bool is_still = step->camera.is_known && step->camera.scatter < STILL_SPEED &&
       vec2_length (own) < still_speed (step);
 
   /* What was moving has not come to rest, if the picture is only repeated. */
