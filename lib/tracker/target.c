@@ -17,7 +17,9 @@
 #define SURE 0.5f
 
 /* The least confidence that is learned from. It is below SURE, since a target
- * that turns or bends is in doubt until its new look has been learned. */
+ * that turns or bends is in doubt until its new look has been learned.
+ * A frame counts by its confidence, or what begins to hide the target would
+ * pass for it on the next. */
 #define INSTRUCTIVE 0.4f
 
 /* The match at which a lost target is believed, however far off it is. A better
@@ -407,7 +409,8 @@ accept (MotionTarget *self, const MotionTargetFrame *frame,
   self->fit =
       motion_appearance_fit (self->appearance, self->cloud.estimate.rect);
   if (confidence >= INSTRUCTIVE) {
-    motion_appearance_learn (self->appearance, self->cloud.estimate.rect);
+    motion_appearance_learn (
+        self->appearance, self->cloud.estimate.rect, confidence);
     update_usual_score (self, peak.score);
   }
   /* With any doubt, another peak might be the target itself. */

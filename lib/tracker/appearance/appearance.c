@@ -67,7 +67,7 @@ init_filters (MotionAppearance *self, const MotionImage *image,
   motion_correlation_init (&filters->correlation, self->view.kernels, extent);
   read_view (self, image);
   motion_correlation_learn (
-      &filters->correlation, &self->palette, (MotionVec2){ 0 });
+      &filters->correlation, &self->palette, (MotionVec2){ 0 }, 1);
   filters->first_silhouette =
       motion_silhouette_measure (&self->palette, &self->view, target);
   motion_appearance_measure_size (self, target);
@@ -274,18 +274,19 @@ motion_appearance_fit (const MotionAppearance *self, MotionRect rect)
 }
 
 void
-motion_appearance_learn (MotionAppearance *self, MotionRect rect)
+motion_appearance_learn (MotionAppearance *self, MotionRect rect, float weight)
 {
   /* The histogram stays the first frame's. */
   if (self->histogram)
     return;
 
-  motion_palette_learn (&self->palette, &self->view, rect, PALETTE_RATE);
+  motion_palette_learn (
+      &self->palette, &self->view, rect, weight * PALETTE_RATE);
   motion_correlation_learn (&self->filters->correlation, &self->palette,
-      motion_view_locate (&self->view, motion_rect_centre (rect)));
+      motion_view_locate (&self->view, motion_rect_centre (rect)), weight);
   for (int axis = 0; axis < MOTION_SHAPE_AXES; axis++)
-    motion_scale_filter_learn (
-        &self->filters->shapes[axis], self->view.kernels, rect, SCALE_RATE);
+    motion_scale_filter_learn (&self->filters->shapes[axis], self->view.kernels,
+        rect, weight * SCALE_RATE);
 }
 
 const MotionView *

@@ -45,8 +45,10 @@ MotionRect motion_appearance_best_shape (
 MotionRect motion_appearance_fit (
     const MotionAppearance *self, MotionRect rect);
 
-/* Learns that `rect` is the target. It needs _measure_size. */
-void motion_appearance_learn (MotionAppearance *self, MotionRect rect);
+/* Learns that `rect` is the target, by the share `weight` of a full update. It
+ * needs _measure_size. */
+void motion_appearance_learn (
+    MotionAppearance *self, MotionRect rect, float weight);
 
 const MotionView *motion_appearance_get_view (const MotionAppearance *self);
 const MotionPalette *motion_appearance_get_palette (

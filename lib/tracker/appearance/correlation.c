@@ -141,13 +141,14 @@ rate_now (const MotionCorrelation *self, float rate, bool even_start)
 }
 
 static void
-update_templates (MotionCorrelation *self, MotionVec2 point)
+update_templates (MotionCorrelation *self, MotionVec2 point, float weight)
 {
   MotionMonoSpectrum shift, factors;
 
   motion_fourier_shift (shift, point);
   for (int m = 0; m < MOTION_TEMPLATES; m++) {
-    float rate = rate_now (self, templates[m].rate, templates[m].even_start);
+    float rate =
+        weight * rate_now (self, templates[m].rate, templates[m].even_start);
 
     for (int i = 0; i < 2 * MOTION_FREQUENCIES; i++)
       factors[i] = rate * shift[i];
@@ -179,10 +180,10 @@ find_whitening (const MotionCorrelation *self, float *whitening)
  *   E (f) = sum_m share_m sum_k whitening_k |y_k - <f_k, x_mk>|^2
  *
  * for the filter f, the templates x and the desired response y, at each
- * frequency k. */
+ * frequency k. It takes the share `pace` of that step. */
 static void
-descend (
-    MotionCorrelation *self, const float *whitening, const float *reliability)
+descend (MotionCorrelation *self, const float *whitening,
+    const float *reliability, float pace)
 {
   MotionMonoSpectrum errors[MOTION_TEMPLATES], work;
   float slope = 0, curvature = 0;
@@ -220,10 +221,10 @@ descend (
   }
 
   for (int k = 0; k < MOTION_FREQUENCIES; k++) {
-    work[2 * k] = slope / (curvature + 1e-9f);
+    work[2 * k] = pace * slope / (curvature + 1e-9f);
     work[2 * k + 1] = 0;
   }
-  accumulate (self, self->filter, 1 - DECAY, self->direction, work);
+  accumulate (self, self->filter, 1 - pace * DECAY, self->direction, work);
 }
 
 /* For each cell of the support, from the belief in it and its neighbours. */
@@ -245,15 +246,15 @@ find_reliability (const MotionCorrelation *self, const MotionPalette *palette,
 }
 
 void
-motion_correlation_learn (
-    MotionCorrelation *self, const MotionPalette *palette, MotionVec2 point)
+motion_correlation_learn (MotionCorrelation *self, const MotionPalette *palette,
+    MotionVec2 point, float weight)
 {
   float whitening[MOTION_FREQUENCIES], reliability[MOTION_GRID * MOTION_GRID];
 
   find_reliability (self, palette, point, reliability);
-  update_templates (self, point);
+  update_templates (self, point, weight);
   find_whitening (self, whitening);
   for (int step = 0; step < (self->updates ? 1 : FIRST_STEPS); step++)
-    descend (self, whitening, reliability);
+    descend (self, whitening, reliability, weight);
   self->updates = MIN (self->updates + 1, 1000000);
 }

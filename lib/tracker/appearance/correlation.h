@@ -51,6 +51,7 @@ float motion_correlation_read (const MotionCorrelation *self, MotionVec2 point);
 
 /* Learns that the target is at `point` in the view last applied. As in CSR-DCF
  * (Lukezic et al., 2017), the filter grows most where the `palette` believes in
- * the target, and so holds little of the background that the box shows. */
-void motion_correlation_learn (
-    MotionCorrelation *self, const MotionPalette *palette, MotionVec2 point);
+ * the target, and so holds little of the background that the box shows.
+ * `weight`, up to 1, scales the update. */
+void motion_correlation_learn (MotionCorrelation *self,
+    const MotionPalette *palette, MotionVec2 point, float weight);
