@@ -318,7 +318,7 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
 
   /* What the last picture lacks, the ones on either side of it may both show.
    */
-  if (self->window.count > 0 && self->latest->has_holes &&
+  if (self->latest && self->window.count > 0 && self->latest->has_holes &&
       from->known_share <= MAX_SHARE_FOR_BRIDGE) {
     if (!make_guess (self, oldest, level, error))
       return false;

@@ -94,14 +94,15 @@ assert_steady_pan (const Outcome *run, gdouble speed)
 GST_START_TEST (repeats_leave_velocities_steady)
 {
   static const gint rates[][2] = { { 25, 30 }, { 24, 60 }, { 10, 30 } };
+  const gint *rate = rates[__i__ / 2];
   g_autoptr (Outcome) run =
       run_pipeline (PAN " ! videorate ! video/x-raw,framerate=%d/1 ! %s ! "
                         "lkflow points=100,45 ! kalmansmooth",
-          45, rates[__i__ / 2][0], rates[__i__ / 2][1],
+          45, rate[0], rate[1],
           __i__ % 2 ? "avenc_mpeg4 bitrate=600000 gop-size=1000 ! avdec_mpeg4"
                     : "identity");
 
-  assert_steady_pan (run, rates[__i__ / 2][0]);
+  assert_steady_pan (run, rate[0]);
 }
 GST_END_TEST;
 

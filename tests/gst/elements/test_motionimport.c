@@ -284,8 +284,8 @@ GST_START_TEST (another_programs_time_is_not_read)
   static const gchar *const files[] = {
     "frame,time,x,y,time\n1,12:00:01,7,0,noon\n",
     "{\"frame\": 1, \"time\": 1700000000, \"points\": [{\"x\": 7, \"y\": 0}]}",
-    "{\"version\": 1, \"frame\": 1, \"time\": \"noon\", \"points\": [{\"x\": "
-    "7, \"y\": 0}]}",
+    ("{\"version\": 1, \"frame\": 1, \"time\": \"noon\", \"points\": [{\"x\": "
+     "7, \"y\": 0}]}"),
   };
 
   save (files[__i__]);

@@ -450,7 +450,7 @@ END_TEST
 
 START_TEST (bad_arguments_are_named)
 {
-  g_autoptr (Shot) shot = shot_new (still, 0);
+  Shot *shot = shot_new (still, 0);
   MotionImage image = motion_image_gray8 (NULL, WIDTH, HEIGHT, WIDTH);
   const MotionCameraMotion *motion;
   GError *error = NULL;
@@ -462,6 +462,7 @@ START_TEST (bad_arguments_are_named)
   ck_assert (!motion_egomotion_process (
       shot->egomotion, &image, NULL, &shot->params, &motion, &error));
   assert_error_mentions (&error, "model");
+  shot_free (shot);
 }
 END_TEST
 

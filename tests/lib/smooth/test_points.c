@@ -231,7 +231,7 @@ START_TEST (displacements_are_divided_by_their_own_span)
 
     ck_assert (motion_point_filter_push (filter, &params, &frame, 0.12, NULL));
     motion_point_filter_pop (filter, &result);
-    ck_assert (i == 0 || fabs (result.points[0].velocity.x - 50) < 0.5);
+    ck_assert (i == 0 || fabsf (result.points[0].velocity.x - 50) < 0.5);
   }
 
   /* Without the reset, the point would coast. */
@@ -254,7 +254,7 @@ START_TEST (one_wild_point_is_taken_back)
   for (int lag = 0; lag < 3; lag++) {
     clip_run (clip, lag * lag);
     for (int i = 0; i < 60; i++)
-      ck_assert (fabs (clip_point (clip, i)->x - (20 + 3 * i)) < 1 ||
+      ck_assert (fabsf (clip_point (clip, i)->x - (20 + 3 * i)) < 1 ||
           (i == 30 && lag == 0));
     ck_assert_int_eq (clip_point (clip, 30)->state,
         lag > 0 ? MOTION_STATE_PREDICTED : MOTION_STATE_TRACKED);
@@ -304,7 +304,7 @@ START_TEST (velocity_is_against_the_background)
     ck_assert (motion_point_filter_push (filter, &params, &frame, 0.04, NULL));
     motion_point_filter_pop (filter, &result);
     ck_assert_float_eq_tol (result.points[0].x, point.x, 0.05);
-    ck_assert (i < 2 || fabs (result.points[0].velocity.x - 50) < 0.5);
+    ck_assert (i < 2 || fabsf (result.points[0].velocity.x - 50) < 0.5);
   }
 }
 END_TEST
