@@ -56,21 +56,31 @@ case $(printf %s "$output" | tr '[:upper:]' '[:lower:]') in
 *) fail "$output must end in .mp4, .mov, .mkv or .webm" ;;
 esac
 
-# Usage: has_stream CAPS. A branch that is never fed would stall the muxer.
+# Usage: has_stream video|sound AUDIO_CAPS. A branch that is never fed would
+# stall the muxer. This asks which branch found no stream, and stops by an error
+# on the first buffer of either, since a demuxer may hang on any other ending.
+# Files go by descriptor, since gst-launch would read a name's quotes and "!".
 has_stream() {
-  gst-launch-1.0 -q filesrc location="$input" ! decodebin caps="video/x-raw;$1" ! \
-    "$1" ! fakesink num-buffers=1 >/dev/null 2>&1
+  case $(gst-launch-1.0 filesrc location=/dev/fd/3 ! \
+    decodebin name=in caps="video/x-raw;$2" \
+    in. ! capsfilter name=video caps=video/x-raw ! identity error-after=1 ! fakesink \
+    in. ! capsfilter name=sound caps="$2" ! identity error-after=1 ! fakesink \
+    3<"$input" 2>&1) in
+  *"GstCapsFilter named $1"*) return 1 ;;
+  *GstIdentity:*) return 0 ;;
+  *) return 1 ;;
+  esac
 }
-has_stream video/x-raw || fail "$input has no video that GStreamer can decode"
+has_stream video audio/x-raw || fail "$input has no video that GStreamer can decode"
 
 # AAC is copied: coding it again would cost quality, and delay it by 21 ms. The
 # sound waits, without limit, for the look-ahead and the video encoder.
 wait="queue max-size-buffers=0 max-size-bytes=0 max-size-time=0"
 kept="audio/mpeg,mpegversion=4,stream-format=raw"
-if [ "$muxer" != webmmux ] && has_stream "$kept"; then
-  sound="in. ! $kept ! $wait ! out."
-elif kept=audio/x-raw && has_stream "$kept"; then
-  sound="in. ! $kept ! $wait ! audioconvert ! audioresample ! audiorate ! $audio ! out."
+if [ "$muxer" != webmmux ] && has_stream sound "$kept"; then
+  sound="in. ! capsfilter caps=$kept ! $wait ! out.audio_0"
+elif kept=audio/x-raw && has_stream sound "$kept"; then
+  sound="in. ! capsfilter caps=$kept ! $wait ! audioconvert ! audioresample ! audiorate ! $audio ! out.audio_0"
 else
   sound=
   echo "$input has no sound that GStreamer can decode."
@@ -82,15 +92,17 @@ trap 'rm -f "$partial"' EXIT
 trap 'exit 130' INT TERM
 
 # GStreamer 1.22.0's videoflip turns the picture but passes on the tag, and a
-# player would turn it again.
+# player would turn it again. H.264 needs sides that are even.
 # shellcheck disable=SC2086
-gst-launch-1.0 -q filesrc location="$input" ! decodebin name=in caps="video/x-raw;$kept" \
-  "$muxer" name=out ! filesink location="$partial" \
-  in. ! video/x-raw ! videoconvert ! deinterlace ! \
+gst-launch-1.0 -q filesrc location=/dev/fd/3 ! decodebin name=in caps="video/x-raw;$kept" \
+  "$muxer" name=out ! filesink location=/dev/fd/4 \
+  in. ! videoconvert ! deinterlace ! \
   videoflip video-direction=auto ! taginject tags=image-orientation=rotate-0 ! \
   videoconvert ! motionstabilize "$@" ! \
   progressreport name=steadied update-freq=1 ! \
-  videoconvert ! video/x-raw,format=I420 ! queue ! $video ! out. \
-  $sound
+  videoconvert ! videoscale ! \
+  "video/x-raw,format=I420,width=[2,32768,2],height=[2,32768,2]" ! \
+  queue ! $video ! out.video_0 \
+  $sound 3<"$input" 4>"$partial"
 mv "$partial" "$output"
 echo "Wrote $output"

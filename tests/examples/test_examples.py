@@ -3,6 +3,7 @@
 
 import os
 import re
+import struct
 import subprocess
 import sys
 import tempfile
@@ -101,18 +102,25 @@ class Examples(unittest.TestCase):
             return [float(time) for time in re.findall(r"pts: 0:00:([\d.]+)", text)]
 
         script = SOURCES / "stabilize.sh"
-        for sound in ["", "audiotestsrc num-buffers=43 ! avenc_aac ! mux."]:
+        tone = "audiotestsrc num-buffers=43 ! avenc_aac ! mux."
+        for sound, kind in [("", "mp4"), (tone, "mkv")]:
             with tempfile.TemporaryDirectory() as folder:
-                shaky, steady = Path(folder, "in.mov"), Path(folder, "a b.mp4")
-                launch(f"motiontestsrc shake=3 num-buffers=30 ! {SMALL},format=I420"
-                       " ! taginject tags=image-orientation=rotate-90 ! jpegenc"
+                shaky, steady = Path(folder, "in.mov"), Path(folder, f'a "b!.{kind}')
+                launch("motiontestsrc shake=3 num-buffers=30"
+                       " ! video/x-raw,format=I420,width=161,height=120"
+                       " ! jpegenc"
                        f" ! qtmux name=mux ! filesink location={shaky} {sound}")
+                # As a phone does: the video track's matrix turns it by 90 degrees.
+                movie = bytearray(shaky.read_bytes())
+                struct.pack_into(">5i", movie, movie.index(b"tkhd") + 44,
+                                 0, 1 << 16, 0, -1 << 16, 0)
+                shaky.write_bytes(movie)
                 self.assertIn("steadied (", run(script, shaky, steady, "lag=20"))
-                steady = steady.rename(Path(folder, "out.mp4"))
+                steady = steady.rename(Path(folder, "out"))
 
                 facts = launch(f"-tv filesrc location={steady} ! decodebin"
                                " ! video/x-raw ! fakesink")
-                self.assertIn("width=(int)240, height=(int)320", facts)
+                self.assertIn("width=(int)120, height=(int)160", facts)
                 self.assertNotIn("rotate-90", facts)
                 self.assertEqual(len(times(steady, "video")), 30)
                 if sound:
