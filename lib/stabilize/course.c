@@ -7,9 +7,14 @@
 #include <math.h>
 #include <string.h>
 
-/* A forecast is smooth, so few frames describe it. */
+/* A forecast gets smoother with time, so its frames get longer. They cover
+ * about a second. */
 #define FORECAST_FRAMES 8
-#define FORECAST_PERIOD 0.125
+#define FORECAST_PERIOD 0.04
+#define FORECAST_GROWTH 1.3
+
+/* Seconds in which it grows doubtful: a hand changes course that soon. */
+#define FORECAST_TRUST 0.25
 
 /* Seconds for which a locked view may be out of reach before it is given up. */
 #define LOCK_PATIENCE 1.0
@@ -36,19 +41,13 @@ motion_course_reset (MotionCourse *course)
   course->n_shown = 0;
 }
 
-static MotionView
-forecast_step (const MotionCourse *course, double from, double to)
-{
-  MotionView step = motion_intent_forecast (&course->intent, from, to);
-
-  motion_view_limit_step (&step);
-  return step;
-}
-
 MotionView
 motion_course_guess (const MotionCourse *course, double dt)
 {
-  return forecast_step (course, 0, dt);
+  MotionView step = motion_intent_guess (&course->intent, dt);
+
+  motion_view_limit_step (&step);
+  return step;
 }
 
 bool
@@ -82,6 +81,23 @@ drop_frames (MotionCourse *course, int count)
   memmove (frames, frames + count, course->frames.count * sizeof *frames);
 }
 
+static void
+forecast (const MotionIntent *intent, MotionPlanFrame *frames, int count)
+{
+  double time = 0, dt = FORECAST_PERIOD;
+
+  for (int k = 0; k < count; k++) {
+    frames[k] = (MotionPlanFrame){
+      .step = motion_intent_forecast (intent, time, time + dt),
+      .dt = dt,
+      .doubt = -expm1 (-(time + dt) / FORECAST_TRUST),
+    };
+    motion_view_limit_step (&frames[k].step);
+    time += dt;
+    dt *= FORECAST_GROWTH;
+  }
+}
+
 /* Copies the frames up to the next cut, or else all of them and a forecast.
  * `n_real` gets how many are not forecast. */
 static bool
@@ -100,13 +116,7 @@ gather_horizon (MotionCourse *course, int *n_real, GError **error)
 
   MotionPlanFrame *horizon = course->horizon.items;
   memcpy (horizon, frames, count * sizeof *frames);
-  for (int k = 0; k < n_forecast; k++)
-    horizon[count + k] = (MotionPlanFrame){
-      .step = forecast_step (
-          course, k * FORECAST_PERIOD, (k + 1) * FORECAST_PERIOD),
-      .dt = FORECAST_PERIOD,
-      .forecast = true,
-    };
+  forecast (&course->intent, horizon + count, n_forecast);
 
   /* A shot's first frame has no step, but its place must count. */
   if (horizon[0].dt == 0)

@@ -13,6 +13,9 @@
 /* Seconds in which the present shake is expected to fade. */
 #define SHAKE_MEMORY 0.5
 
+/* Seconds: a quarter of a walk's sway. */
+#define MAX_SWING_TIME 0.25
+
 bool
 motion_intent_init (MotionIntent *intent, GError **error)
 {
@@ -37,6 +40,23 @@ motion_intent_start (MotionIntent *intent)
     .kalman = intent->kalman,
     .covariance = { G_SQRT2 * w, w * w, w * w, G_SQRT2 * w * w * w },
   };
+}
+
+static void
+follow_swing (MotionIntent *intent, const MotionView *step, double dt)
+{
+  double kept = exp (-dt / SHAKE_MEMORY);
+
+  intent->swing_power *= kept;
+  intent->change_power *= kept;
+  for (int i = 0; i < MOTION_VIEW_MODES; i++) {
+    double swing = step->modes[i] / dt - intent->rate.modes[i];
+    double change = (swing - intent->swing.modes[i]) / dt;
+
+    intent->swing.modes[i] = swing;
+    intent->swing_power += (1 - kept) * swing * swing;
+    intent->change_power += (1 - kept) * change * change;
+  }
 }
 
 void
@@ -67,15 +87,40 @@ motion_intent_update (MotionIntent *intent, const MotionView *step, double dt)
     intent->rate.modes[i] = state[1];
   }
   memcpy (intent->covariance, covariance, sizeof intent->covariance);
+  follow_swing (intent, step, dt);
+}
+
+MotionView
+motion_intent_guess (const MotionIntent *intent, double dt)
+{
+  MotionView step = motion_view_scale (&intent->rate, dt);
+
+  for (int i = 0; i < MOTION_VIEW_MODES; i++)
+    step.modes[i] -= expm1 (-dt / SHAKE_MEMORY) * intent->offset.modes[i];
+  return step;
+}
+
+/* A swing of speed v goes on as v t exp (-t / T), and so comes back. It reaches
+ * v T / e, and one of the frequency w reaches v / w: hence T = e / w. A tremor
+ * is then hardly carried on at all. */
+static double
+get_swing_time (const MotionIntent *intent)
+{
+  if (!(intent->swing_power > 0))
+    return MAX_SWING_TIME;
+  return fmin (
+      G_E * sqrt (intent->swing_power / intent->change_power), MAX_SWING_TIME);
 }
 
 MotionView
 motion_intent_forecast (const MotionIntent *intent, double from, double to)
 {
-  double faded = exp (-from / SHAKE_MEMORY) - exp (-to / SHAKE_MEMORY);
-  MotionView step = motion_view_scale (&intent->rate, to - from);
+  MotionView before = motion_intent_guess (intent, from);
+  MotionView step = motion_intent_guess (intent, to);
+  double time = get_swing_time (intent);
+  double swung = to * exp (-to / time) - from * exp (-from / time);
 
   for (int i = 0; i < MOTION_VIEW_MODES; i++)
-    step.modes[i] += faded * intent->offset.modes[i];
+    step.modes[i] += swung * intent->swing.modes[i] - before.modes[i];
   return step;
 }

@@ -18,6 +18,10 @@ typedef struct {
   MotionView offset;
   MotionView rate;
   double covariance[4];
+
+  MotionView swing; /* The latest rate, less the intended one. */
+  double swing_power; /* Recent means of its square, */
+  double change_power; /* and of the square of its change per second. */
 } MotionIntent;
 
 bool motion_intent_init (MotionIntent *intent, GError **error);
@@ -30,6 +34,10 @@ void motion_intent_start (MotionIntent *intent);
 void motion_intent_update (
     MotionIntent *intent, const MotionView *step, double dt);
 
-/* The motion expected from `from` to `to` seconds after the latest frame. */
+/* The motion that is meant in the next `dt` seconds. */
+MotionView motion_intent_guess (const MotionIntent *intent, double dt);
+
+/* The motion expected from `from` to `to` seconds after the latest frame: what
+ * is meant, and the rest of the swing. */
 MotionView motion_intent_forecast (
     const MotionIntent *intent, double from, double to);

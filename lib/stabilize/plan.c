@@ -29,16 +29,16 @@
 #define LOCKED_HOMING 4.0
 #define WALL 60.0
 #define MODE_WALL 20.0
+#define SURE_FORECAST_WALL 13.0
 #define FORECAST_WALL 4.0
 
 /* Half diagonals per second. The hold lets go of anything faster. */
 #define CREEP 0.01
 
-/* The shares of the margin at which the walls begin. They yield a little, and a
- * frame that is yet to come will have shake of its own. A locked view gives up
- * that reserve to stay put. */
+/* The share of the margin at which the walls begin, since they yield a little.
+ * A frame that is yet to come will have shake of its own, and gets less. A
+ * locked view gives up that reserve to stay put. */
 #define WALL_SHARE 0.94
-#define FORECAST_WALL_SHARE 0.25
 
 #define MAX_STEPS 20
 
@@ -218,7 +218,7 @@ add_homing (MotionBand *band, int first, const MotionPlanFrame *frame,
   for (int i = 0; i < MODES; i++) {
     double mode = frame->view.modes[i], limit = get_limit (i, room);
     double homing = room->locked ? LOCKED_HOMING : modes[i].homing;
-    double wall = frame->forecast ? FORECAST_WALL : MODE_WALL;
+    double wall = frame->doubt > 0 ? FORECAST_WALL : MODE_WALL;
 
     motion_band_add (band, frame->dt * fourth_power (homing),
         mode - frame->home.modes[i], &one, 1, first + i, 1);
@@ -228,16 +228,19 @@ add_homing (MotionBand *band, int first, const MotionPlanFrame *frame,
   }
 }
 
-/* A forecast's walls nearly always press. They see only the rigid modes, or
- * they would be answered by zooming in. */
+/* A forecast's walls close in and soften with its doubt, so they nearly always
+ * press. They see only the rigid modes, or they would be answered by zooming
+ * in. */
 static void
 add_walls (MotionBand *band, int first, const MotionPlanFrame *frame,
     const MotionPlanRoom *room)
 {
-  double wall = frame->forecast ? FORECAST_WALL : WALL;
-  double share =
-      frame->forecast && !room->locked ? FORECAST_WALL_SHARE : WALL_SHARE;
-  int n_modes = frame->forecast ? MOTION_VIEW_ROLL + 1 : MODES;
+  double doubt = frame->doubt;
+  double wall = doubt > 0
+      ? SURE_FORECAST_WALL + doubt * (FORECAST_WALL - SURE_FORECAST_WALL)
+      : WALL;
+  double share = WALL_SHARE * (room->locked ? 1 : 1 - doubt);
+  int n_modes = doubt > 0 ? MOTION_VIEW_ROLL + 1 : MODES;
   MotionView view = { 0 };
 
   memcpy (view.modes, frame->view.modes, n_modes * sizeof (double));

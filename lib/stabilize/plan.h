@@ -17,7 +17,7 @@ typedef struct {
   MotionView view; /* From the window to the frame. */
   MotionView home; /* The view that it is drawn to. */
   MotionView change; /* The solver's own. */
-  bool forecast; /* The frame is yet to come. */
+  double doubt; /* 0 if it was seen; up to 1 for a forecast. */
 } MotionPlanFrame;
 
 typedef struct {

@@ -16,7 +16,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHarness, gst_harness_teardown)
 
 static const gchar *const formats[] = { "I420", "YV12", "NV12", "NV21", "Y42B",
   "YUY2", "UYVY", "P010_10LE", "I420_10LE", "RGBx", "BGRx", "xRGB", "xBGR",
-  "RGBA", "BGRA", "ARGB", "ABGR", "RGB", "BGR" };
+  "RGBA", "BGRA", "ARGB", "ABGR", "RGB", "BGR", "GRAY16_LE" };
 
 static gdouble
 mean_difference (GstBuffer *a, GstBuffer *b)
@@ -38,15 +38,16 @@ mean_difference (GstBuffer *a, GstBuffer *b)
 GST_START_TEST (every_format_gives_the_same_picture)
 {
   const gchar *line =
-      SHAKY " ! " SIZE ",format=%s ! videoconvert ! "
-            "video/x-raw,format=%s ! motionstabilize lag=2 ! videoconvert ! "
-            "video/x-raw,format=Y444,colorimetry=bt601";
+      "motiontestsrc shake=3 num-buffers=2 ! " SIZE
+      ",format=%s ! videoconvert ! "
+      "video/x-raw,format=%s ! motionstabilize lag=2 ! videoconvert ! "
+      "video/x-raw,format=Y444,colorimetry=bt601";
   const gchar *format = formats[__i__];
   g_autoptr (Outcome) found = run_pipeline (line, format, format),
                       wanted = run_pipeline (line, format, "Y444");
 
   assert_near (
-      mean_difference (outcome_buffer (found, 5), outcome_buffer (wanted, 5)),
+      mean_difference (outcome_buffer (found, 1), outcome_buffer (wanted, 1)),
       0, 1.2);
 }
 GST_END_TEST;

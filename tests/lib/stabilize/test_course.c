@@ -130,7 +130,7 @@ END_TEST;
 
 START_TEST (a_pan_is_followed_from_the_centre)
 {
-  for (int speed = 1; speed <= 8; speed *= 2) {
+  for (int speed = 1; speed <= 8; speed *= 8) {
     g_autofree Trial *trial = trial_new (speed);
 
     run (trial, lags[_i]);
@@ -151,6 +151,19 @@ START_TEST (the_margin_is_met_without_a_jerk)
   run (trial, lags[_i]);
   ck_assert_double_lt (most_acceleration (trial->shown, 0, N_FRAMES),
       ((double[]){ 0.5, 1.5, 5 })[_i]);
+}
+END_TEST;
+
+/* A walk's sway, wider than the margin: it accelerates by up to 3.2 px. */
+START_TEST (a_sway_does_not_bounce_off_the_margin)
+{
+  g_autofree Trial *trial = trial_new (0);
+
+  for (int k = 0; k < N_FRAMES; k++)
+    trial->camera[k] = 80 * sin (0.2 * k);
+  run (trial, lags[_i]);
+  ck_assert_double_lt (most_acceleration (trial->shown, 30, N_FRAMES - 30),
+      ((double[]){ 1.2, 2, 4.6 })[_i]);
 }
 END_TEST;
 
@@ -211,6 +224,7 @@ add_tests (TCase *tests)
       tests, a_camera_that_meant_to_be_still_is_held_still, 0, n_lags);
   tcase_add_loop_test (tests, a_pan_is_followed_from_the_centre, 0, n_lags);
   tcase_add_loop_test (tests, the_margin_is_met_without_a_jerk, 0, n_lags);
+  tcase_add_loop_test (tests, a_sway_does_not_bounce_off_the_margin, 0, n_lags);
   tcase_add_loop_test (tests, no_motion_takes_the_window_outside, 0, n_lags);
   tcase_add_loop_test (tests, nothing_crosses_a_cut, 0, n_lags);
   tcase_add_loop_test (

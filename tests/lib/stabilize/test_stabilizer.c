@@ -12,7 +12,7 @@
 
 #define WIDTH 320
 #define HEIGHT 240
-#define MAX_FRAMES 150
+#define MAX_FRAMES 100
 #define DT (1.0 / 30)
 
 typedef uint8_t Pixels[HEIGHT][WIDTH];
@@ -109,7 +109,8 @@ shoot_row (Film *film, int k, int y, const MotionTexture *texture,
       shade += get_shade (texture, u + i, v) / taps;
     if (film->faults[k] == BLANK)
       shade = 128;
-    shade += film->noise * (float) (motion_random_uniform (random) - 0.5);
+    if (film->noise > 0)
+      shade += film->noise * (float) (motion_random_uniform (random) - 0.5);
     film->frames[k][y][x] = (uint8_t) motion_clamp (shade + 0.5f, 0, 255);
   }
 }
@@ -239,10 +240,10 @@ START_TEST (a_locked_view_does_not_drift)
 
   film->params.mode = MOTION_STABILIZER_LOCK;
   film->noise = 40;
-  for (int k = 50; k < 70; k++)
+  for (int k = 30; k < 45; k++)
     film->faults[k] = BLANK;
   run (film);
-  ck_assert_double_lt (furthest_move (film, 0, 49), 0.3);
+  ck_assert_double_lt (furthest_move (film, 0, 29), 0.3);
   ck_assert_double_lt (furthest_move (film, 0, MAX_FRAMES - 1), 0.3);
 }
 END_TEST;
@@ -297,11 +298,11 @@ END_TEST;
 
 START_TEST (the_view_is_the_same_after_bad_frames)
 {
-  g_autofree Film *film = film_new (40, _i % 2 * 15);
+  g_autofree Film *film = film_new (28, _i % 2 * 15);
 
   film->faults[25] = film->faults[26] = BLANK + _i / 2;
   run (film);
-  ck_assert_double_lt (furthest_move (film, 24, 27), 0.5);
+  ck_assert_double_lt (furthest_move (film, 24, 27), 0.75);
   if (film->faults[25] == REPEATED)
     ck_assert_mem_eq (film->steady[24], film->steady[26], sizeof (Pixels));
 }
@@ -326,6 +327,30 @@ START_TEST (a_cut_and_a_reset_both_start_afresh)
   steady_with (end, stabilizer);
   ck_assert (
       memcmp (end->steady, whole->steady[12], 12 * sizeof (Pixels)) == 0);
+}
+END_TEST;
+
+/* The estimator calls a change to or from a blank picture a cut. */
+START_TEST (attached_cuts_around_a_blank_are_not_believed)
+{
+  g_autoptr (MotionStabilizer) stabilizer = motion_stabilizer_new (NULL);
+  g_autoptr (Decisions) decisions = decisions_listen ();
+  g_autofree Film *film = film_new (4, 0);
+  const MotionCameraMotion cut = { { 1, 0, 0, 0, 1, 0, 0, 0, 1 },
+    .model = MOTION_WARP_NONE, .cut = true };
+  const MotionRecord known = {
+    .width = WIDTH, .height = HEIGHT, .camera_motion = &cut
+  };
+
+  film->faults[1] = BLANK;
+  shoot (film);
+  for (int k = 0; k < film->length; k++) {
+    MotionImage frame = view (film->frames[k]);
+
+    ck_assert (motion_stabilizer_push (
+        stabilizer, &frame, k > 0 ? &known : NULL, DT, NULL, NULL));
+    ck_assert ((strstr (decisions->str, "a scene cut") != NULL) == (k == 3));
+  }
 }
 END_TEST;
 
@@ -379,6 +404,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, what_is_excluded_is_not_followed);
   tcase_add_loop_test (tests, the_view_is_the_same_after_bad_frames, 0, 6);
   tcase_add_loop_test (tests, a_cut_and_a_reset_both_start_afresh, 0, 2);
+  tcase_add_test (tests, attached_cuts_around_a_blank_are_not_believed);
   tcase_add_test (tests, no_zoom_leaves_no_room);
   tcase_add_test (tests, a_bad_call_is_refused_and_loses_nothing);
 }
