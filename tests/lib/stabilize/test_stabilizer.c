@@ -195,7 +195,7 @@ jitter (const Film *film, int from, int to)
       MotionVec2 a = film->marks[k - 2][i], b = film->marks[k - 1][i],
                  c = film->marks[k][i];
 
-      sum += hypot (a.x - 2 * b.x + c.x, a.y - 2 * b.y + c.y);
+      sum += hypotf (a.x - 2 * b.x + c.x, a.y - 2 * b.y + c.y);
     }
   return sum / (9 * (to - from - 2));
 }
@@ -207,7 +207,7 @@ furthest_move (const Film *film, int from, int to)
 
   for (int i = 0; i < 9; i++)
     most = MAX (most,
-        hypot (film->marks[to][i].x - film->marks[from][i].x,
+        hypotf (film->marks[to][i].x - film->marks[from][i].x,
             film->marks[to][i].y - film->marks[from][i].y));
   return most;
 }
