@@ -20,6 +20,7 @@
 #include <motion/random.h>
 #include <motion/record.h>
 #include <motion/results.h>
+#include <motion/stabilizer.h>
 #include <motion/steady.h>
 
 #if GLIB_SIZEOF_VOID_P == 8
@@ -55,6 +56,7 @@ G_STATIC_ASSERT (sizeof (MotionPose) == 560);
 G_STATIC_ASSERT (sizeof (MotionRandom) == 64);
 G_STATIC_ASSERT (sizeof (MotionRecord) == 160);
 G_STATIC_ASSERT (sizeof (MotionRect) == 16);
+G_STATIC_ASSERT (sizeof (MotionStabilizerParams) == 72);
 G_STATIC_ASSERT (sizeof (MotionSteadyParams) == 128);
 G_STATIC_ASSERT (sizeof (MotionTransform) == 56);
 G_STATIC_ASSERT (sizeof (MotionVec2) == 8);

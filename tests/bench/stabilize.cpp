@@ -118,8 +118,10 @@ report_memory (const Options &options)
 
     malloc_trim (0);
     double before = resident_megabytes ();
-    run_chain (chain, frames, [&] (int, GstBuffer *) {
-      most = std::max (most, resident_megabytes ());
+    /* The harness itself keeps the frames that the stream's end releases. */
+    run_chain (chain, frames, [&] (int index, GstBuffer *) {
+      if (index + lag < (int) frames.size ())
+        most = std::max (most, resident_megabytes ());
     });
     return most - before;
   };

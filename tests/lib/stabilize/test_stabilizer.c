@@ -367,14 +367,15 @@ END_TEST;
 START_TEST (a_bad_call_is_refused_and_loses_nothing)
 {
   g_autoptr (MotionStabilizer) stabilizer = motion_stabilizer_new (NULL);
-  g_autofree Film *film = film_new (1, 0);
-  MotionImage source = view (film->frames[0]), target = view (film->steady[0]);
-  MotionImage small = motion_image_gray8 (film->steady[0][0], 8, 8, WIDTH);
+  static Pixels frame, steady;
+  MotionStabilizerParams params = motion_stabilizer_params_default ();
+  MotionImage source = view (frame), target = view (steady);
+  MotionImage small = motion_image_gray8 (steady[0], 8, 8, WIDTH);
   GError *error = NULL;
 
-  film->params.zoom = NAN;
-  ck_assert (!motion_stabilizer_push (
-      stabilizer, &source, NULL, DT, &film->params, &error));
+  params.zoom = NAN;
+  ck_assert (
+      !motion_stabilizer_push (stabilizer, &source, NULL, DT, &params, &error));
   assert_error_mentions (&error, "zoom");
   ck_assert (
       !motion_stabilizer_push (stabilizer, &source, NULL, -1, NULL, &error));
