@@ -112,7 +112,7 @@ report_memory (const Options &options)
 {
   const int lag = options.quick ? 1 : 30;
   const Frames frames = shaky_frames ({ 1920, 1080 }, lag + 4, true);
-  const double held = (lag + 1) * 1.5 * (double) frames[0].total () / (1 << 20);
+  const double held = (lag + 1) * 1.5 * (double) frames[0].total () / 1e6;
   auto peak = [&] (const std::string &chain) {
     double most = 0;
 
