@@ -26,7 +26,7 @@
  * one says little more, since look-alikes reach it too and the usual score is
  * itself uncertain: the exponent's slope falls to FURTHER_EVIDENCE. */
 #define UNMISTAKABLE 0.8f
-#define FURTHER_EVIDENCE 5
+#define FURTHER_EVIDENCE 2
 
 /* The share of the usual score that a frame replaces. */
 #define USUAL_RATE 0.03f
@@ -158,15 +158,17 @@ match_of (const MotionTarget *self, float score)
                                                          : share;
 }
 
-/* A histogram cannot tell a fine match from a fair one at all. */
+/* A histogram's match is the fourth power of its score, so from SURE on it
+ * counts a quarter: about EVIDENCE times the score itself. */
 static double
 likelihood_ratio (const MotionTarget *self, float match)
 {
-  float knee =
-      self->likelihood == MOTION_LIKELIHOOD_HISTOGRAM ? SURE : UNMISTAKABLE;
+  bool fused = self->likelihood == MOTION_LIKELIHOOD_FUSED;
+  float knee = fused ? UNMISTAKABLE : SURE;
+  float slope = fused ? FURTHER_EVIDENCE : EVIDENCE / 4.0f;
 
   return expf (EVIDENCE * (motion_min (match, knee) - SURE) +
-      FURTHER_EVIDENCE * motion_max (match - knee, 0));
+      slope * motion_max (match - knee, 0));
 }
 
 /* The density of the target's being at a place whatever its motion says. A
