@@ -4,6 +4,7 @@
 
 #include <motion/camera_motion.h>
 #include <motion/field.h>
+#include <motion/mask.h>
 
 G_BEGIN_DECLS
 
@@ -40,7 +41,8 @@ typedef struct {
 
   const MotionCameraMotion *camera_motion; /* Or NULL. Since: 1.1 */
   double camera_motion_span; /* As the spans above. Since: 1.1 */
-  uint64_t reserved[2];
+  const MotionMask *mask; /* Or NULL. Since: 1.1 */
+  uint64_t reserved[1];
 } MotionRecord;
 
 /* docs/formats.md describes each. */
@@ -50,6 +52,7 @@ typedef enum {
   MOTION_FORMAT_MOT,
   MOTION_FORMAT_TUM,
   MOTION_FORMAT_FLO,
+  MOTION_FORMAT_PGM, /* Since: 1.1 */
 } MotionFormat;
 
 /* The "version" of the JSON lines written. */
@@ -67,5 +70,9 @@ MOTION_API void motion_format_write_record (
  * Since: 1.1 */
 MOTION_API size_t motion_format_write_flo (
     const MotionField *flow, void *data, size_t size);
+
+/* The same for a mask and MOTION_FORMAT_PGM, at any alignment. Since: 1.1 */
+MOTION_API size_t motion_format_write_pgm (
+    const MotionMask *mask, void *data, size_t size);
 
 G_END_DECLS

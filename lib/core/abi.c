@@ -10,6 +10,7 @@
 #include <motion/farneback.h>
 #include <motion/field.h>
 #include <motion/field_filter.h>
+#include <motion/foreground.h>
 #include <motion/image.h>
 #include <motion/kalman.h>
 #include <motion/marker.h>
@@ -40,6 +41,7 @@ G_STATIC_ASSERT (sizeof (MotionFarnebackParams) == 64);
 G_STATIC_ASSERT (sizeof (MotionFieldFilterParams) == 64);
 G_STATIC_ASSERT (sizeof (MotionFieldLayout) == 48);
 G_STATIC_ASSERT (sizeof (MotionFieldSummary) == 32);
+G_STATIC_ASSERT (sizeof (MotionForegroundParams) == 64);
 G_STATIC_ASSERT (sizeof (MotionImage) == 184);
 G_STATIC_ASSERT (sizeof (MotionInnovation) == 48);
 G_STATIC_ASSERT (sizeof (MotionLinearProcess) == 64);

@@ -29,6 +29,10 @@ struct MotionField {
 MotionFieldLayout motion_field_layout (
     int frame_width, int frame_height, int step);
 
+/* Fails unless the grid just covers a frame that is within the limit. */
+bool motion_field_layout_check (
+    const MotionFieldLayout *layout, GError **error);
+
 /* Thread safe. The pool lasts until its owner and all its fields let go. */
 MotionFieldPool *motion_field_pool_new (void);
 void motion_field_pool_unref (MotionFieldPool *pool);

@@ -17,6 +17,24 @@ covers (int cells, double step, int side)
       cells * step >= side * (1 - STEP_ROUNDING) && (cells - 1) * step < side;
 }
 
+bool
+motion_field_layout_check (const MotionFieldLayout *layout, GError **error)
+{
+  if (!motion_check_frame_size (
+          layout->frame_width, layout->frame_height, error))
+    return false;
+  if (!covers (layout->width, layout->step_x, layout->frame_width) ||
+      !covers (layout->height, layout->step_y, layout->frame_height) ||
+      layout->stride < layout->width) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+        "%dx%d cells of %gx%g pixels, in rows of %d, do not fit a %dx%d frame",
+        layout->width, layout->height, layout->step_x, layout->step_y,
+        layout->stride, layout->frame_width, layout->frame_height);
+    return false;
+  }
+  return true;
+}
+
 static bool
 copy_finite (MotionPlane *plane, const float *values, int stride, float low,
     float high, GError **error)
@@ -40,18 +58,8 @@ motion_field_new_from_planes (const MotionFieldLayout *layout, const float *u,
 {
   g_return_val_if_fail (layout && u && v && confidence, NULL);
 
-  if (!motion_check_frame_size (
-          layout->frame_width, layout->frame_height, error))
+  if (!motion_field_layout_check (layout, error))
     return NULL;
-  if (!covers (layout->width, layout->step_x, layout->frame_width) ||
-      !covers (layout->height, layout->step_y, layout->frame_height) ||
-      layout->stride < layout->width) {
-    g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
-        "%dx%d cells of %gx%g pixels, in rows of %d, do not fit a %dx%d frame",
-        layout->width, layout->height, layout->step_x, layout->step_y,
-        layout->stride, layout->frame_width, layout->frame_height);
-    return NULL;
-  }
 
   MotionFieldLayout ours = *layout;
   ours.stride = (int) motion_plane_stride (layout->width);

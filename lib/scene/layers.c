@@ -384,3 +384,15 @@ motion_scene_flow (
     }
   }
 }
+
+void
+motion_scene_mask (const MotionScene *scene, double time, uint8_t *mask)
+{
+  MotionLayer layers[MOTION_SCENE_LAYERS];
+
+  get_layers (scene, time, layers);
+  for (int y = 0; y < scene->height; y++) {
+    for (int x = 0; x < scene->width; x++)
+      *mask++ = front_layer (layers, (MotionVec2){ x, y }) > 0 ? 255 : 0;
+  }
+}

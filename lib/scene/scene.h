@@ -39,6 +39,10 @@ MotionVec2 motion_scene_follow (const MotionScene *scene, double from,
 void motion_scene_flow (
     const MotionScene *scene, double from, double to, MotionVec2 *flow);
 
+/* 255 for each pixel that shows an object or the marker, and 0 for the ground.
+ */
+void motion_scene_mask (const MotionScene *scene, double time, uint8_t *mask);
+
 /* The ground's motion. */
 MotionCameraMotion motion_scene_camera_motion (
     const MotionScene *scene, double from, double to);

@@ -299,5 +299,12 @@ motion_write_json (const MotionRecord *record, GString *out)
     write_camera_motion (out, record);
   if (record->has_camera_motion_span)
     seconds (out, "camera_motion_span", record->camera_motion_span);
+  if (record->mask) {
+    begin (out, "mask", '{');
+    key (out, "coverage");
+    motion_write_number (
+        out, motion_mask_get_coverage (record->mask), MOTION_METRIC_DIGITS);
+    end (out, '}');
+  }
   g_string_append (out, "}\n");
 }

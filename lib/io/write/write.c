@@ -131,6 +131,37 @@ write_flo (const MotionField *flow, GString *out)
   g_free (file);
 }
 
+size_t
+motion_format_write_pgm (const MotionMask *mask, void *data, size_t size)
+{
+  g_return_val_if_fail (mask != NULL && (data != NULL || size == 0), 0);
+
+  const MotionFieldLayout *layout = motion_mask_get_layout (mask);
+  char header[32];
+  size_t width = layout->frame_width;
+  size_t start = g_snprintf (header, sizeof header, "P5\n%d %d\n255\n",
+      layout->frame_width, layout->frame_height);
+  size_t needed = start + width * layout->frame_height;
+
+  if (size < needed)
+    return needed;
+
+  uint8_t *bytes = memcpy (data, header, start);
+
+  for (int y = 0; y < layout->frame_height; y++)
+    motion_mask_sample_row (mask, y, bytes + start + y * width);
+  return needed;
+}
+
+static void
+write_pgm (const MotionMask *mask, GString *out)
+{
+  size_t start = out->len, size = motion_format_write_pgm (mask, NULL, 0);
+
+  g_string_set_size (out, start + size);
+  motion_format_write_pgm (mask, out->str + start, size);
+}
+
 void
 motion_format_write_header (MotionFormat format, GString *out)
 {
@@ -162,6 +193,10 @@ motion_format_write_record (
     case MOTION_FORMAT_FLO:
       if (record->flow)
         write_flo (record->flow, out);
+      break;
+    case MOTION_FORMAT_PGM:
+      if (record->mask)
+        write_pgm (record->mask, out);
       break;
   }
 }
