@@ -83,6 +83,7 @@ job tracks "lkflow: points" lkflow
 job flow "farnebackflow: dense flow" farnebackflow
 job smooth "kalmansmooth: the same flow, steadied" farnebackflow ! kalmansmooth lag=3
 job assim "assimflow: dense flow over a window of frames" assimflow
+job detect "motiondetect: what moves, as tracks" motiondetect ! kalmansmooth
 
 if [ -z "$video" ]; then
   box=${BOX:-169,228,108,72}

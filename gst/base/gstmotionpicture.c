@@ -73,6 +73,7 @@ gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
   const GstMotionPosesMeta *poses = gst_buffer_get_motion_poses_meta (buffer);
   const GstMotionEgomotionMeta *egomotion =
       gst_buffer_get_motion_egomotion_meta (buffer);
+  const GstMotionMaskMeta *mask = gst_buffer_get_motion_mask_meta (buffer);
   MotionRecord record = {
     .pts = GST_BUFFER_PTS_IS_VALID (buffer)
         ? (gdouble) GST_BUFFER_PTS (buffer) / GST_SECOND
@@ -111,6 +112,8 @@ gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
     record.has_camera_motion_span = egomotion->span >= 0;
     record.camera_motion_span = egomotion->span;
   }
+  if (FITS (mask))
+    record.mask = mask->mask;
 #undef FITS
   return record;
 }

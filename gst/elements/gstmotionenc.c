@@ -59,7 +59,8 @@ GST_MOTION_DEFINE_ENUM (gst_motion_format_get_type, "GstMotionFormat",
     { MOTION_FORMAT_CSV, "One row for every item, under one header", "csv" },
     { MOTION_FORMAT_MOT, "Boxes as MOTChallenge text", "mot" },
     { MOTION_FORMAT_TUM, "One marker's poses as a TUM trajectory", "tum" },
-    { MOTION_FORMAT_FLO, "One Middlebury file for every flow field", "flo" });
+    { MOTION_FORMAT_FLO, "One Middlebury file for every flow field", "flo" },
+    { MOTION_FORMAT_PGM, "One binary PGM picture for every mask", "pgm" });
 
 static const struct {
   const gchar *media_type;
@@ -70,10 +71,12 @@ static const struct {
   [MOTION_FORMAT_CSV] = { "text/csv", "results",
       "an element that finds some, such as lkflow," },
   [MOTION_FORMAT_MOT] = { "text/x-mot", "boxes",
-      "particletrack, motionimport, or a detector and kalmansmooth" },
+      "motiondetect, particletrack, motionimport, or a detector and "
+      "kalmansmooth" },
   [MOTION_FORMAT_TUM] = { "text/x-tum", "poses", "ekfpose" },
   [MOTION_FORMAT_FLO] = { "application/x-flo", "flow",
       "farnebackflow, assimflow or lkflow mode=dense" },
+  [MOTION_FORMAT_PGM] = { "image/x-portable-graymap", "masks", "motiondetect" },
 };
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
@@ -169,6 +172,8 @@ has_needed_kind (MotionFormat format, const MotionRecord *record)
       return record->has_poses;
     case MOTION_FORMAT_FLO:
       return record->flow != NULL;
+    case MOTION_FORMAT_PGM:
+      return record->mask != NULL;
     default:
       return record->has_points || record->has_boxes || record->has_poses ||
           record->flow || record->camera_motion;
@@ -202,11 +207,25 @@ explain_empty_output (GstMotionEnc *self)
         (NULL));
 }
 
+/* As motion_format_write_flo; 0 if the format is text or has nothing to say. */
+static gsize
+write_file (
+    MotionFormat format, const MotionRecord *record, gpointer data, gsize size)
+{
+  if (format == MOTION_FORMAT_FLO && record->flow)
+    return motion_format_write_flo (record->flow, data, size);
+  if (format == MOTION_FORMAT_PGM && record->mask)
+    return motion_format_write_pgm (record->mask, data, size);
+  return 0;
+}
+
 /* `output` is NULL if there is nothing to write. FALSE if memory ran out. */
 static gboolean
 encode (GstMotionEnc *self, const MotionRecord *record, GstBuffer **output)
 {
-  if (self->stream_format != MOTION_FORMAT_FLO || !record->flow) {
+  gsize size = write_file (self->stream_format, record, NULL, 0);
+
+  if (size == 0) {
     GString *text = g_string_sized_new (self->last_size);
 
     motion_format_write_record (self->stream_format, record, text);
@@ -215,12 +234,11 @@ encode (GstMotionEnc *self, const MotionRecord *record, GstBuffer **output)
     return TRUE;
   }
 
-  gsize size = motion_format_write_flo (record->flow, NULL, 0);
   gpointer file = g_try_malloc (size);
 
   if (!file)
     return FALSE;
-  motion_format_write_flo (record->flow, file, size);
+  write_file (self->stream_format, record, file, size);
   *output = gst_buffer_new_wrapped (file, size);
   return TRUE;
 }
@@ -253,7 +271,8 @@ gst_motion_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     keep_one_trajectory (self, &record);
   if (!encode (self, &record, &output)) {
     GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT,
-        ("Out of memory for a %dx%d flow file", area.w, area.h), (NULL));
+        ("Out of memory for the file of a %dx%d frame", area.w, area.h),
+        (NULL));
     return GST_FLOW_ERROR;
   }
   GST_LOG_OBJECT (self, "%" GST_TIME_FORMAT ": %zu bytes, %.2f ms",
@@ -342,7 +361,8 @@ gst_motion_enc_class_init (GstMotionEncClass *klass)
       gst_motion_enc_debug, "motionenc", 0, "Motion encoder");
   gst_element_class_set_static_metadata (element_class, "Motion encoder",
       "Codec/Encoder/Metadata",
-      "Writes motion results as JSON lines, CSV, MOT, TUM or Middlebury flow",
+      "Writes motion results as JSON lines, CSV, MOT, TUM, Middlebury flow or "
+      "PGM masks",
       GST_MOTION_AUTHOR);
   for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
     gst_caps_append_structure (

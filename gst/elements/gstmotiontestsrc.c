@@ -195,6 +195,26 @@ gst_motion_test_src_decide_allocation (GstBaseSrc *src, GstQuery *query)
 }
 
 static gboolean
+attach_mask (
+    GstMotionTestSrc *self, GstBuffer *buffer, gdouble time, GError **error)
+{
+  gint width = self->info.width, height = self->info.height;
+  MotionFieldLayout layout = { width, height, width, height, width, 1, 1 };
+  g_autofree guint8 *pixels = g_try_malloc_n (height, width);
+
+  if (!pixels) {
+    g_set_error (error, MOTION_ERROR, MOTION_ERROR_NO_MEMORY,
+        "Out of memory for the true mask");
+    return FALSE;
+  }
+  motion_scene_mask (self->scene, time, pixels);
+
+  g_autoptr (MotionMask) mask = motion_mask_new (&layout, pixels, error);
+
+  return mask && gst_buffer_add_motion_mask_meta (buffer, mask);
+}
+
+static gboolean
 attach_truth (
     GstMotionTestSrc *self, GstBuffer *buffer, gdouble time, GError **error)
 {
@@ -210,6 +230,8 @@ attach_truth (
       .rect = motion_scene_object (self->scene, i, time) };
   gst_motion_attach_boxes (buffer, width, height, boxes, MOTION_SCENE_OBJECTS);
   gst_buffer_add_motion_poses_meta (buffer, &camera, &pose, 1);
+  if (!attach_mask (self, buffer, time, error))
+    return FALSE;
   if (!GST_CLOCK_TIME_IS_VALID (self->previous))
     return TRUE;
 
@@ -413,8 +435,8 @@ gst_motion_test_src_class_init (GstMotionTestSrcClass *klass)
           0, 1000, 0, GST_MOTION_PARAM_READY));
   GST_MOTION_BIND (klass, GstMotionTestSrc, truth,
       g_param_spec_boolean ("truth", "Truth",
-          "Attach the true flow, camera motion, boxes and marker pose", FALSE,
-          GST_MOTION_PARAM_PLAYING));
+          "Attach the true flow, camera motion, mask, boxes and marker pose",
+          FALSE, GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstMotionTestSrc, is_live,
       g_param_spec_boolean ("is-live", "Is live",
           "Deliver frames in real time, like a camera", FALSE,

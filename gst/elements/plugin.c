@@ -14,6 +14,7 @@ plugin_init (GstPlugin *plugin)
   registered &= GST_ELEMENT_REGISTER (farnebackflow, plugin);
   registered &= GST_ELEMENT_REGISTER (assimflow, plugin);
   registered &= GST_ELEMENT_REGISTER (cameramotion, plugin);
+  registered &= GST_ELEMENT_REGISTER (motiondetect, plugin);
   registered &= GST_ELEMENT_REGISTER (kalmansmooth, plugin);
   registered &= GST_ELEMENT_REGISTER (particletrack, plugin);
   registered &= GST_ELEMENT_REGISTER (motionstabilize, plugin);

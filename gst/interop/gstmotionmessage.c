@@ -174,6 +174,11 @@ gst_motion_message_add_record (
     GValue motion = boxed (describe_camera_motion (record));
     gst_structure_take_value (message, "camera-motion", &motion);
   }
+  if (record->mask) {
+    GValue mask = boxed (gst_structure_new ("mask",
+        REAL ("coverage", motion_mask_get_coverage (record->mask)), NULL));
+    gst_structure_take_value (message, "mask", &mask);
+  }
   if (record->has_camera_motion_span)
     gst_structure_set (
         message, REAL ("camera-motion-span", record->camera_motion_span), NULL);

@@ -8,6 +8,7 @@
 G_STATIC_ASSERT (sizeof (GstMotionBoxesMeta) == 88);
 G_STATIC_ASSERT (sizeof (GstMotionEgomotionMeta) == 192);
 G_STATIC_ASSERT (sizeof (GstMotionFlowMeta) == 64);
+G_STATIC_ASSERT (sizeof (GstMotionMaskMeta) == 64);
 G_STATIC_ASSERT (sizeof (GstMotionPointsMeta) == 72);
 G_STATIC_ASSERT (sizeof (GstMotionPosesMeta) == 264);
 #endif

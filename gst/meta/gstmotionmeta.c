@@ -64,6 +64,7 @@ gst_motion_init (void)
   gst_motion_boxes_meta_get_info ();
   gst_motion_poses_meta_get_info ();
   gst_motion_egomotion_meta_get_info ();
+  gst_motion_mask_meta_get_info ();
 }
 
 gpointer

@@ -8,6 +8,7 @@
  *   poses      the MotionCamera; a count and the MotionPoses
  *   egomotion  the MotionCameraMotion
  *   flow       a Grid; its u, v and confidence planes, with no padding
+ *   mask       a Grid; its cells, with no padding
  *
  * Version 2 is for the metas that have a span, which follows the Header as a
  * double. All else is written as version 1, so that release 1.0 can read
@@ -452,6 +453,42 @@ read_egomotion (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
   return (GstMeta *) meta;
 }
 
+static gboolean
+write_mask (const GstMeta *base, GstByteArrayInterface *out, guint8 *version)
+{
+  const GstMotionMaskMeta *meta = (const GstMotionMaskMeta *) base;
+  const MotionFieldLayout *layout = motion_mask_get_layout (meta->mask);
+  Grid grid = { layout->width, layout->height, layout->step_x, layout->step_y };
+  const guint8 *row = motion_mask_get_cells (meta->mask);
+  gboolean good = put_header (out, version, meta->width, meta->height) &&
+      put (out, &grid, sizeof grid);
+
+  for (gint y = 0; good && y < grid.height; y++, row += layout->stride)
+    good = put (out, row, grid.width);
+  return good;
+}
+
+static GstMeta *
+read_mask (const GstMetaInfo *info, GstBuffer *buffer, const guint8 *data,
+    gsize size, guint8 version)
+{
+  Reader reader = open_reader (data, size, version, PLAIN_VERSION);
+  Grid grid;
+
+  take (&reader, &grid, sizeof grid);
+  if (!reader.good ||
+      !motion_check_frame_size (grid.width, grid.height, NULL) ||
+      reader.left != (gsize) grid.width * grid.height)
+    return NULL;
+
+  MotionFieldLayout layout = { reader.header.width, reader.header.height,
+    grid.width, grid.height, grid.width, grid.step_x, grid.step_y };
+  g_autoptr (MotionMask) mask = motion_mask_new (&layout, reader.data, NULL);
+
+  return mask ? (GstMeta *) gst_buffer_add_motion_mask_meta (buffer, mask)
+              : NULL;
+}
+
 void
 gst_motion_meta_info_set_serializers (GstMetaInfo *info)
 {
@@ -465,6 +502,7 @@ gst_motion_meta_info_set_serializers (GstMetaInfo *info)
     { GST_MOTION_POSES_META_API_TYPE, write_poses, read_poses },
     { GST_MOTION_FLOW_META_API_TYPE, write_flow, read_flow },
     { GST_MOTION_EGOMOTION_META_API_TYPE, write_egomotion, read_egomotion },
+    { GST_MOTION_MASK_META_API_TYPE, write_mask, read_mask },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (kinds); i++) {

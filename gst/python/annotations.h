@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* For the introspection scanner. These deal in bare pointers and structs, so
- * bindings read flow through GstMotionFlowMeta instead. */
+ * bindings read flow and masks through their metas instead. */
 
 /**
  * motion_field_new_from_vectors: (skip)
@@ -37,6 +37,30 @@
 
 /**
  * motion_field_summarize: (skip)
+ */
+
+/**
+ * motion_mask_new: (skip)
+ */
+
+/**
+ * motion_mask_new_scaled: (skip)
+ */
+
+/**
+ * motion_mask_ref: (skip)
+ */
+
+/**
+ * motion_mask_unref: (skip)
+ */
+
+/**
+ * motion_mask_get_cells: (skip)
+ */
+
+/**
+ * motion_mask_sample_row: (skip)
  */
 
 /**

@@ -4,6 +4,7 @@ if have_opencv and not get_option('benchmarks').disabled()
     'dense.cpp',
     'egomotion.cpp',
     'flow_data.cpp',
+    'foreground.cpp',
     'pipelines.cpp',
     'points.cpp',
     'pose.cpp',

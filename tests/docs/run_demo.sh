@@ -11,7 +11,7 @@ OUT="$folder/a file" "$demo" "$folder/scene/object.webm"
 
 for results in "$folder/scene" "$folder/a file"; do
   for job in tracks:points flow:flow smooth:flow assim:flow object:boxes \
-    camera:camera_motion; do
+    camera:camera_motion detect:mask; do
     test "$(wc -l <"$results/${job%:*}.jsonl")" = 6
     tail -n 1 "$results/${job%:*}.jsonl" | grep -q "\"${job#*:}\": [[{][{\"]"
     test -s "$results/${job%:*}.webm"

@@ -28,7 +28,7 @@ if is_variable('gir') and run_command(test_python, '-c',
     'import gi, matplotlib, numpy', check: tests_option.enabled()).returncode() == 0
   example_env += python_paths
   example_needs += gir[1]
-  example_tests += 'live_camera'
+  example_tests += ['count_crossings', 'live_camera', 'record_motion']
   if is_variable('pose_plugin')
     example_tests += 'plot_pose'
   endif

@@ -27,6 +27,22 @@ def numbers(text: str) -> list[list[float]]:
     ]
 
 
+def write_street(path: Path) -> str:
+    """At 10 frames a second, a card crosses rightward at 2 s and 4 s, and after a
+    pause leftward at 10 s. Returns the elements that play it."""
+    with path.open("wb") as video:
+        for frame in range(120):
+            rows = [bytearray(b"\x70" * 96) for _ in range(64)]
+            for middle, speed, top in [(20, 6, 8), (40, 6, 36), (100, -6, 20)]:
+                left = 42 + speed * (frame - middle)
+                for x in range(max(left, 0), min(left + 12, 96)):
+                    for y in range(top, top + 16):
+                        rows[y][x] = 240
+            video.write(b"".join(rows))
+    return (f"filesrc location={path} ! "
+            "rawvideoparse format=gray8 width=96 height=64 framerate=10/1")
+
+
 class Examples(unittest.TestCase):
     def test_growth_model(self) -> None:
         _, few, many, kalman = numbers(run(BUILT / "growth_model"))
@@ -75,6 +91,28 @@ class Examples(unittest.TestCase):
             capture_output=True, text=True, timeout=300)
         self.assertEqual(broken.returncode, 1)
         self.assertRegex(broken.stderr, r"\A.+\n\Z")
+
+    def test_count_crossings(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = numbers(run(sys.executable, SOURCES / "count_crossings.py", 48,
+                               "--source", write_street(Path(folder, "street"))))
+        self.assertEqual([[round(time), *counts] for time, *counts in rows],
+                         [[2, 0, 1], [4, 0, 2], [10, 1, 2]])
+
+    def test_record_motion(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            files = run(sys.executable, SOURCES / "record_motion.py",
+                        "--source", write_street(Path(folder, "street")),
+                        "--files", Path(folder, "%d.webm")).splitlines()
+            lengths = [
+                len(run("gst-launch-1.0", "-q", "filesrc", f"location={file}", "!",
+                        "matroskademux", "!", "vp8dec", "!", "motionenc", "!",
+                        "fdsink").splitlines())
+                for file in files]
+        # Each has its lead-in, and the first the two seconds after its last card.
+        self.assertEqual(len(lengths), 2)
+        self.assertAlmostEqual(lengths[0], 68, delta=3)
+        self.assertAlmostEqual(lengths[1], 49, delta=3)
 
     def test_results_over_tcp(self) -> None:
         with subprocess.Popen(

@@ -41,6 +41,7 @@ gst_tests = [
   'elements/test_cameramotion.c',
   'elements/test_flow.c',
   'elements/test_kalmansmooth.c',
+  'elements/test_motiondetect.c',
   'elements/test_motionenc.c',
   'elements/test_motionimport.c',
   'elements/test_motionstabilize.c',

@@ -28,6 +28,10 @@ gfloat gst_motion_flow_auto_scale (
 void gst_motion_draw_flow_arrows (
     GstMotionCanvas *canvas, const MotionField *flow, gfloat scale);
 
+/* Tints what moves. */
+gboolean gst_motion_draw_mask (
+    GstMotionCanvas *canvas, const MotionMask *mask, GError **error);
+
 void gst_motion_draw_boxes (GstMotionCanvas *canvas, const MotionBox *boxes,
     gsize n_boxes, gboolean labels);
 void gst_motion_draw_particles (GstMotionCanvas *canvas,

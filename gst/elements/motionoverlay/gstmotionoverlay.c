@@ -4,8 +4,8 @@
  * SECTION:element-motionoverlay
  * @title: motionoverlay
  *
- * Draws the points, flow, boxes, poses and camera motion attached to each
- * frame.
+ * Draws the points, flow, masks, boxes, poses and camera motion attached to
+ * each frame.
  *
  * ## Example launch line
  * |[
@@ -32,6 +32,7 @@ typedef struct {
   guint trail_length;
   FlowStyle flow_style;
   gfloat flow_scale;
+  gboolean mask;
   gboolean labels;
   gboolean particles;
   gboolean chart;
@@ -92,6 +93,7 @@ report_misfits (
     { "points",
         !record->has_points && gst_buffer_get_motion_points_meta (buffer) },
     { "flow", !record->flow && gst_buffer_get_motion_flow_meta (buffer) },
+    { "mask", !record->mask && gst_buffer_get_motion_mask_meta (buffer) },
     { "boxes",
         !record->has_boxes && gst_buffer_get_motion_boxes_meta (buffer) },
     { "poses",
@@ -128,6 +130,9 @@ gst_motion_overlay_process (
   report_misfits (self, frame->buffer, &record);
   if (record.flow && settings.flow_style != FLOW_STYLE_NONE &&
       !draw_flow (self, &settings, record.flow, frame->dt, error))
+    return FALSE;
+  if (record.mask && settings.mask &&
+      !gst_motion_draw_mask (canvas, record.mask, error))
     return FALSE;
   if (record.camera_motion)
     gst_motion_draw_camera_motion (
@@ -182,7 +187,8 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
       filter_class->category, "motionoverlay", 0, "Motion overlay");
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Motion overlay", "Filter/Editor/Video",
-      "Draws points, flow, boxes, poses and camera motion", GST_MOTION_AUTHOR);
+      "Draws points, flow, masks, boxes, poses and camera motion",
+      GST_MOTION_AUTHOR);
   filter_class->map_flags = GST_MAP_READWRITE;
   filter_class->process = gst_motion_overlay_process;
   filter_class->reset = gst_motion_overlay_reset;
@@ -201,6 +207,9 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
           "The motion that gets full colour or a full arrow, in pixels per "
           "frame (0 = automatic)",
           0, MOTION_MAX_FRAME_SIDE, 0, GST_MOTION_PARAM_CONTROLLABLE));
+  GST_MOTION_BIND (klass, GstMotionOverlay, settings.mask,
+      g_param_spec_boolean ("mask", "Mask", "Tint the pixels that move", TRUE,
+          GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstMotionOverlay, settings.labels,
       g_param_spec_boolean ("labels", "Labels",
           "Write the ids, labels and states of boxes and markers, and the "

@@ -12,6 +12,7 @@
 #include <gst/motion/gstmotionboxesmeta.h>
 #include <gst/motion/gstmotionegomotionmeta.h>
 #include <gst/motion/gstmotionflowmeta.h>
+#include <gst/motion/gstmotionmaskmeta.h>
 #include <gst/motion/gstmotionpointsmeta.h>
 #include <gst/motion/gstmotionposesmeta.h>
 

@@ -13,6 +13,7 @@ static const Chain chains[] = {
   { "farnebackflow downscale=2 ! kalmansmooth lag=2", 2 },
   { "assimflow downscale=4 points=30,30", 3 },
   { "cameramotion exclude=0,0,30,10" },
+  { "motiondetect" },
   { "kalmansmooth", 0, TRUE },
   { "kalmansmooth lag=3 ! kalmansmooth lag=2", 5, TRUE },
   { "particletrack boxes=40,50,40,40" },
@@ -100,6 +101,7 @@ describe (GstBuffer *buffer, gint width, gint height)
   assert_finite (&record);
   motion_format_write_record (MOTION_FORMAT_JSON, &record, text);
   motion_format_write_record (MOTION_FORMAT_FLO, &record, field);
+  motion_format_write_record (MOTION_FORMAT_PGM, &record, field);
   g_string_append_printf (text, "%x\n", g_string_hash (field));
   return g_string_free (text, FALSE);
 }

@@ -15,7 +15,8 @@ count_metas (GstBuffer *buffer, gint width, gint height)
   MotionRecord record = gst_motion_picture_record (buffer, width, height);
 
   return record.has_points + record.has_boxes + record.has_poses +
-      (record.flow != NULL) + (record.camera_motion != NULL);
+      (record.flow != NULL) + (record.camera_motion != NULL) +
+      (record.mask != NULL);
 }
 
 GST_START_TEST (results_follow_a_scaled_picture)
@@ -31,7 +32,7 @@ GST_START_TEST (results_follow_a_scaled_picture)
                    outcome_buffer (scaled, 2), 160, 360);
 
   fail_unless_equals_int (
-      count_metas (outcome_buffer (scaled, 2), 160, 360), 5);
+      count_metas (outcome_buffer (scaled, 2), 160, 360), 6);
   assert_near (b.points[3].x, (a.points[3].x + 0.5) * sx - 0.5, 1e-3);
   assert_near (
       b.points[3].measured.y, (a.points[3].measured.y + 0.5) * sy - 0.5, 1e-3);
@@ -57,6 +58,20 @@ GST_START_TEST (results_follow_a_scaled_picture)
   assert_near (scaled_went.y, (went.y + 0.5) * sy - 0.5, 1e-4);
   assert_near (b.camera_motion_span, 1 / 30.0, 1e-6);
   fail_unless_equals_int (b.camera_motion->model, MOTION_WARP_AFFINE);
+
+  /* Row 3k of 360 is nearest to row 2k of 240. */
+  guint8 row[320], scaled_row[160];
+  guint moving = 0, differing = 0;
+
+  for (gint k = 0; k < 120; k++) {
+    motion_mask_sample_row (a.mask, 2 * k, row);
+    motion_mask_sample_row (b.mask, 3 * k, scaled_row);
+    for (gint x = 0; x < 160; x++) {
+      moving += scaled_row[x] != 0;
+      differing += scaled_row[x] != row[2 * x];
+    }
+  }
+  fail_unless (moving > 1000 && differing < moving / 20);
 }
 GST_END_TEST;
 
@@ -66,7 +81,7 @@ GST_START_TEST (results_that_cannot_follow_are_absent)
     const gchar *launch;
     guint count;
   } cases[] = {
-    { "videoconvert ! video/x-raw,format=BGRx", 5 },
+    { "videoconvert ! video/x-raw,format=BGRx", 6 },
     { "videocrop left=20 top=10", 0 },
     { "videoflip video-direction=horiz", 0 },
     { "videoflip video-direction=90r", 0 },
@@ -78,8 +93,9 @@ GST_START_TEST (results_that_cannot_follow_are_absent)
   g_autofree gchar *text = outcome_text (run);
   guint count = 0;
 
-  for (const gchar *const *key = (const gchar *const[]){ "\"points\"",
-           "\"flow\"", "\"boxes\"", "\"poses\"", "\"camera_motion\"", NULL };
+  for (const gchar *const *key =
+           (const gchar *const[]){ "\"points\"", "\"flow\"", "\"boxes\"",
+               "\"poses\"", "\"camera_motion\"", "\"mask\"", NULL };
        *key; key++)
     count += strstr (text, *key) != NULL;
   fail_unless_equals_int (count, cases[__i__].count);

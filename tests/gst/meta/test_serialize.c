@@ -14,7 +14,7 @@
 #define SANITIZED FALSE
 #endif
 
-#define N_KINDS 5
+#define N_KINDS 6
 #define WIDTH 160
 #define HEIGHT 120
 #define CAPS "video/x-raw,format=I420,width=160,height=120"
@@ -28,7 +28,8 @@ api (gint index)
 {
   const GType apis[] = { GST_MOTION_POINTS_META_API_TYPE,
     GST_MOTION_BOXES_META_API_TYPE, GST_MOTION_POSES_META_API_TYPE,
-    GST_MOTION_FLOW_META_API_TYPE, GST_MOTION_EGOMOTION_META_API_TYPE };
+    GST_MOTION_FLOW_META_API_TYPE, GST_MOTION_EGOMOTION_META_API_TYPE,
+    GST_MOTION_MASK_META_API_TYPE };
 
   return apis[index];
 }
@@ -56,7 +57,8 @@ receive (gint kind, const guint8 *payload, gsize size, guint8 version)
 {
   const GstMetaInfo *infos[] = { GST_MOTION_POINTS_META_INFO,
     GST_MOTION_BOXES_META_INFO, GST_MOTION_POSES_META_INFO,
-    GST_MOTION_FLOW_META_INFO, GST_MOTION_EGOMOTION_META_INFO };
+    GST_MOTION_FLOW_META_INFO, GST_MOTION_EGOMOTION_META_INFO,
+    GST_MOTION_MASK_META_INFO };
   g_autofree guint8 *copy = g_memdup2 (payload, size);
   g_autoptr (GstBuffer) buffer = gst_buffer_new ();
   GstMeta *meta =
@@ -131,9 +133,11 @@ GST_START_TEST (damage_is_refused_or_harmless)
   g_autoptr (Outcome) run = run_pipeline (SOURCE);
   g_autoptr (GByteArray) bytes = serialize (outcome_buffer (run, 3), __i__);
   gsize offset = payload_offset (bytes), size = bytes->len - offset;
+  /* Any bytes will do as a mask's cells. */
+  gsize end = api (__i__) == GST_MOTION_MASK_META_API_TYPE ? 64 : size;
   guint refused = 0;
 
-  for (gsize at = 0; at + 4 <= size; at += 4) {
+  for (gsize at = 0; at + 4 <= end; at += 4) {
     for (gsize i = 0; i < G_N_ELEMENTS (words); i++) {
       g_autofree guint8 *damaged = g_memdup2 (bytes->data + offset, size);
 
@@ -161,10 +165,13 @@ GST_START_TEST (damage_is_refused_or_harmless)
         fail_unless (isfinite (record.camera_motion->homography[2] +
                          record.camera_motion->confidence) &&
             record.camera_motion->model <= MOTION_WARP_NONE);
+      if (record.mask)
+        g_bytes_unref (gst_motion_mask_meta_dup_pixels (
+            gst_buffer_get_motion_mask_meta (buffer)));
       g_free (to_json (buffer, WIDTH, HEIGHT));
     }
   }
-  fail_unless (refused > size / 8);
+  fail_unless (refused > end / 8);
 }
 GST_END_TEST;
 

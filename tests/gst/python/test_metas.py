@@ -117,6 +117,19 @@ class Metas(unittest.TestCase):
         self.assertAlmostEqual(motion.span, written["camera_motion_span"])
         self.assertIsNone(GstMotion.get_camera_motion(Gst.Buffer.new()))
 
+    def test_the_mask_is_what_motionenc_writes(self) -> None:
+        launch = (
+            "motiontestsrc truth=true num-buffers=1 ! video/x-raw,width=90,height=60")
+        mask = GstMotion.get_mask(last_buffer(launch))
+        self.assertEqual(
+            last_encoded(launch, "pgm"), b"P5\n90 60\n255\n" + mask.tobytes())
+        self.assertEqual((mask.shape, set(mask.ravel())), ((60, 90), {0, 255}))
+        written = json.loads(last_encoded(launch, "json"))
+        self.assertAlmostEqual(written["mask"]["coverage"], mask.mean() / 255, 6)
+        [frame] = GstMotion.analyze(None, launch)
+        np.testing.assert_array_equal(frame.mask, mask)
+        self.assertIsNone(GstMotion.get_mask(Gst.Buffer.new()))
+
     def test_absent_is_none_and_empty_is_empty(self) -> None:
         bare = Gst.Buffer.new()
         for name in ["points", "boxes", "particles", "poses", "camera", "flow"]:

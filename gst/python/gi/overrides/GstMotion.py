@@ -29,6 +29,7 @@ __all__ = [
     "get_camera_motion",
     "get_flow",
     "get_flow_plane",
+    "get_mask",
     "get_particles",
     "get_points",
     "get_poses",
@@ -141,6 +142,14 @@ def get_camera_motion(buffer: Any) -> Optional[CameraMotionResult]:
     )
 
 
+def get_mask(buffer: Any) -> Optional[NDArray[np.uint8]]:
+    """255 where something moves and 0 elsewhere, with shape (height, width)."""
+    meta = GstMotion.buffer_get_motion_mask_meta(buffer)
+    if meta is None:
+        return None
+    return _array(meta.dup_pixels(), np.dtype("u1")).reshape(meta.height, meta.width)
+
+
 def get_flow(buffer: Any) -> Optional[NDArray[np.float32]]:
     """(u, v) at every pixel of the frame, with shape (height, width, 2)."""
     meta = GstMotion.buffer_get_motion_flow_meta(buffer)
@@ -172,6 +181,7 @@ class Frame(NamedTuple):
     boxes: Optional[NDArray[np.void]]
     poses: Optional[NDArray[np.void]]
     camera_motion: Optional[CameraMotionResult]
+    mask: Optional[NDArray[np.uint8]]
 
 
 def analyze(
@@ -190,4 +200,5 @@ def analyze(
             yield Frame(
                 image_of(sample), time_of(sample), get_points(buffer), get_flow(buffer),
                 get_boxes(buffer), get_poses(buffer), get_camera_motion(buffer),
+                get_mask(buffer),
             )
