@@ -14,10 +14,11 @@ LEAD_IN = 25  # Frames from before motion-started, so that no entrance is lost.
 
 
 class Recorder:
-    def __init__(self, pattern: str) -> None:
-        self.pattern, self.count = pattern, 0
+    def __init__(self, pattern: str, bus: Any) -> None:
+        self.pattern, self.count, self.bus = pattern, 0, bus
         self.waiting: collections.deque[Any] = collections.deque(maxlen=LEAD_IN)
         self.writer: Any = None
+        self.failed = False
 
     def on_message(self, bus: Any, message: Any) -> None:
         if message.has_name("motion-started"):
@@ -25,11 +26,18 @@ class Recorder:
                 "appsrc name=frames format=time block=true ! videoconvert ! vp8enc "
                 "deadline=1 ! webmmux offset-to-zero=true ! filesink name=file")
             self.writer.get_by_name("file").props.location = self.pattern % self.count
+            listen(self.writer, "error", self.on_writer_error)
             self.writer.set_state(Gst.State.PLAYING)
-        elif message.has_name("motion-stopped"):
+        elif message.has_name("motion-stopped") and not self.failed:
             self.writer.get_by_name("frames").emit("end-of-stream")
-            print(play_out(self.writer) or self.pattern % self.count, flush=True)
+            if not play_out(self.writer):
+                print(self.pattern % self.count, flush=True)
             self.writer, self.count = None, self.count + 1
+
+    def on_writer_error(self, bus: Any, message: Any) -> None:
+        self.failed = True
+        self.writer.get_by_name("frames").emit("end-of-stream")  # Frees on_frame.
+        self.bus.post(message.copy())
 
     def on_frame(self, sink: Any) -> Any:
         # A copy, since a camera has only a few buffers.
@@ -40,6 +48,12 @@ class Recorder:
             frames = self.writer.get_by_name("frames")
             frames.emit("push-sample", self.waiting.popleft())
         return Gst.FlowReturn.OK
+
+
+def listen(pipeline: Any, kind: str, handler: Any) -> None:
+    """In the thread that posts, so that messages come in step with the frames."""
+    pipeline.get_bus().enable_sync_message_emission()
+    pipeline.get_bus().connect(f"sync-message::{kind}", handler)
 
 
 def play_out(pipeline: Any) -> Any:
@@ -61,15 +75,12 @@ def main() -> None:
     args = parser.parse_args()
 
     Gst.init(None)
-    recorder = Recorder(args.files)
     pipeline = Gst.parse_launch(
         f"{args.source} ! videoconvert ! motiondetect ! "
         "appsink name=sink emit-signals=true sync=false")
+    recorder = Recorder(args.files, pipeline.get_bus())
     pipeline.get_by_name("sink").connect("new-sample", recorder.on_frame)
-    # In the streaming thread, messages come in step with the frames.
-    bus = pipeline.get_bus()
-    bus.enable_sync_message_emission()
-    bus.connect("sync-message::element", recorder.on_message)
+    listen(pipeline, "element", recorder.on_message)
     pipeline.set_state(Gst.State.PLAYING)
     sys.exit(play_out(pipeline))
 

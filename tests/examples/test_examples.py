@@ -109,6 +109,12 @@ class Examples(unittest.TestCase):
                         "matroskademux", "!", "vp8dec", "!", "motionenc", "!",
                         "fdsink").splitlines())
                 for file in files]
+            broken = subprocess.run(
+                [sys.executable, SOURCES / "record_motion.py", "--source",
+                 write_street(Path(folder, "street")), "--files", f"{folder}/none/%d"],
+                capture_output=True, text=True, timeout=300)
+        self.assertEqual((broken.returncode, broken.stdout), (1, ""))
+        self.assertIn("none/0", broken.stderr)
         # Each has its lead-in, and the first the two seconds after its last card.
         self.assertEqual(len(lengths), 2)
         self.assertAlmostEqual(lengths[0], 68, delta=3)
