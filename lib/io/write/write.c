@@ -143,7 +143,7 @@ motion_format_write_pgm (const MotionMask *mask, void *data, size_t size)
       layout->frame_width, layout->frame_height);
   size_t needed = start + width * layout->frame_height;
 
-  if (size < needed)
+  if (!data || size < needed)
     return needed;
 
   uint8_t *bytes = memcpy (data, header, start);
