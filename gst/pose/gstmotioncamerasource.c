@@ -38,6 +38,33 @@ gst_motion_camera_source_watch (
   GST_OBJECT_UNLOCK (filter);
 }
 
+/* A camera's modes differ by cropping as well as by scale, so none stands in
+ * for another. `modes` may be NULL. */
+static gboolean
+choose_mode (MotionCamera *camera, const GArray *modes, const gchar *origin,
+    const Shape *shape, GError **error)
+{
+  if (!modes || modes->len == 1)
+    return TRUE;
+
+  for (guint i = 0; i < modes->len; i++) {
+    *camera = g_array_index (modes, MotionCamera, i);
+    if (camera->width == shape->width && camera->height == shape->height)
+      return TRUE;
+  }
+
+  g_autoptr (GString) sizes = g_string_new (NULL);
+  for (guint i = 0; i < modes->len; i++)
+    g_string_append_printf (sizes, "%s%dx%d", i > 0 ? ", " : "",
+        g_array_index (modes, MotionCamera, i).width,
+        g_array_index (modes, MotionCamera, i).height);
+  g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+      "%s: The calibration is for %s, but the video is %dx%d; crop a stereo "
+      "pair to its left half, and do not scale it",
+      origin, sizes->str, shape->width, shape->height);
+  return FALSE;
+}
+
 static gboolean
 fit_to_frame (MotionCamera *camera, const gchar *origin, const Shape *shape,
     GError **error)
@@ -56,6 +83,7 @@ adopt (GstMotionCameraSource *self, const MotionCamera *camera,
   g_free (self->origin);
   self->origin = g_strdup (origin);
   self->calibration = *camera;
+  g_clear_pointer (&self->modes, g_array_unref);
   self->warned = FALSE;
   self->checked_aspect = 0;
 }
@@ -75,15 +103,21 @@ read_file (GstMotionCameraSource *self, GstMotionFilter *filter,
       adopt (self, &camera, NULL);
     return TRUE;
   }
-  if (!motion_camera_load (&camera, path, self->lens_in_use, &warning, error))
+
+  g_autoptr (GArray) modes =
+      motion_camera_load_modes (path, self->lens_in_use, &warning, error);
+  if (!modes)
     return FALSE;
 
-  MotionCamera trial = camera;
-  if (shape && !fit_to_frame (&trial, name, shape, error))
+  MotionCamera trial = camera = g_array_index (modes, MotionCamera, 0);
+  if (shape &&
+      !(choose_mode (&trial, modes, name, shape, error) &&
+          fit_to_frame (&trial, name, shape, error)))
     return FALSE;
   if (warning)
     WARN (filter, "%s", warning);
   adopt (self, &camera, name);
+  self->modes = g_steal_pointer (&modes);
   return TRUE;
 }
 
@@ -216,7 +250,8 @@ gst_motion_camera_source_get (GstMotionCameraSource *self,
 
   warn_if_off_centre (self, filter, &shape);
   *camera = self->calibration;
-  if (!fit_to_frame (camera, self->origin, &shape, error))
+  if (!choose_mode (camera, self->modes, self->origin, &shape, error) ||
+      !fit_to_frame (camera, self->origin, &shape, error))
     return FALSE;
   warn_if_other_pixels (self, filter, &shape, camera);
   return TRUE;

@@ -30,6 +30,12 @@ MOTION_API bool motion_camera_parse (MotionCamera *camera, const void *data,
     size_t size, const char *name, MotionLensChoice lens, char **warning,
     GError **error);
 
+/* Some files, such as a ZED's, have a camera for each size of picture, of which
+ * the two above give the first. This gives an array of every MotionCamera, at
+ * least one, to be freed with g_array_unref; or NULL. Since: 1.1 */
+MOTION_API GArray *motion_camera_load_modes (
+    const char *path, MotionLensChoice lens, char **warning, GError **error);
+
 /* A centred lens without distortion that sees `degrees`, above 0 and below 180,
  * across the picture's width. Its pixels are square; for others, multiply fy by
  * their width over their height. */

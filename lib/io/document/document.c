@@ -2,9 +2,14 @@
 
 #include "io/document/document.h"
 
+#include "core/memory.h"
 #include "io/document/json.h"
+#include "io/document/opencv.h"
 
 #include <math.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
 
 #define MAX_NODES 500000
 
@@ -12,6 +17,7 @@
 #define MAX_VISITS 1000
 
 #define SPACES " \t\n"
+#define GZIP_MAGIC "\x1f\x8b"
 
 typedef struct {
   const MotionDocument *document;
@@ -58,35 +64,16 @@ motion_document_set_text (
   node->text = g_string_chunk_insert (document->texts, text);
 }
 
-/* The ost.txt of ROS: sections, and under them names, each followed by lines of
- * numbers. */
-static bool
-read_ini (MotionDocument *document, char *text, GError **error)
+void
+motion_document_set_base64 (
+    MotionDocument *document, MotionNode *node, const char *base64)
 {
-  MotionNode *entry = NULL;
-  size_t number = 1;
+  g_autofree char *marked = g_strconcat (MOTION_BASE64_MARK, base64, NULL);
 
-  for (char *line = text, *next; line; line = next, number++) {
-    if ((next = strchr (line, '\n')))
-      *next++ = '\0';
-    if (strchr ("#;[", *g_strstrip (line)))
-      continue;
-
-    bool is_name = g_ascii_isalpha (*line) || !entry;
-    MotionNode *node =
-        motion_document_add (document, is_name ? &document->root : entry,
-            is_name ? line : NULL, number, error);
-    if (!node)
-      return false;
-    if (is_name)
-      entry = node;
-    else
-      motion_document_set_text (document, node, line);
-  }
-  return true;
+  motion_document_set_text (document, node, marked);
 }
 
-/* Blanks what no key or number needs, and a parser might refuse: OpenCV's //
+/* Blanks what no key or number needs, and a parser might refuse: OpenCV's
  * comments, tabs, and the backslashes of a Windows path typed into a string.
  * Lines keep their numbers. */
 static void
@@ -103,6 +90,13 @@ blank_extras (char *text)
       *at = ' ';
     } else if (!quoted && at[0] == '/' && at[1] == '/') {
       memset (at, ' ', strcspn (at, "\n"));
+    } else if (!quoted && at[0] == '/' && at[1] == '*') {
+      const char *end = strstr (at + 2, "*/");
+
+      if (!end)
+        return;
+      for (char *inside = at; inside < end + 2; inside++)
+        *inside = *inside == '\n' ? '\n' : ' ';
     }
   }
 }
@@ -179,10 +173,17 @@ name_foreign_kind (const void *data, size_t size)
   if (starts_with (data, size, "\x93NUMPY"))
     return "a single NumPy array; save the camera matrix and the distortion "
            "together with numpy.savez";
-  if (starts_with (data, size, "\x1f\x8b"))
-    return "compressed with gzip; unpack it first";
+  if (starts_with (data, size, GZIP_MAGIC))
+    return "compressed with gzip twice";
+
+  /* A count of 64 bits, an id, a model, and a width of 64 bits. */
+  const uint8_t *bytes = data;
+  if (size >= 56 && memcmp (bytes + 3, "\0\0\0\0", 5) == 0 && bytes[0] &&
+      bytes[12] < 16 && memcmp (bytes + 19, "\0\0\0\0", 5) == 0)
+    return "COLMAP's binary format; run colmap model_converter --output_type "
+           "TXT";
   if (starts_with (data, size, "MATLAB "))
-    return "a MATLAB file; export the camera matrix and the distortion as JSON";
+    return "a MATLAB file; save jsonencode of its cameraIntrinsics instead";
   return NULL;
 }
 
@@ -196,13 +197,25 @@ motion_document_init (
     .max_nodes = max_nodes };
 }
 
-bool
-motion_document_parse (MotionDocument *document, const void *data, size_t size,
-    const char *name, GError **error)
+/* Whether it starts with a [section], after any comments, and has values. */
+static bool
+is_ini (const char *text)
 {
-  const char *foreign = name_foreign_kind (data, size);
+  while (*(text += strspn (text, SPACES)) == '#' || *text == ';')
+    text += strcspn (text, "\n");
 
-  motion_document_init (document, name, MAX_NODES);
+  size_t length = *text == '['
+      ? strspn (text + 1, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-. ")
+      : 0;
+  return length > 0 && text[length + 1] == ']' && strchr (text, '=');
+}
+
+static bool
+read_any (
+    MotionDocument *document, const void *data, size_t size, GError **error)
+{
+  const char *foreign = name_foreign_kind (data, size), *name = document->name;
+
   if (size > MOTION_CALIBRATION_MAX_SIZE)
     return motion_file_error (error, MOTION_ERROR_LIMIT, name, 0,
         "larger than the limit of %d bytes", MOTION_CALIBRATION_MAX_SIZE);
@@ -222,10 +235,49 @@ motion_document_parse (MotionDocument *document, const void *data, size_t size,
   if (*start == '<')
     return motion_document_read_xml (document, text, error);
   if (g_str_has_prefix (start, "[image]") || strstr (start, "\n[image]"))
-    return read_ini (document, text, error);
+    return motion_document_read_ost (document, text, error);
+  if (is_ini (start))
+    return motion_document_read_ini (document, text, error);
   if (*start == '{' || *start == '[' || *start == '/')
     return read_json_or_yaml (document, text, error);
   return motion_document_read_yaml (document, text, error);
+}
+
+/* cv::FileStorage compresses a file whose name ends in .gz. One byte past the
+ * limit is enough to refuse it. */
+static bool
+read_gzip (
+    MotionDocument *document, const void *data, size_t size, GError **error)
+{
+  const size_t room = MOTION_CALIBRATION_MAX_SIZE + 1;
+  uint8_t *plain = motion_alloc (room, 1, error);
+  z_stream stream = { .next_in = data,
+    .avail_in = (uInt) MIN (size, room),
+    .next_out = plain,
+    .avail_out = (uInt) room };
+
+  if (!plain)
+    return false;
+
+  bool whole = inflateInit2 (&stream, MAX_WBITS + 16) == Z_OK &&
+      (inflate (&stream, Z_FINISH) == Z_STREAM_END || stream.avail_out == 0);
+  bool good = whole ? read_any (document, plain, stream.total_out, error)
+                    : motion_file_error (error, MOTION_ERROR_FORMAT,
+                          document->name, 0, "its gzip data is damaged");
+
+  inflateEnd (&stream);
+  motion_free (plain);
+  return good;
+}
+
+bool
+motion_document_parse (MotionDocument *document, const void *data, size_t size,
+    const char *name, GError **error)
+{
+  motion_document_init (document, name, MAX_NODES);
+  return starts_with (data, size, GZIP_MAGIC)
+      ? read_gzip (document, data, size, error)
+      : read_any (document, data, size, error);
 }
 
 void
@@ -246,7 +298,17 @@ refuse (const Gathering *gathering, const MotionNode *node, const char *fault,
 static bool
 gather_text (Gathering *gathering, const MotionNode *node, GError **error)
 {
-  for (const char *word = node->text; *(word += strspn (word, SPACES));) {
+  bool packed = g_str_has_prefix (node->text, MOTION_BASE64_MARK);
+  g_autofree char *unpacked = packed
+      ? motion_opencv_unpack (
+            node->text + strlen (MOTION_BASE64_MARK), gathering->capacity + 1)
+      : NULL;
+
+  if (packed && !unpacked)
+    return refuse (
+        gathering, node, "has base64 data that cannot be read", error);
+  for (const char *word = packed ? unpacked : node->text;
+       *(word += strspn (word, SPACES));) {
     char *end;
     double value = g_ascii_strtod (word, &end);
     size_t length = strcspn (word, SPACES);
@@ -301,11 +363,17 @@ gather (Gathering *gathering, const MotionNode *node, GError **error)
 
   const MotionNode *rows = motion_node_get_child (node, "rows");
   const MotionNode *columns = motion_node_get_child (node, "cols");
+  const MotionNode *type = motion_node_get_child (node, "dt");
   int before = gathering->count;
+
+  /* A type such as "2d" has that many channels. */
+  double channels = type && type->text
+      ? fmax (g_ascii_strtod (type->text + (*type->text == '"'), NULL), 1)
+      : 1;
   if (!gather (gathering, data, error))
     return false;
   if (rows && rows->text && columns && columns->text &&
-      g_ascii_strtod (rows->text, NULL) *
+      channels * g_ascii_strtod (rows->text, NULL) *
               g_ascii_strtod (columns->text, NULL) !=
           gathering->count - before)
     return refuse (gathering, node,

@@ -58,9 +58,15 @@ MotionNode *motion_document_add (MotionDocument *document, MotionNode *parent,
     const char *key, size_t line, GError **error);
 void motion_document_set_text (
     MotionDocument *document, MotionNode *node, const char *text);
+void motion_document_set_base64 (
+    MotionDocument *document, MotionNode *node, const char *base64);
 
 /* The text readers may overwrite their input. */
 bool motion_document_read_yaml (
+    MotionDocument *document, char *text, GError **error);
+bool motion_document_read_ost (
+    MotionDocument *document, char *text, GError **error);
+bool motion_document_read_ini (
     MotionDocument *document, char *text, GError **error);
 bool motion_document_read_xml (
     MotionDocument *document, const char *text, GError **error);

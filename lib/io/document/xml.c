@@ -66,7 +66,11 @@ end_element (GMarkupParseContext *context, const char *name, gpointer user_data,
 {
   Reader *reader = user_data;
 
-  if (!reader->open->first)
+  if (g_strcmp0 (
+          motion_node_get_attribute (reader->open, "type_id"), "binary") == 0)
+    motion_document_set_base64 (
+        reader->document, reader->open, reader->text->str);
+  else if (!reader->open->first)
     motion_document_set_text (
         reader->document, reader->open, g_strstrip (reader->text->str));
   g_string_truncate (reader->text, 0);

@@ -2,6 +2,7 @@
 
 #include "io/document/document.h"
 
+#include "io/document/opencv.h"
 #include "io/text/text.h"
 
 #include <yaml.h>
@@ -14,15 +15,14 @@ typedef struct {
   GHashTable *anchors;
 } Reader;
 
-/* OpenCV writes "%YAML:1.0", which is no valid directive. */
-static void
-blank_directive (char *text)
+/* OpenCV needs this line, and little else has it. */
+static bool
+has_directive (const char *text)
 {
-  char *start = text + strspn (text, " \t\n"),
-       *directive = strstr (text, "%YAML");
+  const char *directive = strstr (text, "%YAML");
 
-  if (directive && (directive == start || directive[-1] == '\n'))
-    memset (directive, ' ', strcspn (directive, "\n"));
+  return directive &&
+      (directive == text + strspn (text, " \t\n") || directive[-1] == '\n');
 }
 
 static MotionNode *
@@ -68,7 +68,12 @@ take_event (Reader *reader, const yaml_event_t *event, GError **error)
       }
       node = add_value (reader, event, event->data.scalar.anchor,
           event->data.scalar.tag, error);
-      if (node)
+      if (node &&
+          g_strcmp0 ((const char *) event->data.scalar.tag,
+              "tag:yaml.org,2002:binary") == 0)
+        motion_document_set_base64 (
+            reader->document, node, (const char *) event->data.scalar.value);
+      else if (node)
         motion_document_set_text (
             reader->document, node, (const char *) event->data.scalar.value);
       return node != NULL;
@@ -110,7 +115,10 @@ motion_document_read_yaml (MotionDocument *document, char *text, GError **error)
   if (!yaml_parser_initialize (&parser))
     return motion_file_error (
         error, MOTION_ERROR_NO_MEMORY, document->name, 0, "out of memory");
-  blank_directive (text);
+
+  g_autofree char *tidy =
+      has_directive (text) ? motion_opencv_tidy_yaml (text) : NULL;
+  text = tidy ? tidy : text;
   yaml_parser_set_input_string (
       &parser, (const yaml_char_t *) text, strlen (text));
 
@@ -125,10 +133,11 @@ motion_document_read_yaml (MotionDocument *document, char *text, GError **error)
       break;
     }
 
-    /* A recorded ROS topic repeats one document, and may end inside it. */
+    /* A recorded ROS topic repeats one document, and may end inside it. OpenCV
+     * appends to a file by adding one. */
     ended = event.type == YAML_STREAM_END_EVENT ||
-        (event.type == YAML_DOCUMENT_END_EVENT && document->root.last &&
-            document->root.last->first);
+        (event.type == YAML_DOCUMENT_END_EVENT && !tidy &&
+            document->root.last && document->root.last->first);
     good = take_event (&reader, &event, error);
     yaml_event_delete (&event);
   }

@@ -12,8 +12,10 @@
 static const char *const samples[] = { "opencv.yml", "opencv.xml",
   "opencv.json", "python.json", "pyyaml.yaml", "ros.yaml", "ros_topic.yaml",
   "ros.ini", "kalibr_fisheye.yaml", "orb_slam.yaml", "columns.json",
-  "numpy.npz", "numpy_fisheye.npz" };
-#define N_TEXT_SAMPLES 11
+  "matlab.json", "colmap.txt", "realsense.json", "okvis.yaml", "vins.yaml",
+  "vins_fisheye.yaml", "basalt_fisheye.json", "stella_vslam.yaml",
+  "opencv_loose.yml", "numpy.npz", "numpy_fisheye.npz", "opencv.yml.gz" };
+#define N_TEXT_SAMPLES 20
 
 static char *
 read_sample (int index, gsize *size)
@@ -209,6 +211,17 @@ static const char *const faults[][2] = {
       "4 distortion coefficients, not 5" },
   { MATRIX "distortion_model: something", "\"something\" is not supported" },
   { "camera_model: omni\nintrinsics: [1, 2, 3, 4, 5]", "\"omni\"" },
+  { "\x1f\x8b\x08", "gzip" },
+  { "1 FOV 640 480 500 500 320 240 0.9", "\"FOV\"" },
+  { "1 OPENCV 640 480 500 500 320 240", "needs 10 numbers" },
+  { "1 PINHOLE 640 480 500,5 500 320 240", "\"500,5\"" },
+  { "[LEFT_CAM_HD]\nfy=1", "has no fx" },
+  { "[LEFT_CAM_HD]\nfx=1,5\nfy=1\ncx=1\ncy=1", "line 2: fx holds" },
+  { "{\"MappingCoefficients\": [1, 2, 3, 4]}", "Scaramuzza" },
+  { "model_type: MEI\nprojection_parameters: {gamma1: 1}", "\"MEI\"" },
+  { "{fx: 1, fy: 1, ppx: 1, ppy: 1, model: 3}", "ftheta" },
+  { "focal_length: [500, 500]", "no principal_point" },
+  { "K: {data: !!binary AAAA}", "base64" },
   { MATRIX "width: 640.5\nheight: 480", "size" },
   { "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]",
       "32 levels" },
@@ -249,6 +262,11 @@ static const char *const assumptions[][2] = {
   { "K: [500, 3, 320, 0, 500, 240, 0, 0, 1]\nD: []", "skew" },
   { "cam0: {intrinsics: [500, 500, 1, 1]}\ncam1: {intrinsics: [9, 9, 1, 1]}",
       "several cameras" },
+  { "1 PINHOLE 64 48 500 500 32 24\n2 PINHOLE 64 48 9 9 32 24",
+      "several cameras" },
+  { "{fx: 500, fy: 1, ppx: 1, ppy: 1, model: Inverse Brown Conrady, coeffs: "
+    "[1, 0, 0, 0, 0]}",
+      "taken as plumb_bob" },
   { "K1: [500, 500, 1, 1]\nD1: []\nK2: [9, 9, 1, 1]", "several cameras" },
 };
 
@@ -280,6 +298,65 @@ START_TEST (the_caller_can_settle_the_lens)
 }
 END_TEST
 
+START_TEST (the_caller_s_lens_overrides_the_file_s)
+{
+  static const char *const files[] = {
+    MATRIX "D: [0.1, 0, 0, 0]\ndistortion_model: plumb_bob",
+    MATRIX "D: [0.1, 0, 0, 0]\ndistortion_model: equidistant",
+    MATRIX "D: [0.1, 0, 0, 0, 0]\ndistortion_model: our_own",
+    MATRIX "D: [0.1, 0, 0, 0]\ncamera_model: omni",
+    "1 SIMPLE_RADIAL_FISHEYE 640 480 500 320 240 0.1",
+    "{fx: 1, fy: 1, ppx: 1, ppy: 1, model: 2, coeffs: [0.1, 0, 0, 0, 0]}",
+  };
+
+  for (size_t i = 0; i < 2 * G_N_ELEMENTS (files); i++) {
+    MotionCamera camera = parse (files[i / 2],
+        i % 2 ? MOTION_LENS_CHOICE_FISHEYE : MOTION_LENS_CHOICE_PINHOLE, NULL,
+        NULL);
+
+    ck_assert_msg (camera.distortion[0] == 0.1, "%s", files[i / 2]);
+    ck_assert_int_eq (
+        camera.model, i % 2 ? MOTION_LENS_FISHEYE : MOTION_LENS_PINHOLE);
+  }
+}
+END_TEST
+
+START_TEST (a_file_may_have_a_camera_for_each_size)
+{
+  const char *path = _i ? SAMPLES "/zed.conf" : SAMPLES "/realsense_table.json";
+  g_autoptr (GArray) modes =
+      motion_camera_load_modes (path, MOTION_LENS_CHOICE_AUTO, NULL, NULL);
+  g_autofree char *warning = NULL;
+  MotionCamera first;
+
+  ck_assert_int_eq (modes->len, 2);
+
+  MotionCamera small = g_array_index (modes, MotionCamera, 1);
+  ck_assert (small.width == 672 && small.height == 376 && small.fy == 350.5);
+  ck_assert (small.cx == 336 && small.distortion[1] == (_i ? 0.125 : 0));
+  ck_assert (motion_camera_load (
+      &first, path, MOTION_LENS_CHOICE_AUTO, &warning, NULL));
+  ck_assert (first.fx == 700 && strstr (warning, "1280x720 is used"));
+}
+END_TEST
+
+START_TEST (coefficients_go_to_their_places)
+{
+  static const char *const files[] = {
+    "[LEFT_CAM_HD]\nfx=1\nfy=1\ncx=1\ncy=1\nk1=9\n"
+    "[LEFT_DISTO]\nk1=1\nk2=2\nk3=5\nk4=6\nk5=7\nk6=8\np1=3\np2=4",
+    "{FocalLength: [1, 1], PrincipalPoint: [2, 2], RadialDistortion: [1, 2, 5, "
+    "6, 7, 8], TangentialDistortion: [3, 4]}",
+    "1 FULL_OPENCV 9 9 1 1 1.5 1.5 1 2 3 4 5 6 7 8",
+  };
+  MotionCamera camera = parse (files[_i], MOTION_LENS_CHOICE_AUTO, NULL, NULL);
+
+  ck_assert (camera.cx == 1 && camera.cy == 1 && camera.n_distortion == 8);
+  for (int i = 0; i < 8; i++)
+    ck_assert_double_eq (camera.distortion[i], i + 1);
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
@@ -299,4 +376,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (
       tests, an_assumption_is_a_warning, 0, G_N_ELEMENTS (assumptions));
   tcase_add_test (tests, the_caller_can_settle_the_lens);
+  tcase_add_test (tests, the_caller_s_lens_overrides_the_file_s);
+  tcase_add_loop_test (tests, a_file_may_have_a_camera_for_each_size, 0, 2);
+  tcase_add_loop_test (tests, coefficients_go_to_their_places, 0, 3);
 }

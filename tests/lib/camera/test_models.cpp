@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <glib/gstdio.h>
 #include <motion/camera.h>
 #include <opencv2/calib3d.hpp>
 
@@ -89,11 +90,51 @@ START_TEST (a_camera_scales_to_the_same_shape_only)
 }
 END_TEST
 
+/* In each syntax: plain, in base64, and gzipped; and added to an older file. */
+START_TEST (whatever_file_storage_writes_is_read)
+{
+  static const char *const names[] = { "c.yml", "c.xml", "c.json", "c.yml.gz" };
+  g_autofree char *folder = g_dir_make_tmp (nullptr, nullptr);
+  g_autofree char *path = g_build_filename (folder, names[_i % 4], nullptr);
+  g_autoptr (GError) error = nullptr;
+  bool appends = _i % 4 < 2;
+  cv::FileStorage file (path, cv::FileStorage::WRITE);
+  MotionCamera camera;
+
+  for (const char *text : { "it's \"5\"", "a: b # c", "*.png", "@", "- 1",
+           "C:\\d", "\t", "[", "<&>" })
+    file << cv::format ("note%d", *text) << text;
+  file.writeComment ("K: [1, 'a");
+  file << "flow"
+       << "{:"
+       << "x" << 1 << "y"
+       << "[:" << 2.5 << "a b"
+       << "]"
+       << "}";
+  file << "odd" << cv::Mat (1, 2, CV_32FC2, cv::Scalar (NAN, INFINITY));
+  file.release ();
+  file.open (path,
+      (appends ? cv::FileStorage::APPEND : cv::FileStorage::WRITE) |
+          (_i < 4 ? 0 : cv::FileStorage::BASE64));
+  file << "image_size" << cv::Size (640, 480);
+  file << "K" << cv::Mat (cv::Matx33d (510.5, 0, 315, 0, 520, 245.25, 0, 0, 1));
+  file << "D" << cv::Mat (cv::Matx<float, 1, 5> (-0.25f, 0.125f, 0, 0, 2));
+  file.release ();
+
+  motion_camera_load (&camera, path, MOTION_LENS_CHOICE_AUTO, nullptr, &error);
+  ck_assert_msg (!error, "%s", error ? error->message : "");
+  ck_assert (camera.fx == 510.5 && camera.cy == 245.25 && camera.height == 480);
+  ck_assert (camera.distortion[0] == -0.25 && camera.distortion[4] == 2);
+  ck_assert (g_remove (path) == 0 && g_rmdir (folder) == 0);
+}
+END_TEST
+
 void
 add_tests (TCase *tests)
 {
   tcase_add_loop_test (
       tests, projection_agrees_with_opencv_and_can_be_undone, 0, 6);
+  tcase_add_loop_test (tests, whatever_file_storage_writes_is_read, 0, 8);
   tcase_add_test (tests, what_the_lens_cannot_see_has_no_pixel);
   tcase_add_test (tests, a_camera_scales_to_the_same_shape_only);
 }

@@ -29,6 +29,13 @@ bool motion_node_has_key (const MotionNode *node, const char *names);
 /* Whether it holds more than one word. */
 bool motion_node_is_list (const MotionNode *node);
 
+/* Whether it has named parts, as opposed to being a list or a matrix. */
+bool motion_node_is_record (const MotionNode *node);
+
+/* The first node anywhere with one of the names, or NULL. */
+const MotionNode *motion_document_find (
+    const MotionDocument *document, const char *names);
+
 /* The child of `parent` with the earliest of the names, or NULL. */
 const MotionNode *motion_node_find (
     const MotionNode *parent, const char *names);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "camera/calibration_keys.h"
+#include "camera/files/keys.h"
 
 #define MAX_NAME 40
 
@@ -20,12 +20,12 @@ const char motion_distortion_keys[] =
     " d1 arr1 ";
 const char motion_model_keys[] =
     " distortionmodel distortiontype distmodel lensmodel cameramodel modeltype"
-    " model cameratype type ";
+    " model cammodel cameratype type ";
 const char motion_fisheye_flag_keys[] =
     " fisheyemodel fisheye isfisheye usefisheye ";
 const char motion_size_keys[] =
     " imagesize imgsize resolution cameraresolution camerares imageresolution"
-    " framesize calibdimension dim imageshape imgshape ";
+    " framesize calibdimension imagedimension dim imageshape imgshape ";
 const char motion_width_keys[] =
     " imagewidth imgwidth framewidth widthpx width w ";
 const char motion_height_keys[] =
@@ -34,7 +34,7 @@ const char motion_height_keys[] =
 const char motion_pinhole_names[] =
     " plumbbob rationalpolynomial rational radtan radtan8 radialtangential"
     " pinholeradtan brownconrady distortionbrownconrady brown opencv fullopencv"
-    " thinprism ";
+    " thinprism radialtangential8 pinholeradtan8 ";
 const char motion_fisheye_names[] =
     " equidistant equi fisheye opencvfisheye pinholeequi kannalabrandt"
     " kannalabrandt4 kannalabrandt8 kb4 ";
@@ -90,6 +90,23 @@ motion_node_is_list (const MotionNode *node)
   if (node->alias)
     node = node->alias;
   return !node->text || strpbrk (node->text, " \t\n");
+}
+
+bool
+motion_node_is_record (const MotionNode *node)
+{
+  return node->first && node->first->key && !node->fault &&
+      !motion_node_find (node, " data ");
+}
+
+const MotionNode *
+motion_document_find (const MotionDocument *document, const char *names)
+{
+  for (guint i = 0; i < document->nodes->len; i++) {
+    if (motion_node_has_key (g_ptr_array_index (document->nodes, i), names))
+      return g_ptr_array_index (document->nodes, i);
+  }
+  return NULL;
 }
 
 const MotionNode *

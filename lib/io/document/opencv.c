@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "io/document/opencv.h"
+
+#include <string.h>
+
+/* Packed data starts with its type, such as "1d", padded with spaces. */
+#define HEADER_SIZE 24
+
+typedef struct {
+  const char *at;
+  GString *out;
+  int depth; /* Of brackets and braces. */
+  bool has_key; /* On this line, outside them. */
+} Tidier;
+
+/* Any control character but a line's end becomes a space, and those in `banned`
+ * become underscores. */
+static void
+copy (Tidier *self, size_t length, const char *banned)
+{
+  for (const char *end = self->at + length; self->at < end; self->at++) {
+    char c = *self->at;
+
+    if (strchr (banned, c))
+      c = '_';
+    g_string_append_c (self->out, g_ascii_iscntrl (c) && c != '\n' ? ' ' : c);
+  }
+}
+
+/* It has escapes that YAML lacks, such as \'. */
+static void
+copy_quoted (Tidier *self)
+{
+  char quote = *self->at;
+
+  copy (self, 1, "");
+  while (*self->at && *self->at != '\n' && *self->at != quote) {
+    bool escape = quote == '"' && self->at[0] == '\\' && self->at[1] &&
+        self->at[1] != '\n';
+
+    copy (self, escape ? 2 : 1, escape ? "\\\"" : "");
+  }
+  if (*self->at == quote)
+    copy (self, 1, "");
+}
+
+/* A key needs no space after its colon, and a value may hold anything. */
+static void
+copy_plain (Tidier *self)
+{
+  size_t length = strcspn (self->at,
+      self->depth > 0     ? ":,[]{}#\n"
+          : self->has_key ? "#\n"
+                          : ":#\n");
+
+  if (self->at[length] == ':') {
+    copy (self, length + 1, "");
+    g_string_append_c (self->out, ' ');
+    self->has_key = true;
+  } else {
+    bool dash = self->at[0] == '-' && g_ascii_isspace (self->at[1]);
+
+    copy (self, length, dash ? "-:" : ":@`%*&|>?,]}");
+  }
+}
+
+static void
+copy_token (Tidier *self)
+{
+  const char *at = self->at;
+  bool starts_line = self->out->len == 0 || at[-1] == '\n';
+  size_t word = strcspn (at, self->depth > 0 ? " \t\n,[]{}" : " \t\n");
+  bool alone = at[word + strspn (at + word, " \t")] == '\n';
+
+  if (*at == '#' || (*at == '%' && starts_line)) {
+    self->at += strcspn (at, "\n");
+  } else if (*at == '"' || *at == '\'') {
+    copy_quoted (self);
+  } else if (strchr (self->depth > 0 ? "[]{}," : "[{", *at)) {
+    self->depth += strchr ("[{", *at) ? 1 : *at == ',' ? 0 : -1;
+    copy (self, 1, "");
+  } else if (g_ascii_isspace (*at)) {
+    self->has_key &= *at != '\n';
+    copy (self, 1, "");
+  } else if (*at == '!' || (strchr ("&*", *at) && g_ascii_isalnum (at[1])) ||
+      (strchr ("|>", *at) && word <= 2 && alone) ||
+      (!self->has_key && self->depth == 0 && strspn (at, "-") == word)) {
+    /* A tag, an anchor, an alias, a block's mark, or dashes. */
+    copy (self, word, *at == '!' ? "^" : ".");
+  } else {
+    copy_plain (self);
+  }
+}
+
+char *
+motion_opencv_tidy_yaml (const char *text)
+{
+  Tidier self = { text, g_string_new (NULL) };
+
+  while (*self.at)
+    copy_token (&self);
+  return g_string_free (self.out, FALSE);
+}
+
+/* Little-endian, of one of OpenCV's types. */
+static double
+read_number (const uint8_t *bytes, char type, size_t size)
+{
+  union {
+    uint64_t bits;
+    double real;
+  } wide = { 0 };
+
+  for (size_t i = 0; i < size; i++)
+    wide.bits |= (uint64_t) bytes[i] << 8 * i;
+
+  union {
+    uint32_t bits;
+    float real;
+  } narrow = { (uint32_t) wide.bits };
+  double sign = (double) (UINT64_C (1) << (8 * size - 1));
+
+  if (type == 'd' || type == 'f')
+    return type == 'd' ? wide.real : narrow.real;
+  return strchr ("csi", type) && narrow.bits >= sign ? narrow.bits - 2 * sign
+                                                     : narrow.bits;
+}
+
+char *
+motion_opencv_unpack (const char *base64, int limit)
+{
+  static const char types[] = "ucwsifd";
+  static const size_t sizes[] = { 1, 1, 2, 2, 4, 4, 8 };
+  gsize length;
+  g_autofree uint8_t *bytes = g_base64_decode (base64, &length);
+
+  if (length < HEADER_SIZE)
+    return NULL;
+
+  g_autofree char *header = g_strndup ((const char *) bytes, HEADER_SIZE);
+  const char *type = header + strspn (g_strstrip (header), G_CSET_DIGITS);
+  const char *known = strlen (type) == 1 ? strchr (types, *type) : NULL;
+  if (!known || (length - HEADER_SIZE) % sizes[known - types] != 0)
+    return NULL;
+
+  GString *text = g_string_new (NULL);
+  size_t size = sizes[known - types];
+  char digits[G_ASCII_DTOSTR_BUF_SIZE];
+
+  for (size_t at = HEADER_SIZE; at < length && limit-- > 0; at += size)
+    g_string_append_printf (text, "%s ",
+        g_ascii_dtostr (
+            digits, sizeof digits, read_number (bytes + at, *type, size)));
+  return g_string_free (text, FALSE);
+}
