@@ -27,6 +27,7 @@ lib_test_dep = declare_dependency(
   include_directories: tests_inc,
   compile_args: [samples_arg, '-DLIBMOTION="@0@"'.format(libmotion.full_path())],
   link_with: static_library('lib-support',
+    'support/chessboard.c',
     'support/clip.c',
     'support/footage.c',
     'support/markers.c',
@@ -39,6 +40,7 @@ lib_test_dep = declare_dependency(
 
 lib_tests = [
   'lib/camera/test_calibration_files.c',
+  'lib/camera/test_calibrator.c',
   'lib/camera/test_models.cpp',
   'lib/core/test_parallel.c',
   'lib/draw/test_painter.c',

@@ -56,8 +56,8 @@ def table_of(element: Any) -> str:
 
 def fill(match: re.Match[str]) -> str:
     element = Gst.ElementFactory.make(match[2])
-    if element is None and match[2] == "ekfpose":  # It needs OpenCV.
-        return match[0]
+    if element is None and match[2] in ("ekfpose", "lenscalibrate"):
+        return match[0]  # They need OpenCV.
     if element is None:
         sys.exit(f"No element {match[2]}: is GST_PLUGIN_PATH set?")
     return match[1] + table_of(element) + match[3]

@@ -16,6 +16,7 @@ endif
 pose_plugin = shared_module('gstmotionpose',
   'gstekfpose.c', 'gstmotionaruco.cpp', 'gstmotioncamerasource.c', 'plugin.c',
   'gstmotionboard.c',
+  'gstlenscalibrate.c', 'gstmotionchessboard.cpp',
   c_args: plugin_args,
   dependencies: [base_dep, opencv_dep],
   gnu_symbol_visibility: 'inlineshidden',

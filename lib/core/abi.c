@@ -5,6 +5,7 @@
 
 #include <motion/assimilation.h>
 #include <motion/board.h>
+#include <motion/calibrator.h>
 #include <motion/dense_flow.h>
 #include <motion/egomotion.h>
 #include <motion/farneback.h>
@@ -27,7 +28,9 @@
 #if GLIB_SIZEOF_VOID_P == 8
 G_STATIC_ASSERT (sizeof (MotionAssimilationParams) == 96);
 G_STATIC_ASSERT (sizeof (MotionBoard) == 96);
+G_STATIC_ASSERT (sizeof (MotionBoardCorner) == 32);
 G_STATIC_ASSERT (sizeof (MotionBox) == 112);
+G_STATIC_ASSERT (sizeof (MotionCalibration) == 440);
 G_STATIC_ASSERT (sizeof (MotionCamera) == 192);
 G_STATIC_ASSERT (sizeof (MotionCameraMotion) == 128);
 G_STATIC_ASSERT (sizeof (MotionCameraMotionSummary) == 64);

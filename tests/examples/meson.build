@@ -40,6 +40,13 @@ if is_variable('gir') and run_command(test_python, '-c',
   endforeach
 endif
 
+if (is_variable('pose_plugin') and get_option('b_sanitize') == 'none'
+    and not meson.is_cross_build() and run_command(test_python, '-c',
+      'from cv2 import aruco', check: tests_option.enabled()).returncode() == 0)
+  test('example-boards', test_python, args: files('test_boards.py'),
+    env: example_env, depends: plugins, suite: 'examples', timeout: 600)
+endif
+
 foreach name : example_tests
   test('example-' + name, test_python,
     args: [files('test_examples.py'), 'Examples.test_' + name],

@@ -77,6 +77,10 @@ if is_variable('pose_plugin')
     executable('gst-ekfpose', 'pose/test_ekfpose.c', '../support/markers.c',
       c_args: samples_arg, dependencies: gst_test_dep),
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+  test('gst-lenscalibrate',
+    executable('gst-lenscalibrate', 'pose/test_lenscalibrate.c',
+      '../support/chessboard.c', dependencies: gst_test_dep),
+    env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
   test('gst-dictionaries',
     executable('gst-dictionaries', 'pose/test_dictionaries.cpp',
       dependencies: [gst_test_dep, opencv_dep]),

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "gstmotioncanvas.h"
+#include "interop/gstmotioncoverage.h"
 
 #define GST_MOTION_MAX_TRAIL 128
 
@@ -54,6 +55,11 @@ void gst_motion_draw_poses (GstMotionCanvas *canvas, const MotionCamera *camera,
 /* A frame, and where the camera's motion took it. */
 void gst_motion_draw_camera_motion (
     GstMotionCanvas *canvas, const MotionCameraMotion *motion, gboolean labels);
+
+/* What lenscalibrate has seen: a board's corners, and where it needs views. */
+void gst_motion_draw_coverage (GstMotionCanvas *canvas,
+    const GstMotionCoverage *coverage, const MotionPoint *corners,
+    gsize n_corners, gboolean labels);
 
 /* Remembers one marker's recent poses. It starts zeroed. */
 typedef struct {

@@ -117,6 +117,7 @@ gst_motion_overlay_process (
 {
   GstMotionOverlay *self = GST_MOTION_OVERLAY (filter);
   GstMotionCanvas *canvas = &self->canvas;
+  const GstMotionCoverage *coverage = gst_motion_coverage_get (frame->buffer);
   MotionRecord record = gst_motion_picture_record (
       frame->buffer, frame->image.width, frame->image.height);
 
@@ -137,6 +138,9 @@ gst_motion_overlay_process (
   if (record.camera_motion)
     gst_motion_draw_camera_motion (
         canvas, record.camera_motion, settings.labels);
+  if (coverage)
+    gst_motion_draw_coverage (
+        canvas, coverage, record.points, record.n_points, settings.labels);
   gst_motion_draw_points (canvas, &self->trails, record.points, record.n_points,
       settings.trail_length);
   if (record.has_boxes && settings.particles) {

@@ -65,13 +65,25 @@ copy_plain (Tidier *self)
   }
 }
 
+/* A tag, an anchor, an alias, the start of a block of text, or dashes. */
+static bool
+is_mark (const Tidier *self)
+{
+  const char *at = self->at;
+
+  if (*at == '|' || *at == '>')
+    return at[1 + strspn (at + 1, "+- \t")] == '\n';
+  if (*at == '-')
+    return !self->has_key && self->depth == 0 &&
+        strchr (" \t\n", at[strspn (at, "-")]);
+  return *at == '!' || ((*at == '&' || *at == '*') && g_ascii_isalnum (at[1]));
+}
+
 static void
 copy_token (Tidier *self)
 {
   const char *at = self->at;
   bool starts_line = self->out->len == 0 || at[-1] == '\n';
-  size_t word = strcspn (at, self->depth > 0 ? " \t\n,[]{}" : " \t\n");
-  bool alone = at[word + strspn (at + word, " \t")] == '\n';
 
   if (*at == '#' || (*at == '%' && starts_line)) {
     self->at += strcspn (at, "\n");
@@ -83,11 +95,9 @@ copy_token (Tidier *self)
   } else if (g_ascii_isspace (*at)) {
     self->has_key &= *at != '\n';
     copy (self, 1, "");
-  } else if (*at == '!' || (strchr ("&*", *at) && g_ascii_isalnum (at[1])) ||
-      (strchr ("|>", *at) && word <= 2 && alone) ||
-      (!self->has_key && self->depth == 0 && strspn (at, "-") == word)) {
-    /* A tag, an anchor, an alias, a block's mark, or dashes. */
-    copy (self, word, *at == '!' ? "^" : ".");
+  } else if (is_mark (self)) {
+    copy (self, strcspn (at, self->depth > 0 ? " \t\n,[]{}" : " \t\n"),
+        *at == '!' ? "^" : ".");
   } else {
     copy_plain (self);
   }

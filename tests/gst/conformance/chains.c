@@ -4,7 +4,7 @@
 
 #include "base/gstmotionpicture.h"
 
-/* ekfpose is last, since it may not be built. */
+/* The motionpose plugin's two are last, since it may not be built. */
 static const Chain chains[] = {
   { "lkflow max-points=60" },
   { "lkflow mode=grid max-points=40 ! kalmansmooth lag=1", 1 },
@@ -22,6 +22,7 @@ static const Chain chains[] = {
   { "motionoverlay", 0, TRUE },
   { "motionimport location=" TEST_SOURCE_DIR "/conformance/detections.txt" },
   { "ekfpose" },
+  { "lenscalibrate board=charuco,columns=7,rows=5,square=0.03,marker=0.022" },
 };
 
 const Chain *
@@ -35,7 +36,7 @@ count_chains (void)
 {
   g_autoptr (GstElementFactory) pose = gst_element_factory_find ("ekfpose");
 
-  return (gint) G_N_ELEMENTS (chains) - (pose == NULL);
+  return (gint) G_N_ELEMENTS (chains) - (pose ? 0 : 2);
 }
 
 Outcome *
