@@ -85,12 +85,15 @@ describe_pose (gconstpointer poses, gsize index)
 {
   const MotionPose *pose = (const MotionPose *) poses + index;
   const gdouble *p = pose->filtered.position, *q = pose->filtered.quaternion;
+  const gchar *dictionary = motion_dictionary_name (pose->dictionary);
 
   return gst_structure_new ("pose", INT ("id", pose->id),
       TEXT ("state", motion_state_name (pose->state)), REAL ("x", p[0]),
       REAL ("y", p[1]), REAL ("z", p[2]), REAL ("qx", q[0]), REAL ("qy", q[1]),
       REAL ("qz", q[2]), REAL ("qw", q[3]), REAL ("vx", pose->velocity[0]),
-      REAL ("vy", pose->velocity[1]), REAL ("vz", pose->velocity[2]), NULL);
+      REAL ("vy", pose->velocity[1]), REAL ("vz", pose->velocity[2]),
+      TEXT ("kind", motion_pose_kind_name (pose->kind)),
+      TEXT ("dictionary", dictionary ? dictionary : ""), NULL);
 }
 
 static GValue

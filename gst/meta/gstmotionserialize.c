@@ -247,6 +247,8 @@ is_pose (const MotionPose *pose)
       return FALSE;
   return is_state (pose->state) &&
       (guint) pose->reference <= MOTION_REFERENCE_MARKER &&
+      (guint) pose->kind <= MOTION_POSE_KIND_BOARD &&
+      isfinite (pose->board_width) && isfinite (pose->board_height) &&
       isfinite (pose->marker_size) && isfinite (pose->reprojection_error) &&
       ARE_FINITE (pose->filtered.position) &&
       ARE_FINITE (pose->filtered.quaternion) &&

@@ -83,11 +83,52 @@ typedef enum {
   MOTION_REFERENCE_MARKER, /* The camera's pose in the marker's frame. */
 } MotionReference;
 
+/* Since: 1.1 */
+typedef enum {
+  MOTION_POSE_KIND_MARKER,
+  MOTION_POSE_KIND_BOARD,
+} MotionPoseKind;
+
+/* "marker" or "board". Thread safe. Since: 1.1 */
+MOTION_API const char *motion_pose_kind_name (MotionPoseKind kind);
+
+/* The families of markers. Each is OpenCV's number plus 1. Since: 1.1 */
+typedef enum {
+  MOTION_DICTIONARY_UNKNOWN,
+  MOTION_DICTIONARY_4X4_50,
+  MOTION_DICTIONARY_4X4_100,
+  MOTION_DICTIONARY_4X4_250,
+  MOTION_DICTIONARY_4X4_1000,
+  MOTION_DICTIONARY_5X5_50,
+  MOTION_DICTIONARY_5X5_100,
+  MOTION_DICTIONARY_5X5_250,
+  MOTION_DICTIONARY_5X5_1000,
+  MOTION_DICTIONARY_6X6_50,
+  MOTION_DICTIONARY_6X6_100,
+  MOTION_DICTIONARY_6X6_250,
+  MOTION_DICTIONARY_6X6_1000,
+  MOTION_DICTIONARY_7X7_50,
+  MOTION_DICTIONARY_7X7_100,
+  MOTION_DICTIONARY_7X7_250,
+  MOTION_DICTIONARY_7X7_1000,
+  MOTION_DICTIONARY_ARUCO_ORIGINAL,
+  MOTION_DICTIONARY_APRILTAG_16H5,
+  MOTION_DICTIONARY_APRILTAG_25H9,
+  MOTION_DICTIONARY_APRILTAG_36H10,
+  MOTION_DICTIONARY_APRILTAG_36H11,
+  MOTION_DICTIONARY_ARUCO_MIP_36H12,
+} MotionDictionary;
+
+/* As ekfpose's `dictionary` has it, such as "4x4-50"; NULL if it is unknown.
+ * Thread safe. Since: 1.1 */
+MOTION_API const char *motion_dictionary_name (MotionDictionary dictionary);
+
 /* The frames are OpenCV's. Camera: x right, y down, z forward. Marker: origin
  * at its centre, x right, y up, z out of its face. Velocities and covariance
  * are in the frame that `reference` names. */
 typedef struct {
-  int32_t id; /* The marker's code; two markers may share one. */
+  int32_t
+      id; /* The marker's code; two markers may share one. A board's is 0. */
   MotionState state;
   MotionReference reference;
   float marker_size; /* Side of the black square, in metres. */
@@ -101,7 +142,15 @@ typedef struct {
   MotionVec2 corners[4]; /* Clockwise from the marker's top left. */
   float reprojection_error; /* Of `measured`: RMS, in pixels. */
 
-  uint32_t reserved[15];
+  MotionPoseKind kind; /* Since: 1.1 */
+  MotionDictionary dictionary; /* Since: 1.1 */
+
+  /* Metres; 0 for a marker. A board's `corners` are those of this rectangle,
+   * and its `marker_size` is a marker's, or a plain chessboard's square.
+   * Since: 1.1 */
+  float board_width;
+  float board_height;
+  uint32_t reserved[11];
 } MotionPose;
 
 typedef enum {

@@ -310,7 +310,8 @@ motion_scene_marker (const MotionScene *scene, double time)
   MotionPose pose = { .id = MOTION_SCENE_MARKER_ID,
     .marker_size = MOTION_SCENE_MARKER_SIZE,
     .filtered = now,
-    .measured = now };
+    .measured = now,
+    .dictionary = MOTION_DICTIONARY_4X4_50 };
 
   for (int i = 0; i < 3; i++) {
     int j = (i + 1) % 3, k = (i + 2) % 3;

@@ -12,7 +12,7 @@ typedef struct {
   GstMotionCanvas *canvas;
   const MotionCamera *camera;
   MotionTransform placement; /* From the marker's frame to the camera's. */
-  gdouble half_side;
+  gdouble half_side; /* Of a marker, or of a square half as wide as a board. */
 } View;
 
 /* `point` is in half sides. */
@@ -55,8 +55,10 @@ draw_line (const View *view, const gdouble from[3], const gdouble to[3],
 static void
 draw_pose (const View *view, const MotionPose *pose, gboolean labels)
 {
-  static const gdouble corners[4][3] = { { -1, 1 }, { 1, 1 }, { 1, -1 },
-    { -1, -1 } };
+  gboolean board = pose->kind == MOTION_POSE_KIND_BOARD;
+  gdouble x = board ? pose->board_width / (2 * view->half_side) : 1;
+  gdouble y = board ? pose->board_height / (2 * view->half_side) : 1;
+  const gdouble corners[4][3] = { { -x, y }, { x, y }, { x, -y }, { -x, -y } };
   gboolean lost = pose->state == MOTION_STATE_LOST;
   gboolean tracked = pose->state == MOTION_STATE_TRACKED;
   MotionColor color = lost ? (MotionColor){ 0.7f, 0.7f, 0.7f, 0.8f }
@@ -86,7 +88,9 @@ draw_pose (const View *view, const MotionPose *pose, gboolean labels)
         "corners",
         pose->id);
   } else if (labels) {
-    g_autofree gchar *text = g_strdup_printf ("#%d%s%s", pose->id,
+    g_autofree gchar *name =
+        board ? g_strdup ("board") : g_strdup_printf ("#%d", pose->id);
+    g_autofree gchar *text = g_strdup_printf ("%s%s%s", name,
         tracked ? "" : " ", tracked ? "" : motion_state_name (pose->state));
     gst_motion_canvas_label (
         view->canvas, top.x, top.y - 5 * view->canvas->unit, text, color);
@@ -102,7 +106,9 @@ gst_motion_draw_poses (GstMotionCanvas *canvas, const MotionCamera *camera,
       pose->reference == MOTION_REFERENCE_MARKER
           ? motion_transform_invert (&pose->filtered)
           : pose->filtered,
-      pose->marker_size / 2.0 };
+      pose->kind == MOTION_POSE_KIND_BOARD
+          ? MIN (pose->board_width, pose->board_height) / 4.0
+          : pose->marker_size / 2.0 };
 
     draw_pose (&view, pose, labels);
   }

@@ -144,6 +144,8 @@ read_pose (MotionReader *reader, MotionValue object, uint64_t frame)
   static const char *const references[] = { "camera", "marker", NULL };
   MotionValue measured =
       motion_json_member (reader, object, "measured", MOTION_JSON_OBJECT);
+  MotionValue kind = motion_json_find (object, "kind");
+  MotionValue dictionary = motion_json_find (object, "dictionary");
   MotionPose pose = { 0 };
 
   pose.id =
@@ -151,6 +153,14 @@ read_pose (MotionReader *reader, MotionValue object, uint64_t frame)
   pose.state = state_of (reader, object);
   pose.reference = choice (reader, object, "reference", references);
   pose.marker_size = motion_json_real_or (reader, object, "marker_size", 0);
+  if (kind && kind->type == MOTION_JSON_STRING)
+    pose.kind = motion_read_pose_kind (kind->text);
+  if (dictionary && dictionary->type == MOTION_JSON_STRING)
+    pose.dictionary = motion_read_dictionary (dictionary->text);
+  if (pose.kind == MOTION_POSE_KIND_BOARD) {
+    pose.board_width = motion_json_real_or (reader, object, "board_width", 0);
+    pose.board_height = motion_json_real_or (reader, object, "board_height", 0);
+  }
   read_transform (reader, object, &pose.filtered);
   numbers (reader, object, "velocity", pose.velocity, 3);
   numbers (reader, object, "angular_velocity", pose.angular_velocity, 3);

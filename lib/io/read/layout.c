@@ -58,6 +58,8 @@ static const char *const names[N_COLUMNS][MAX_NAMES] = {
   [COLUMN_SPAN] = { "span" },
   [COLUMN_CUT] = { "cut" },
   [COLUMN_MODEL] = { "model" },
+  [COLUMN_POSE_KIND] = { "pose_kind" },
+  [COLUMN_DICTIONARY] = { "dictionary" },
   [COLUMN_H11] = { "h11" },
   { "h12" },
   { "h13" },

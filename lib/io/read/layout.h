@@ -49,6 +49,8 @@ typedef enum {
   COLUMN_SPAN,
   COLUMN_CUT,
   COLUMN_MODEL,
+  COLUMN_POSE_KIND,
+  COLUMN_DICTIONARY,
   COLUMN_H11, /* And the eight other entries, by rows. */
   COLUMN_H33 = COLUMN_H11 + 8,
   N_COLUMNS,

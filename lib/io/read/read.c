@@ -246,6 +246,24 @@ motion_read_warp_model (MotionReader *reader, MotionSpan word)
   return motion_read_choice (reader, "model", word, names);
 }
 
+MotionPoseKind
+motion_read_pose_kind (MotionSpan word)
+{
+  return motion_span_is (word, motion_pose_kind_name (MOTION_POSE_KIND_BOARD))
+      ? MOTION_POSE_KIND_BOARD
+      : MOTION_POSE_KIND_MARKER;
+}
+
+MotionDictionary
+motion_read_dictionary (MotionSpan word)
+{
+  for (MotionDictionary one = MOTION_DICTIONARY_4X4_50;
+       motion_dictionary_name (one); one++)
+    if (motion_span_is (word, motion_dictionary_name (one)))
+      return one;
+  return MOTION_DICTIONARY_UNKNOWN;
+}
+
 GQuark
 motion_read_label (MotionReader *reader, const char *label)
 {

@@ -114,6 +114,12 @@ int motion_read_choice (MotionReader *reader, const char *what, MotionSpan word,
     const char *const *choices);
 MotionState motion_read_state (MotionReader *reader, MotionSpan word);
 MotionWarpModel motion_read_warp_model (MotionReader *reader, MotionSpan word);
+
+/* Release 1.0 skipped these two, and a later one may have more names, so any
+ * other word is a marker of an unknown dictionary. */
+MotionPoseKind motion_read_pose_kind (MotionSpan word);
+MotionDictionary motion_read_dictionary (MotionSpan word);
+
 GQuark motion_read_label (MotionReader *reader, const char *label);
 
 MotionSpan motion_span_of (const char *text);

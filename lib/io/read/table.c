@@ -242,6 +242,15 @@ read_pose (MotionTable *table)
 
   pose.id = id_or (table, 0);
   pose.state = state_of (table);
+  if (has (table, COLUMN_POSE_KIND))
+    pose.kind = motion_read_pose_kind (cell_in (table, COLUMN_POSE_KIND)->text);
+  if (has (table, COLUMN_DICTIONARY))
+    pose.dictionary =
+        motion_read_dictionary (cell_in (table, COLUMN_DICTIONARY)->text);
+  if (pose.kind == MOTION_POSE_KIND_BOARD) {
+    pose.board_width = real_or (table, COLUMN_WIDTH, 0);
+    pose.board_height = real_or (table, COLUMN_HEIGHT, 0);
+  }
   for (int i = 0; i < 3; i++) {
     pose.filtered.position[i] = real (table, COLUMN_X + i);
     pose.velocity[i] = real_or (table, COLUMN_VX + i, 0);

@@ -57,6 +57,8 @@ typedef struct {
   bool has_span;
   const MotionCameraMotion *camera_motion;
   MotionCameraMotionSummary summary;
+  const char *pose_kind;
+  const char *dictionary;
 } Row;
 
 static void
@@ -146,7 +148,8 @@ write_row (GString *out, const MotionRecord *record, const Row *row)
   write_seconds (out, record->has_time, record->time);
   write_seconds (out, row->has_span, row->span);
   write_camera_motion_cells (out, row);
-  g_string_append_c (out, '\n');
+  g_string_append_printf (out, ",%s,%s\n", row->pose_kind ? row->pose_kind : "",
+      row->dictionary ? row->dictionary : "");
 }
 
 static Row
@@ -206,8 +209,11 @@ static Row
 pose_row (const MotionPose *pose)
 {
   Row row = { "pose", NULL, motion_state_name (pose->state), pose->id,
-    MOTION_METRIC_DIGITS };
+    MOTION_METRIC_DIGITS, .pose_kind = motion_pose_kind_name (pose->kind),
+    .dictionary = motion_dictionary_name (pose->dictionary) };
 
+  if (pose->kind == MOTION_POSE_KIND_BOARD)
+    set_pair (&row, WIDTH, pose->board_width, pose->board_height);
   for (int i = 0; i < 3; i++) {
     set (&row, X + i, pose->filtered.position[i]);
     set (&row, VX + i, pose->velocity[i]);
@@ -242,7 +248,8 @@ motion_write_csv_header (GString *out)
   g_string_append (out, "frame,pts,kind,id,label,state");
   for (int column = 0; column < N_NUMBERS; column++)
     g_string_append_printf (out, ",%s", number_names[column]);
-  g_string_append (out, ",time,span" CAMERA_MOTION_COLUMNS "\n");
+  g_string_append (
+      out, ",time,span" CAMERA_MOTION_COLUMNS ",pose_kind,dictionary\n");
 }
 
 void

@@ -185,12 +185,27 @@ transform_members (GString *out, const MotionTransform *transform)
 static void
 write_pose (GString *out, const MotionPose *pose)
 {
+  const char *dictionary = motion_dictionary_name (pose->dictionary);
+
   integer (out, "id", pose->id);
   text (out, "state", motion_state_name (pose->state));
   text (out, "reference",
       pose->reference == MOTION_REFERENCE_MARKER ? "marker" : "camera");
   key (out, "marker_size");
   motion_write_number (out, pose->marker_size, 6);
+  text (out, "kind", motion_pose_kind_name (pose->kind));
+  if (dictionary) {
+    text (out, "dictionary", dictionary);
+  } else {
+    key (out, "dictionary");
+    g_string_append (out, "null");
+  }
+  if (pose->kind == MOTION_POSE_KIND_BOARD) {
+    key (out, "board_width");
+    motion_write_number (out, pose->board_width, 6);
+    key (out, "board_height");
+    motion_write_number (out, pose->board_height, 6);
+  }
   transform_members (out, &pose->filtered);
   exact_array (out, "velocity", pose->velocity, 3);
   exact_array (out, "angular_velocity", pose->angular_velocity, 3);

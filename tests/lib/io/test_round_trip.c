@@ -148,6 +148,12 @@ invent_pose (MotionRandom *random, MotionPose *pose)
   pose->state = below (random, 3);
   pose->reference = below (random, 2);
   pose->marker_size = below (random, 32) / 32.f;
+  pose->kind = below (random, 2);
+  pose->dictionary = below (random, MOTION_DICTIONARY_ARUCO_MIP_36H12 + 1);
+  if (pose->kind == MOTION_POSE_KIND_BOARD) {
+    pose->board_width = below (random, 32) / 32.f;
+    pose->board_height = below (random, 32) / 32.f;
+  }
   fill_transform (random, &pose->filtered);
   fill_reals (random, pose->velocity, 3);
   fill_reals (random, pose->angular_velocity, 3);

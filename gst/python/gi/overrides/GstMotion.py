@@ -58,7 +58,8 @@ _POSE = _struct(
     560, id="i4", state="i4", reference="i4", marker_size="f4",
     filtered=_TRANSFORM, velocity="3f8", angular_velocity="3f8",
     covariance="(6,6)f8", measured=_TRANSFORM, corners="(4,2)f4",
-    reprojection_error="f4",
+    reprojection_error="f4", kind="i4", dictionary="i4", board_width="f4",
+    board_height="f4",
 )
 
 
@@ -95,7 +96,7 @@ def get_particles(buffer: Any) -> Optional[NDArray[np.void]]:
 
 
 def get_poses(buffer: Any) -> Optional[NDArray[np.void]]:
-    """One MotionPose for each marker."""
+    """One MotionPose for each marker or board."""
     meta = GstMotion.buffer_get_motion_poses_meta(buffer)
     return None if meta is None else meta.poses
 
