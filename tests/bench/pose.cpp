@@ -74,12 +74,15 @@ opencv_poses (const Footage &footage, const cv::Mat &frame)
   return poses;
 }
 
-/* Ours first, then OpenCV's. */
+/* The first two differ only by the filter. */
+const char *const sources[] = { "ours, filtered", "ours, measured", "OpenCV" };
+
+/* For each of the sources. */
 std::vector<std::vector<Poses>>
 find_poses (const Footage &footage)
 {
   std::vector<std::vector<Poses>> found (
-      2, std::vector<Poses> (footage.frames.size ()));
+      std::size (sources), std::vector<Poses> (footage.frames.size ()));
 
   run_chain (
       footage.element, footage.frames, [&] (int index, GstBuffer *buffer) {
@@ -87,13 +90,16 @@ find_poses (const Footage &footage)
             gst_buffer_get_motion_poses_meta (buffer);
 
         for (guint i = 0; i < meta->n_poses; i++) {
-          if (meta->poses[i].state == MOTION_STATE_TRACKED)
-            found[0][index][meta->poses[i].id] =
-                to_pose (meta->poses[i].filtered);
+          const MotionPose &pose = meta->poses[i];
+
+          if (pose.state != MOTION_STATE_TRACKED)
+            continue;
+          found[0][index][pose.id] = to_pose (pose.filtered);
+          found[1][index][pose.id] = to_pose (pose.measured);
         }
       });
   for (size_t i = 0; i < footage.frames.size (); i++)
-    found[1][i] = opencv_poses (footage, footage.frames[i]);
+    found[2][i] = opencv_poses (footage, footage.frames[i]);
   return found;
 }
 
@@ -155,7 +161,7 @@ print_scene_errors (const Footage &footage)
 {
   MotionScene *scene = motion_scene_new (
       footage.camera.width, footage.camera.height, 1, nullptr);
-  const char *name = "ours";
+  const char *const *name = sources;
 
   for (const std::vector<Poses> &found : find_poses (footage)) {
     double metres = 0, radians = 0, count = 0;
@@ -175,9 +181,8 @@ print_scene_errors (const Footage &footage)
       count++;
     }
     printf ("  %s, %s: %.0f poses, RMS error %.3f mm and %.3f degrees\n",
-        footage.name.c_str (), name, count, 1e3 * sqrt (metres / count),
+        footage.name.c_str (), *name++, count, 1e3 * sqrt (metres / count),
         sqrt (radians / count) * 180 / CV_PI);
-    name = "OpenCV";
   }
   motion_scene_free (scene);
 }
@@ -187,7 +192,7 @@ print_scene_errors (const Footage &footage)
 void
 print_wobble (const Footage &footage)
 {
-  const char *name = "ours";
+  const char *const *name = sources;
 
   for (const std::vector<Poses> &found : find_poses (footage)) {
     std::map<std::pair<int, int>, std::vector<double>> angles;
@@ -211,9 +216,8 @@ print_wobble (const Footage &footage)
     }
     printf (
         "  %s, %s: %zu poses, angles between markers vary by %.3f degrees\n",
-        footage.name.c_str (), name, count,
+        footage.name.c_str (), *name++, count,
         sqrt (squares / samples) * 180 / CV_PI);
-    name = "OpenCV";
   }
 }
 
