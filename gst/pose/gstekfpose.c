@@ -23,6 +23,8 @@
 #include "interop/gstmotionmessage.h"
 #include "gstmotionaruco.h"
 #include "gstmotioncamerasource.h"
+#include "gstmotionhint.h"
+#include "gstmotionsizes.h"
 
 #define DEFAULT_FOV 60.0
 
@@ -32,11 +34,13 @@ struct _GstEkfPose {
   GstMotionFilter parent;
   MotionMarkerTrackerParams params;
   gint dictionary;
+  GstMotionText sizes;
   GstMotionCameraSource camera_source;
 
   gint dictionary_in_use;
   GstMotionAruco *aruco;
   MotionMarkerTracker *tracker;
+  GstMotionHint hint;
   gint warned_limit; /* The max-markers last warned of, or 0. */
 };
 
@@ -73,6 +77,7 @@ drop_tracker (GstEkfPose *self)
 {
   g_clear_pointer (&self->tracker, motion_marker_tracker_free);
   g_clear_pointer (&self->aruco, gst_motion_aruco_free);
+  gst_motion_hint_clear (&self->hint);
 }
 
 static gboolean
@@ -81,12 +86,28 @@ prepare_tracker (GstEkfPose *self, gint dictionary, GError **error)
   if (!self->tracker || dictionary != self->dictionary_in_use) {
     drop_tracker (self);
     self->dictionary_in_use = dictionary;
+    gst_motion_text_touch (&self->sizes, self);
     if (!(self->aruco = gst_motion_aruco_new (dictionary, error)) ||
         !(self->tracker = motion_marker_tracker_new (
               gst_motion_aruco_detect, self->aruco, error)))
       return FALSE;
   }
   return TRUE;
+}
+
+typedef gboolean (*ApplyFunc) (
+    MotionMarkerTracker *tracker, const gchar *text, GError **error);
+
+/* A bad change while playing is a warning, and the old value stays in use. */
+static gboolean
+apply_text (
+    GstEkfPose *self, GstMotionText *property, ApplyFunc apply, GError **error)
+{
+  g_autofree gchar *text = gst_motion_text_take_change (property, self);
+  GError *fault = NULL;
+
+  return !text || apply (self->tracker, text, &fault) ||
+      gst_motion_filter_reject_setting (GST_MOTION_FILTER (self), fault, error);
 }
 
 static void
@@ -127,6 +148,7 @@ gst_ekf_pose_process (
 
   params.threads = frame->threads;
   if (!prepare_tracker (self, dictionary, error) ||
+      !apply_text (self, &self->sizes, gst_motion_sizes_apply, error) ||
       !gst_motion_camera_source_get (
           &self->camera_source, filter, &frame->image, &camera, error))
     return FALSE;
@@ -147,7 +169,10 @@ gst_ekf_pose_process (
     if (poses[i].state == MOTION_STATE_LOST)
       post_loss (self, frame->buffer, &poses[i]);
   }
-  return TRUE;
+
+  const GstMotionAttempt attempt = { frame, &camera, self->aruco, dictionary,
+    params.marker_id, .found = count > 0 };
+  return gst_motion_hint_update (&self->hint, filter, &attempt, error);
 }
 
 static void
@@ -157,6 +182,7 @@ gst_ekf_pose_reset (GstMotionFilter *filter)
 
   if (self->tracker)
     motion_marker_tracker_reset (self->tracker);
+  gst_motion_hint_reset (&self->hint);
 }
 
 static void
@@ -204,6 +230,7 @@ gst_ekf_pose_finalize (GObject *object)
 {
   gst_ekf_pose_release (GST_MOTION_FILTER (object));
   g_free (GST_EKF_POSE (object)->camera_source.path.value);
+  g_free (GST_EKF_POSE (object)->sizes.value);
   G_OBJECT_CLASS (parent_class)->finalize (object);
 }
 
@@ -222,6 +249,11 @@ install_properties (GstEkfPoseClass *klass)
           "Side of a marker's black square, in metres", MOTION_MARKER_MIN_SIZE,
           MOTION_MARKER_MAX_SIZE, defaults.marker_size,
           GST_MOTION_PARAM_PLAYING));
+  GST_MOTION_BIND (klass, GstEkfPose, sizes,
+      g_param_spec_string ("marker-sizes", "Marker sizes",
+          "The ids whose size is not marker-size, with theirs, as in "
+          "\"" GST_MOTION_SIZES_EXAMPLE "\"",
+          NULL, GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstEkfPose, params.marker_id,
       g_param_spec_int ("marker-id", "Marker id",
           "The only id to follow (-1 = all)", -1, G_MAXINT, defaults.marker_id,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* OpenCV's marker detector, behind a C interface that lets no exception out. */
+/* The marker detector: OpenCV's dictionaries and polygons, behind a C interface
+ * that lets no exception out. */
 
 #pragma once
 
@@ -9,7 +10,9 @@
 
 G_BEGIN_DECLS
 
-/* The dictionaries that this OpenCV has, by OpenCV's numbers. */
+#define GST_MOTION_DICTIONARY_AUTO (-1)
+
+/* The dictionaries that this OpenCV has, by OpenCV's numbers, and then auto. */
 extern const GEnumValue gst_motion_aruco_dictionaries[];
 
 typedef struct GstMotionAruco GstMotionAruco;
@@ -17,7 +20,8 @@ typedef struct GstMotionAruco GstMotionAruco;
 GstMotionAruco *gst_motion_aruco_new (gint dictionary, GError **error);
 void gst_motion_aruco_free (GstMotionAruco *self);
 
-/* A MotionMarkerDetectFunc; `user_data` is a GstMotionAruco. */
+/* A MotionMarkerDetectFunc; `user_data` is a GstMotionAruco. It reads inverted
+ * markers and every width of border too, and has AprilTags the right way up. */
 bool gst_motion_aruco_detect (
     const MotionImage *image, GArray *found, void *user_data, GError **error);
 

@@ -12,11 +12,20 @@ if not meson.get_compiler('cpp').has_header(aruco_header,
   subdir_done()
 endif
 
-# opencv4.pc lists every module; b_asneeded keeps only the two that are called.
+# opencv4.pc lists every module; b_asneeded keeps only those that are called.
 pose_plugin = shared_module('gstmotionpose',
-  'gstekfpose.c', 'gstmotionaruco.cpp', 'gstmotioncamerasource.c', 'plugin.c',
+  'gstekfpose.c',
+  'gstlenscalibrate.c',
+  'gstmotionaruco.cpp',
   'gstmotionboard.c',
-  'gstlenscalibrate.c', 'gstmotionchessboard.cpp',
+  'gstmotioncamerasource.c',
+  'gstmotionchessboard.cpp',
+  'gstmotioncodebook.c',
+  'gstmotioncontours.c',
+  'gstmotionhint.c',
+  'gstmotionquad.c',
+  'gstmotionsizes.c',
+  'plugin.c',
   c_args: plugin_args,
   dependencies: [base_dep, opencv_dep],
   gnu_symbol_visibility: 'inlineshidden',

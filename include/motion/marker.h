@@ -13,8 +13,11 @@ G_BEGIN_DECLS
 #define MOTION_MARKER_MAX_BITS 8
 #define MOTION_MAX_MARKERS 4096
 
-/* A marker as a detector sees it: a code inside a black border one cell wide,
- * on a lighter ground. */
+/* The most cells in the width of a marker's border. Since: 1.1 */
+#define MOTION_MARKER_MAX_BORDER 3
+
+/* A marker as a detector sees it: a code inside a black border, on a lighter
+ * ground. */
 typedef struct {
   int32_t id; /* Not negative. */
   int bits; /* Cells along a side of the code: 2 to MOTION_MARKER_MAX_BITS. */
@@ -22,7 +25,10 @@ typedef struct {
   int max_wrong_bits; /* So many may be misread without suggesting another id.
                        */
   MotionVec2 corners[4]; /* Clockwise from the top left, to a pixel or two. */
-  uint32_t reserved[5];
+  MotionDictionary dictionary; /* Since: 1.1 */
+  int border; /* Its width in cells; 0 means 1. Since: 1.1 */
+  gboolean inverted; /* All that is black here looks white. Since: 1.1 */
+  uint32_t reserved[2];
 } MotionMarkerDetection;
 
 /* Appends a MotionMarkerDetection to `found` for each marker in `image`, which
@@ -76,7 +82,20 @@ MOTION_API MotionMarkerTracker *motion_marker_tracker_new (
     MotionMarkerDetectFunc detect, void *user_data, GError **error);
 MOTION_API void motion_marker_tracker_free (MotionMarkerTracker *tracker);
 
+/* Forgets the markers, and keeps what has been set. */
 MOTION_API void motion_marker_tracker_reset (MotionMarkerTracker *tracker);
+
+/* Since: 1.1 */
+typedef struct {
+  int32_t id;
+  uint32_t reserved;
+  double size; /* Side of the black square, in metres. */
+} MotionMarkerSize;
+
+/* Replaces the list of markers whose size is not `marker_size`. It is copied,
+ * and has each id once. A failure changes nothing. Since: 1.1 */
+MOTION_API bool motion_marker_tracker_set_sizes (MotionMarkerTracker *tracker,
+    const MotionMarkerSize *sizes, size_t n_sizes, GError **error);
 
 /* Takes the frame that comes `dt` seconds after the last. `camera` must be for
  * a picture of its size, and may change between frames. With a NULL `image`,

@@ -50,6 +50,7 @@ G_STATIC_ASSERT (sizeof (MotionInnovation) == 48);
 G_STATIC_ASSERT (sizeof (MotionLinearProcess) == 64);
 G_STATIC_ASSERT (sizeof (MotionLinearSensor) == 64);
 G_STATIC_ASSERT (sizeof (MotionMarkerDetection) == 72);
+G_STATIC_ASSERT (sizeof (MotionMarkerSize) == 16);
 G_STATIC_ASSERT (sizeof (MotionMarkerTrackerParams) == 128);
 G_STATIC_ASSERT (sizeof (MotionPainterParams) == 32);
 G_STATIC_ASSERT (sizeof (MotionParticle) == 32);

@@ -117,7 +117,8 @@ fit_detection (const MotionMarkerFinder *self,
 {
   const MotionMarkerFrame *frame = &self->frame;
   const MotionMarkerCode code = { found->id, found->bits, found->max_wrong_bits,
-    found->code };
+    found->code, MAX (found->border, 1), found->inverted != FALSE,
+    found->dictionary };
   guint count = self->sightings->len;
   MotionHomography guess;
 
@@ -147,7 +148,9 @@ search_windows (MotionMarkerFinder *self, const GArray *windows, GError **error)
     MotionSighting sighting = { .free = true };
 
     if (!motion_check_range ("A detected marker's bits", found->bits, 2,
-            MOTION_MARKER_MAX_BITS, error))
+            MOTION_MARKER_MAX_BITS, error) ||
+        !motion_check_range ("A detected marker's border", found->border, 0,
+            MOTION_MARKER_MAX_BORDER, error))
       return false;
     if (self->overflowed || !fit_detection (self, found, &sighting.outline))
       continue;
@@ -183,8 +186,9 @@ has_gone_missing (const MotionMarkerFinder *self)
 
     for (guint k = self->frame.tracks->len; !found && k < self->sightings->len;
          k++)
-      found = motion_marker_finder_get (self, k)->outline.code.id ==
-          track->outline.code.id;
+      found = motion_marker_code_equal (
+          &motion_marker_finder_get (self, k)->outline.code,
+          &track->outline.code);
     if (!found && track->state == MOTION_STATE_TRACKED) {
       MOTION_LOG ("marker %d is not near its prediction, so the whole picture "
                   "is scanned",

@@ -62,14 +62,15 @@ refer_to_marker (MotionPose *pose)
 
 MotionPose
 motion_marker_track_report (MotionMarkerTrack *track,
-    const MotionCamera *camera, const MotionMarkerTrackerParams *params)
+    const MotionCamera *camera, MotionReference reference, double side)
 {
   MotionPoseEstimate estimate = motion_pose_filter_get (&track->filter);
-  double metres = params->marker_size / 2;
+  double metres = side / 2;
   MotionPose pose = { .id = track->outline.code.id,
     .state = track->state,
-    .reference = params->reference,
-    .marker_size = (float) params->marker_size,
+    .reference = reference,
+    .marker_size = (float) side,
+    .dictionary = track->outline.code.dictionary,
     .filtered = estimate.pose };
 
   motion_quaternion_align_sign (pose.filtered.quaternion, track->quaternion);
@@ -93,7 +94,7 @@ motion_marker_track_report (MotionMarkerTrack *track,
       pose.covariance[6 * i + j + 21] = estimate.covariance[1][3 * i + j];
     }
   }
-  if (params->reference == MOTION_REFERENCE_MARKER)
+  if (reference == MOTION_REFERENCE_MARKER)
     refer_to_marker (&pose);
   return pose;
 }

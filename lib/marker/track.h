@@ -27,6 +27,6 @@ motion_marker_is_wanted (const MotionMarkerTrackerParams *params, int32_t id)
   return params->marker_id < 0 || id == params->marker_id;
 }
 
-/* In metres, and in the frame that `params` asks for. */
+/* In metres, for a square of this `side`. */
 MotionPose motion_marker_track_report (MotionMarkerTrack *track,
-    const MotionCamera *camera, const MotionMarkerTrackerParams *params);
+    const MotionCamera *camera, MotionReference reference, double side);

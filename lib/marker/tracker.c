@@ -23,6 +23,7 @@ struct MotionMarkerTracker {
   GPtrArray *tracks;
   GArray *pairings;
   GArray *poses;
+  GArray *sizes; /* Of MotionMarkerSize, in order of id. */
   bool over_limit;
 };
 
@@ -56,6 +57,7 @@ motion_marker_tracker_new (
   self->tracks = g_ptr_array_new_with_free_func (g_free);
   self->poses = g_array_new (FALSE, FALSE, sizeof (MotionPose));
   self->pairings = g_array_new (FALSE, FALSE, sizeof (Pairing));
+  self->sizes = g_array_new (FALSE, FALSE, sizeof (MotionMarkerSize));
   return self;
 }
 
@@ -70,6 +72,7 @@ motion_marker_tracker_free (MotionMarkerTracker *self)
   g_ptr_array_unref (self->tracks);
   g_array_unref (self->poses);
   g_array_unref (self->pairings);
+  g_array_unref (self->sizes);
   g_free (self);
 }
 
@@ -107,6 +110,54 @@ motion_marker_tracker_reset (MotionMarkerTracker *self)
   motion_marker_finder_reset (&self->finder);
 }
 
+static int
+compare_sizes (gconstpointer a, gconstpointer b)
+{
+  int32_t first = ((const MotionMarkerSize *) a)->id;
+  int32_t second = ((const MotionMarkerSize *) b)->id;
+
+  return (first > second) - (first < second);
+}
+
+bool
+motion_marker_tracker_set_sizes (MotionMarkerTracker *self,
+    const MotionMarkerSize *sizes, size_t n_sizes, GError **error)
+{
+  g_return_val_if_fail (self && (sizes || n_sizes == 0), false);
+
+  g_autoptr (GArray) sorted = g_array_new (FALSE, FALSE, sizeof *sizes);
+
+  g_array_append_vals (sorted, sizes, n_sizes);
+  g_array_sort (sorted, compare_sizes);
+  for (guint i = 0; i < sorted->len; i++) {
+    const MotionMarkerSize *one = &g_array_index (sorted, MotionMarkerSize, i);
+
+    if (!motion_check_range ("A marker's id", one->id, 0, G_MAXINT32, error) ||
+        !motion_check_range ("A marker's size", one->size,
+            MOTION_MARKER_MIN_SIZE, MOTION_MARKER_MAX_SIZE, error))
+      return false;
+    if (i > 0 && one[-1].id == one->id) {
+      g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+          "Marker %d is given two sizes", one->id);
+      return false;
+    }
+  }
+  g_array_unref (self->sizes);
+  self->sizes = g_steal_pointer (&sorted);
+  return true;
+}
+
+static double
+size_of (const MotionMarkerTracker *self, int32_t id)
+{
+  guint index;
+
+  return g_array_binary_search (
+             self->sizes, &(MotionMarkerSize){ id }, compare_sizes, &index)
+      ? g_array_index (self->sizes, MotionMarkerSize, index).size
+      : self->params.marker_size;
+}
+
 static MotionMarkerTrack *
 track_at (const MotionMarkerTracker *self, guint index)
 {
@@ -137,7 +188,8 @@ update_tracks (MotionMarkerTracker *self)
       Pairing pairing = { 0, i, k };
 
       if (!sighting->free ||
-          sighting->outline.code.id != track->outline.code.id)
+          !motion_marker_code_equal (
+              &sighting->outline.code, &track->outline.code))
         continue;
       pairing.distance = motion_homography_distance (
           &sighting->outline.homography, &track->expected);
@@ -245,7 +297,8 @@ report (MotionMarkerTracker *self, const MotionCamera *camera)
           track->paired ? "its outline was refused" : "no outline was found");
     }
 
-    MotionPose pose = motion_marker_track_report (track, camera, &self->params);
+    MotionPose pose = motion_marker_track_report (track, camera,
+        self->params.reference, size_of (self, track->outline.code.id));
     g_array_append_val (self->poses, pose);
     if (reason)
       g_ptr_array_remove_index (self->tracks, i);

@@ -83,6 +83,8 @@ if is_variable('pose_plugin')
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
   test('gst-dictionaries',
     executable('gst-dictionaries', 'pose/test_dictionaries.cpp',
+      '../support/markers.c', '../../gst/pose/gstmotioncodebook.c',
+      include_directories: include_directories('../../gst'),
       dependencies: [gst_test_dep, opencv_dep]),
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
 endif

@@ -1,99 +1,79 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Loops over one block have a fixed length and narrow integers, so that
- * compilers vectorise them for any CPU. */
+/* Brightness stays in floats until it is stretched, so a deep picture loses
+ * nothing, however little of its range it uses. Loops over one block have a
+ * fixed length, so that compilers vectorise them for any CPU. */
 
 #include "marker/detect/detector_input.h"
 
 #include "core/scalar.h"
 #include "image/image.h"
 
-/* Contrast is stretched between the extremes within BLOCK_REACH blocks, but a
- * range that noise could fill is not stretched all the way. */
+/* Contrast is stretched between the extremes of the four blocks that meet at a
+ * corner, but a range that noise could fill is not stretched all the way. Nor
+ * is one of fewer than MIN_LEVELS of the picture's own levels. */
 #define BLOCK 16
-#define BLOCK_REACH 1
 #define MUTED_RANGE 175
-#define MIN_RANGE 40.0f
+#define MIN_LEVELS 40.0f
 #define RANGE_PER_NOISE 48.0f
 
-/* Fixed point: their product is 2^16. */
-#define LEVEL_UNIT 128
-#define GAIN_UNIT 512
-
 typedef struct {
-  uint8_t low;
-  uint8_t high;
+  float low;
+  float high;
 } Range;
 
+/* stretched = gain * brightness + offset */
 typedef struct {
-  int middle;
-  int gain;
+  float gain;
+  float offset;
 } Stretch;
 
-/* Rows are padded to whole blocks by repeating the last pixel. */
+/* One row of blocks. Its lines are padded by repeating the last pixel. */
+typedef struct {
+  int height;
+  float *brightness;
+  Range *ranges;
+  Stretch *stretches; /* At the corners along its top. */
+} Strip;
+
 typedef struct {
   MotionSearchWindow window;
   int columns; /* Of blocks. */
-  int rows;
   ptrdiff_t stride;
+  float min_range;
   float *lines[2];
-  Stretch *stretches; /* At the blocks' corners. */
-  Range *ranges;
-  uint8_t *pixels;
 } DetectorInput;
 
-/* Where each part of an input's memory starts, in bytes. */
+/* In floats. */
 typedef struct {
   size_t columns;
-  size_t rows;
-  size_t second_line;
-  size_t stretches;
-  size_t ranges;
-  size_t pixels;
-  size_t end;
+  size_t line;
+  size_t strip;
 } Layout;
 
 static Layout
 lay_out (const MotionSearchWindow *window)
 {
-  Layout at = { (window->width + BLOCK - 1) / BLOCK,
-    (window->height + BLOCK - 1) / BLOCK };
+  size_t columns = (window->width + BLOCK - 1) / BLOCK;
 
-  at.second_line = (at.columns * BLOCK << window->level) * sizeof (float);
-  at.stretches = 2 * at.second_line;
-  at.ranges =
-      at.stretches + (at.columns + 1) * (at.rows + 1) * sizeof (Stretch);
-  at.pixels = at.ranges + at.columns * at.rows * sizeof (Range);
-  at.end = at.pixels + at.columns * BLOCK * window->height;
-  return at;
+  return (Layout){ columns, columns * BLOCK << window->level,
+    columns * BLOCK * BLOCK + 2 * columns + 2 * (columns + 1) };
 }
 
 size_t
 motion_detector_input_size (const MotionSearchWindow *window)
 {
-  return lay_out (window).end;
-}
+  Layout size = lay_out (window);
 
-static inline uint8_t
-saturate (int16_t value)
-{
-  int16_t above = MAX (value, 0);
-
-  return (uint8_t) MIN (above, 255);
-}
-
-static void
-store_block (uint8_t *restrict out, const float *restrict values, float scale)
-{
-  for (int i = 0; i < BLOCK; i++)
-    out[i] = saturate ((int16_t) (int) (values[i] * scale + 0.5f));
+  return 2 * (size.line + size.strip) * sizeof (float) +
+      size.columns * BLOCK * window->height;
 }
 
 static void
 halve_block (float *restrict out, const float *restrict values)
 {
   for (int i = 0; i < BLOCK; i++)
-    out[i] = values[2 * i] + values[2 * i + 1];
+    out[i] = (values[2 * i] + values[2 * i + 1]) / 2;
 }
 
 static void
@@ -110,13 +90,14 @@ read_line (
 
 /* A reduced row is made from two rows of the picture, whatever the level. */
 static void
-read_row (const DetectorInput *input, const MotionImage *image, int y)
+read_row (
+    const DetectorInput *input, const MotionImage *image, int y, float *out)
 {
   int factor = 1 << input->window.level, top = (input->window.y + y) * factor;
   int count = (int) input->stride * factor;
   float *line = input->lines[0], *spare = input->lines[1];
 
-  read_line (input, image, top + factor / 4, line);
+  read_line (input, image, top + factor / 4, factor > 1 ? line : out);
   if (factor > 1) {
     read_line (input, image, top + factor - 1 - factor / 4, spare);
     motion_image_kernels (motion_cpu ())
@@ -124,33 +105,27 @@ read_row (const DetectorInput *input, const MotionImage *image, int y)
             2, count);
   }
   for (count /= 2; count >= input->stride; count /= 2) {
-    float *halved = spare;
+    float *halved = count > input->stride ? spare : out;
 
     for (int x = 0; x < count; x += BLOCK)
       halve_block (halved + x, line + 2 * x);
     spare = line;
     line = halved;
   }
-  for (int x = 0; x < input->stride; x += BLOCK)
-    store_block (
-        input->pixels + y * input->stride + x, line + x, 1.0f / factor);
 }
 
 static Range
-block_range (const DetectorInput *input, int column, int row)
+block_range (const float *values, ptrdiff_t stride, int height)
 {
-  const uint8_t *pixels =
-      input->pixels + (row * input->stride + column) * BLOCK;
-  int height = MIN (BLOCK, input->window.height - row * BLOCK);
-  uint8_t lows[BLOCK], highs[BLOCK];
-  Range range = { 255, 0 };
+  float lows[BLOCK], highs[BLOCK];
+  Range range = { values[0], values[0] };
 
-  memcpy (lows, pixels, BLOCK);
-  memcpy (highs, pixels, BLOCK);
-  for (int y = 0; y < height; y++, pixels += input->stride) {
+  memcpy (lows, values, sizeof lows);
+  memcpy (highs, values, sizeof highs);
+  for (int y = 0; y < height; y++, values += stride) {
     for (int i = 0; i < BLOCK; i++) {
-      lows[i] = MIN (lows[i], pixels[i]);
-      highs[i] = MAX (highs[i], pixels[i]);
+      lows[i] = MIN (lows[i], values[i]);
+      highs[i] = MAX (highs[i], values[i]);
     }
   }
   for (int i = 0; i < BLOCK; i++) {
@@ -160,62 +135,85 @@ block_range (const DetectorInput *input, int column, int row)
   return range;
 }
 
-static Stretch
-stretch_at (const DetectorInput *input, int column, int row, int min_range)
+/* Its height is 0 below the window. */
+static void
+read_strip (
+    const DetectorInput *input, const MotionImage *image, int top, Strip *strip)
 {
-  int low = 255, high = 0;
+  strip->height = CLAMP (input->window.height - top, 0, BLOCK);
+  for (int y = 0; y < strip->height; y++)
+    read_row (input, image, top + y, strip->brightness + y * input->stride);
+  for (int x = 0; x < input->columns && strip->height > 0; x++)
+    strip->ranges[x] = block_range (
+        strip->brightness + x * BLOCK, input->stride, strip->height);
+}
 
-  for (int y = MAX (row - BLOCK_REACH, 0);
-       y < MIN (row + BLOCK_REACH, input->rows); y++) {
-    for (int x = MAX (column - BLOCK_REACH, 0);
-         x < MIN (column + BLOCK_REACH, input->columns); x++) {
-      low = MIN (low, input->ranges[y * input->columns + x].low);
-      high = MAX (high, input->ranges[y * input->columns + x].high);
-    }
+static void
+set_stretches (const DetectorInput *input, const Strip *above, Strip *strip)
+{
+  const Range *upper = above->ranges,
+              *lower = strip->height > 0 ? strip->ranges : upper;
+
+  for (int x = 0; x <= input->columns; x++) {
+    int left = MAX (x - 1, 0), right = MIN (x, input->columns - 1);
+    float low = motion_min (motion_min (upper[left].low, upper[right].low),
+        motion_min (lower[left].low, lower[right].low));
+    float high = motion_max (motion_max (upper[left].high, upper[right].high),
+        motion_max (lower[left].high, lower[right].high));
+    float gain = (input->window.muted ? MUTED_RANGE : 255) /
+        motion_max (high - low, input->min_range);
+
+    strip->stretches[x] = (Stretch){ gain, 128 - gain * (low + high) / 2 };
   }
-  return (Stretch){ LEVEL_UNIT * (low + high) / 2,
-    GAIN_UNIT * (input->window.muted ? MUTED_RANGE : 255) /
-        MAX (high - low, min_range) };
 }
 
 static inline Stretch
 stretch_between (Stretch above, Stretch below, int y)
 {
-  return (Stretch){ above.middle + (below.middle - above.middle) * y / BLOCK,
-    above.gain + (below.gain - above.gain) * y / BLOCK };
+  return (Stretch){ motion_lerp (above.gain, below.gain, (float) y / BLOCK),
+    motion_lerp (above.offset, below.offset, (float) y / BLOCK) };
 }
 
+/* A block lies within the range of each of its corners, so the result fits. */
 static void
-stretch_block (uint8_t *pixels, Stretch left, Stretch right)
+stretch_block (uint8_t *restrict out, const float *restrict values,
+    Stretch left, Stretch right)
 {
-  static const int16_t columns[BLOCK] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11,
+  static const float columns[BLOCK] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11,
     12, 13, 14, 15 };
-  int middle_step = (right.middle - left.middle) / BLOCK;
-  int gain_step = (right.gain - left.gain) / BLOCK;
+  float gain_step = (right.gain - left.gain) / BLOCK;
+  float offset_step = (right.offset - left.offset) / BLOCK;
 
-  for (int i = 0; i < BLOCK; i++) {
-    int16_t level = (int16_t) (LEVEL_UNIT * pixels[i] - left.middle -
-        middle_step * columns[i]);
-    int16_t gain = (int16_t) (left.gain + gain_step * columns[i]);
-
-    pixels[i] = saturate ((int16_t) ((int16_t) (level * gain >> 16) + 128));
-  }
+  for (int i = 0; i < BLOCK; i++)
+    out[i] = (uint8_t) (int) (values[i] * (left.gain + gain_step * columns[i]) +
+        left.offset + offset_step * columns[i]);
 }
 
 static void
-stretch_row (const DetectorInput *input, int y)
+stretch_strip (const DetectorInput *input, const Strip *strip,
+    const Strip *next, uint8_t *out)
 {
-  const Stretch *above = input->stretches + y / BLOCK * (input->columns + 1);
-  const Stretch *below = above + input->columns + 1;
-  Stretch left = stretch_between (above[0], below[0], y % BLOCK);
-  uint8_t *pixels = input->pixels + y * input->stride;
+  const Stretch *above = strip->stretches, *below = next->stretches;
+  const float *values = strip->brightness;
 
-  for (int column = 1; column <= input->columns; column++, pixels += BLOCK) {
-    Stretch right = stretch_between (above[column], below[column], y % BLOCK);
+  for (int y = 0; y < strip->height; y++) {
+    Stretch left = stretch_between (above[0], below[0], y);
 
-    stretch_block (pixels, left, right);
-    left = right;
+    for (int x = 1; x <= input->columns; x++, out += BLOCK, values += BLOCK) {
+      Stretch right = stretch_between (above[x], below[x], y);
+
+      stretch_block (out, values, left, right);
+      left = right;
+    }
   }
+}
+
+static Strip
+place_strip (float *memory, size_t columns)
+{
+  Range *ranges = (Range *) (memory + columns * BLOCK * BLOCK);
+
+  return (Strip){ 0, memory, ranges, (Stretch *) (ranges + columns) };
 }
 
 MotionImage
@@ -223,30 +221,27 @@ motion_detector_input_make (const MotionImage *image,
     const MotionSearchWindow *window, float noise, void *memory)
 {
   int pixels_averaged = window->level > 0 ? 2 << window->level : 1;
-  int min_range = (int) motion_clamp (
-      RANGE_PER_NOISE * noise / sqrtf (pixels_averaged), MIN_RANGE, 255);
-  Layout at = lay_out (window);
-  uint8_t *bytes = memory;
-  DetectorInput input = { *window, (int) at.columns, (int) at.rows,
-    (ptrdiff_t) at.columns * BLOCK,
-    { memory, (float *) (bytes + at.second_line) },
-    (Stretch *) (bytes + at.stretches), (Range *) (bytes + at.ranges),
-    bytes + at.pixels };
+  Layout size = lay_out (window);
+  float *lines = memory, *rest = lines + 2 * size.line;
+  uint8_t *pixels = (uint8_t *) (rest + 2 * size.strip);
+  Strip strips[2] = { place_strip (rest, size.columns),
+    place_strip (rest + size.strip, size.columns) };
+  const DetectorInput input = { *window, (int) size.columns,
+    (ptrdiff_t) size.columns * BLOCK,
+    motion_clamp (RANGE_PER_NOISE * noise / sqrtf (pixels_averaged),
+        MIN_LEVELS * 255 / ((1 << image->depth) - 1), 255),
+    { lines, lines + size.line } };
 
-  for (int y = 0; y < window->height; y++)
-    read_row (&input, image, y);
-  for (int row = 0; row < input.rows; row++) {
-    for (int column = 0; column < input.columns; column++)
-      input.ranges[row * input.columns + column] =
-          block_range (&input, column, row);
+  read_strip (&input, image, 0, strips);
+  set_stretches (&input, strips, strips);
+  for (int top = 0; top < window->height; top += BLOCK) {
+    Strip *strip = &strips[top / BLOCK % 2],
+          *next = &strips[1 - top / BLOCK % 2];
+
+    read_strip (&input, image, top + BLOCK, next);
+    set_stretches (&input, strip, next);
+    stretch_strip (&input, strip, next, pixels + top * input.stride);
   }
-  for (int row = 0; row <= input.rows; row++) {
-    for (int column = 0; column <= input.columns; column++)
-      input.stretches[row * (input.columns + 1) + column] =
-          stretch_at (&input, column, row, min_range);
-  }
-  for (int y = 0; y < window->height; y++)
-    stretch_row (&input, y);
   return motion_image_gray8 (
-      input.pixels, window->width, window->height, input.stride);
+      pixels, window->width, window->height, input.stride);
 }

@@ -20,7 +20,8 @@
  */
 #define MIN_REACH 2.0f
 
-/* Grey levels of 255; a smaller step is taken for noise. */
+/* A smaller step is taken for noise. It counts the picture's own levels, since
+ * 16 bits may hold only 10, or a thermal camera's narrow band. */
 #define MIN_CONTRAST 3.0f
 
 /* The windows' radii: the outer in cells, to stay clear of the next edge's
@@ -32,8 +33,10 @@
 #define PLATEAU_SHARE 0.75f
 
 /* Newton's method starts within a tap of the root. Its slope is kept above this
- * share of the mean one, or noise could make it 0. */
+ * share of the mean one, or noise could make it 0. It converges quadratically,
+ * so after a step of SETTLED_TAPS the next would be lost in the noise. */
 #define NEWTON_STEPS 3
+#define SETTLED_TAPS 0.05f
 #define MIN_SLOPE_SHARE 0.3f
 
 /* The edge spread function: brightness across the edge, averaged along it.
@@ -68,7 +71,7 @@ motion_edge_brightness (const MotionImage *image, float x, float y)
   float below = motion_lerp (read_pixel (image, left, top + 1),
       read_pixel (image, left + 1, top + 1), x - left);
 
-  return motion_lerp (above, below, y - top) / (1 << (image->depth - 8));
+  return motion_lerp (above, below, y - top);
 }
 
 /* The distance to the picture's edge, less a margin for rounding. */
@@ -140,14 +143,18 @@ value_at (const Profile *profile, float at)
   return motion_lerp (profile->values[tap], profile->values[tap + 1], at - tap);
 }
 
+/* Past its ends the profile is taken to stay level. Were it cut off there, the
+ * edge would move with the picture's brightness. */
 static inline float
 integral_to (const Profile *profile, float at)
 {
-  at = motion_clamp (at, 0, profile->last - 1e-4f);
-  int tap = (int) at;
+  float inside = motion_clamp (at, 0, profile->last - 1e-4f);
+  float value = value_at (profile, at);
+  int tap = (int) inside;
 
   return profile->sums[tap] +
-      (at - tap) * (profile->values[tap] + value_at (profile, at)) / 2;
+      (inside - tap) * (profile->values[tap] + value) / 2 +
+      (at - inside) * value;
 }
 
 static float
@@ -236,8 +243,12 @@ locate (const Profile *profile, float cell, MotionEdge *edge)
 
     edge->level =
         (integral_around (profile, at, outer) - centre) / (2 * (outer - inner));
-    at += motion_clamp (
+
+    float move = motion_clamp (
         (edge->level - centre / (2 * inner)) / slope, -inner, inner);
+    at += move;
+    if (fabsf (move) < SETTLED_TAPS)
+      break;
   }
 
   edge->offset = at - profile->last / 2.0f;

@@ -8,15 +8,23 @@
 #define MAX_TEMPLATE (MOTION_GRID_MAX_CELLS + 2)
 
 bool
+motion_grid_is_border (const MotionGrid *grid, int u, int v)
+{
+  return MIN (u, v) < grid->code.border ||
+      MAX (u, v) >= grid->cells - grid->code.border;
+}
+
+bool
 motion_grid_is_white (const MotionGrid *grid, int u, int v)
 {
   const MotionMarkerCode *code = &grid->code;
+  int row = grid->cells - 1 - code->border - v, column = u - code->border;
 
   if (MIN (u, v) < 0 || MAX (u, v) >= grid->cells)
-    return true;
-  if (MIN (u, v) == 0 || MAX (u, v) == grid->cells - 1)
-    return false;
-  return code->cells >> ((code->bits - v) * code->bits + u - 1) & 1;
+    return !code->inverted;
+  if (motion_grid_is_border (grid, u, v))
+    return code->inverted;
+  return (code->cells >> (row * code->bits + column) & 1) != code->inverted;
 }
 
 static int
@@ -32,7 +40,7 @@ void
 motion_grid_init (MotionGrid *grid, const MotionMarkerCode *code)
 {
   grid->code = *code;
-  grid->cells = code->bits + 2;
+  grid->cells = code->bits + 2 * code->border;
   grid->n_segments = 0;
   for (int axis = 0; axis < 2; axis++) {
     for (int line = 0; line <= grid->cells; line++) {
@@ -66,6 +74,15 @@ motion_grid_place (MotionGrid *grid, const MotionHomography *homography,
           : (MotionVec2){ NAN, NAN };
     }
   }
+}
+
+MotionVec2
+motion_grid_get_centre (const MotionGrid *grid, int u, int v)
+{
+  const MotionVec2 *left = &grid->nodes[u][v], *right = &grid->nodes[u + 1][v];
+
+  return (MotionVec2){ (left[0].x + left[1].x + right[0].x + right[1].x) / 4,
+    (left[0].y + left[1].y + right[0].y + right[1].y) / 4 };
 }
 
 /* On the parabola through the three nodes of `line` around `node`. */
@@ -107,7 +124,7 @@ motion_grid_aim (const MotionGrid *grid, const MotionSegment *segment,
   return probe->cell >= MIN_CELL_PIXELS && isfinite (probe->cell);
 }
 
-/* The pattern with a ring of white, as weights that sum to zero. */
+/* The pattern with a ring of its ground, as weights that sum to zero. */
 static void
 make_template (const MotionGrid *grid, float weights[][MAX_TEMPLATE])
 {

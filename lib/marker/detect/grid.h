@@ -9,9 +9,11 @@
 
 #include <motion/marker.h>
 
-#define MOTION_GRID_MAX_CELLS (MOTION_MARKER_MAX_BITS + 2)
+#define MOTION_GRID_MAX_CELLS \
+  (MOTION_MARKER_MAX_BITS + 2 * MOTION_MARKER_MAX_BORDER)
 #define MOTION_GRID_MAX_SEGMENTS \
-  (2 * MOTION_GRID_MAX_CELLS * (MOTION_GRID_MAX_CELLS + 1))
+  (4 * MOTION_GRID_MAX_CELLS +   \
+      2 * MOTION_MARKER_MAX_BITS * (MOTION_MARKER_MAX_BITS + 1))
 
 /* As in MotionMarkerDetection. */
 typedef struct {
@@ -19,7 +21,18 @@ typedef struct {
   int bits;
   int max_wrong_bits;
   uint64_t cells;
+  int border; /* At least 1. */
+  bool inverted;
+  MotionDictionary dictionary;
 } MotionMarkerCode;
+
+/* Whether the two could be one printed marker. */
+static inline bool
+motion_marker_code_equal (const MotionMarkerCode *a, const MotionMarkerCode *b)
+{
+  return a->id == b->id && a->dictionary == b->dictionary &&
+      a->border == b->border;
+}
 
 /* One side of one cell, with black on one hand and white on the other. */
 typedef struct {
@@ -41,9 +54,16 @@ typedef struct {
 } MotionGrid;
 
 void motion_grid_init (MotionGrid *grid, const MotionMarkerCode *code);
+
+/* As the picture shows it. Any u and v will do. */
 bool motion_grid_is_white (const MotionGrid *grid, int u, int v);
+bool motion_grid_is_border (const MotionGrid *grid, int u, int v);
+
 void motion_grid_place (MotionGrid *grid, const MotionHomography *homography,
     const MotionCamera *camera);
+
+/* In pixels, where the grid was last placed; NaN if it has none. */
+MotionVec2 motion_grid_get_centre (const MotionGrid *grid, int u, int v);
 
 /* Aims at the segment, less `margin` cells at an end where the edge turns.
  * `middle` gets the u and v of the probe's middle. False if it cannot be seen.

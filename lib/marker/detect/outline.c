@@ -4,9 +4,8 @@
 
 #include "core/log.h"
 #include "core/scalar.h"
+#include "core/select.h"
 #include "linalg/matrix.h"
-
-#include <stdlib.h>
 
 /* Beside the warp there are nuisance parameters, in pixels, that would
  * otherwise pass for a change of pose. Exposure, gamma and ink spread black
@@ -192,14 +191,6 @@ solve_weighted (Fit *fit, double solution[UNKNOWNS])
   return true;
 }
 
-static int
-compare_doubles (const void *a, const void *b)
-{
-  double first = *(const double *) a, second = *(const double *) b;
-
-  return (first > second) - (first < second);
-}
-
 /* Sets the robust weights (1 - (residual / limit)^2)^2, with the limit scaled
  * by the median absolute residual, and the scatter. Returns how many are above
  * 0. */
@@ -207,21 +198,20 @@ static int
 reweight (Fit *fit, const double solution[UNKNOWNS])
 {
   const double sigmas_per_median = 1.4826;
-  double residuals[MOTION_GRID_MAX_SEGMENTS], sorted[MOTION_GRID_MAX_SEGMENTS],
-      squares = 0, total = 0;
+  float residuals[MOTION_GRID_MAX_SEGMENTS], shuffled[MOTION_GRID_MAX_SEGMENTS];
+  double squares = 0, total = 0;
   int count = fit->n_observations, inliers = 0;
 
   for (int i = 0; i < count; i++) {
     const Observation *observation = &fit->observations[i];
 
-    sorted[i] = residuals[i] = sqrtf (observation->edge.weight) *
-        fabs (observation->edge.offset -
+    shuffled[i] = residuals[i] = sqrtf (observation->edge.weight) *
+        (float) fabs (observation->edge.offset -
             motion_dot (observation->row, solution, UNKNOWNS));
   }
-  qsort (sorted, count, sizeof *sorted, compare_doubles);
 
   double limit = TUKEY_SIGMAS *
-      fmax (sigmas_per_median * sorted[count / 2] *
+      fmax (sigmas_per_median * motion_select (shuffled, count, count / 2) *
               sqrt ((double) count / (count - UNKNOWNS)),
           MIN_SCATTER_PIXELS);
   for (int i = 0; i < count; i++) {
@@ -316,17 +306,15 @@ shows_code (const Fit *fit)
       float u = (2.0f * column + 1) / fit->grid.cells - 1;
       float v = (2.0f * row + 1) / fit->grid.cells - 1;
       float spread = 0.12f * fit->cell_pixels, sum = 0;
-      double at[2];
+      MotionVec2 at = motion_grid_get_centre (&fit->grid, column, row);
 
-      if (!motion_homography_project (
-              &fit->outline->homography, fit->camera, u, v, at) ||
-          fmin (at[0], at[1]) < 0 || at[0] > image->width - 1 ||
-          at[1] > image->height - 1)
+      if (!(at.x >= 0 && at.y >= 0 && at.x <= image->width - 1 &&
+              at.y <= image->height - 1))
         continue;
       for (int i = 0; i < 4; i++)
         sum += motion_edge_brightness (image,
-            (float) (at[0] + spread * motion_square_corners[i][0]),
-            (float) (at[1] + spread * motion_square_corners[i][1]));
+            at.x + spread * (float) motion_square_corners[i][0],
+            at.y + spread * (float) motion_square_corners[i][1]);
 
       float margin = (sum / 4 - threshold_at (fit, u, v)) *
           (motion_grid_is_white (&fit->grid, column, row) ? 1 : -1);
@@ -334,8 +322,7 @@ shows_code (const Fit *fit)
         margins += margin;
         squares += margin * margin;
         right++;
-      } else if (MIN (row, column) == 0 ||
-          MAX (row, column) == fit->grid.cells - 1) {
+      } else if (motion_grid_is_border (&fit->grid, column, row)) {
         wrong_border++;
       } else {
         wrong_bits++;
@@ -346,7 +333,7 @@ shows_code (const Fit *fit)
     return refuse (fit, "the number of wrong bits", wrong_bits,
         fit->outline->code.max_wrong_bits);
   if (wrong_border >= fit->grid.cells)
-    return refuse (fit, "the number of white border cells", wrong_border,
+    return refuse (fit, "the number of wrong border cells", wrong_border,
         fit->grid.cells - 1);
   return squares * right <
       (1 + MAX_UNEVENNESS * MAX_UNEVENNESS) * margins * margins ||

@@ -101,6 +101,8 @@ class Metas(unittest.TestCase):
         pose = GstMotion.get_poses(buffer)[0]
         centre = matrix @ pose["filtered"]["position"]
         self.assertEqual(model, GstMotion.LensModel.PINHOLE)
+        self.assertEqual(pose["kind"], GstMotion.PoseKind.MARKER)
+        self.assertEqual(GstMotion.dictionary_name(int(pose["dictionary"])), "4x4-50")
         self.assertFalse(distortion.any())
         np.testing.assert_allclose(
             centre[:2] / centre[2], pose["corners"].mean(axis=0), atol=2)

@@ -8,7 +8,7 @@
 #include "scene/scene.h"
 
 static const MotionMarkerCode code = { TEST_MARKER_ID, TEST_MARKER_BITS, 1,
-  TEST_MARKER_CODE };
+  TEST_MARKER_CODE, 1 };
 
 /* From corners that are a pixel or so off. Returns the worst corner's error, or
  * infinity if the marker is not accepted. */
