@@ -5,11 +5,12 @@
  * @title: ekfpose
  *
  * Attaches the filtered position and orientation of every ArUco or AprilTag
- * marker in view, as a #GstMotionPosesMeta.
+ * marker in view, and of a #GstEkfPose:board, as a #GstMotionPosesMeta.
  *
  * When a marker has not been seen for #GstEkfPose:coast seconds, it posts an
- * element message named `motion-marker-lost`, with the marker's `id` and the
- * frame's `timestamp`, `stream-time`, `running-time` and `duration`.
+ * element message named `motion-marker-lost`, with the marker's `id` and
+ * `kind`, and the frame's `timestamp`, `stream-time`, `running-time` and
+ * `duration`.
  *
  * ## Example launch line
  * |[
@@ -22,9 +23,13 @@
 
 #include "interop/gstmotionmessage.h"
 #include "gstmotionaruco.h"
+#include "gstmotionboard.h"
 #include "gstmotioncamerasource.h"
+#include "gstmotionchessboard.h"
 #include "gstmotionhint.h"
 #include "gstmotionsizes.h"
+
+#include <motion/board_pose.h>
 
 #define DEFAULT_FOV 60.0
 
@@ -35,11 +40,14 @@ struct _GstEkfPose {
   MotionMarkerTrackerParams params;
   gint dictionary;
   GstMotionText sizes;
+  GstMotionText board;
   GstMotionCameraSource camera_source;
 
   gint dictionary_in_use;
   GstMotionAruco *aruco;
   MotionMarkerTracker *tracker;
+  MotionBoard board_in_use;
+  gboolean has_looked; /* Since the dictionary or the board was set. */
   GstMotionHint hint;
   gint warned_limit; /* The max-markers last warned of, or 0. */
 };
@@ -78,6 +86,7 @@ drop_tracker (GstEkfPose *self)
   g_clear_pointer (&self->tracker, motion_marker_tracker_free);
   g_clear_pointer (&self->aruco, gst_motion_aruco_free);
   gst_motion_hint_clear (&self->hint);
+  self->board_in_use = (MotionBoard){ 0 };
 }
 
 static gboolean
@@ -87,6 +96,7 @@ prepare_tracker (GstEkfPose *self, gint dictionary, GError **error)
     drop_tracker (self);
     self->dictionary_in_use = dictionary;
     gst_motion_text_touch (&self->sizes, self);
+    gst_motion_text_touch (&self->board, self);
     if (!(self->aruco = gst_motion_aruco_new (dictionary, error)) ||
         !(self->tracker = motion_marker_tracker_new (
               gst_motion_aruco_detect, self->aruco, error)))
@@ -95,8 +105,24 @@ prepare_tracker (GstEkfPose *self, gint dictionary, GError **error)
   return TRUE;
 }
 
+static gboolean
+apply_sizes (GstEkfPose *self, const gchar *text, GError **error)
+{
+  return gst_motion_sizes_apply (self->tracker, text, error);
+}
+
+static gboolean
+apply_board (GstEkfPose *self, const gchar *text, GError **error)
+{
+  gst_motion_hint_clear (&self->hint);
+  self->has_looked = FALSE;
+  return gst_motion_board_parse (&self->board_in_use, text, error) &&
+      motion_marker_tracker_set_board (self->tracker, &self->board_in_use,
+          gst_motion_chessboard_detect, NULL, error);
+}
+
 typedef gboolean (*ApplyFunc) (
-    MotionMarkerTracker *tracker, const gchar *text, GError **error);
+    GstEkfPose *self, const gchar *text, GError **error);
 
 /* A bad change while playing is a warning, and the old value stays in use. */
 static gboolean
@@ -106,7 +132,7 @@ apply_text (
   g_autofree gchar *text = gst_motion_text_take_change (property, self);
   GError *fault = NULL;
 
-  return !text || apply (self->tracker, text, &fault) ||
+  return !text || apply (self, text, &fault) ||
       gst_motion_filter_reject_setting (GST_MOTION_FILTER (self), fault, error);
 }
 
@@ -116,7 +142,8 @@ post_loss (GstEkfPose *self, GstBuffer *buffer, const MotionPose *pose)
   GstStructure *loss = gst_motion_message_new (
       "motion-marker-lost", &GST_BASE_TRANSFORM (self)->segment, buffer);
 
-  gst_structure_set (loss, "id", G_TYPE_INT, pose->id, NULL);
+  gst_structure_set (loss, "id", G_TYPE_INT, pose->id, "kind", G_TYPE_STRING,
+      motion_pose_kind_name (pose->kind), NULL);
   gst_element_post_message (
       GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), loss));
 }
@@ -148,30 +175,33 @@ gst_ekf_pose_process (
 
   params.threads = frame->threads;
   if (!prepare_tracker (self, dictionary, error) ||
-      !apply_text (self, &self->sizes, gst_motion_sizes_apply, error) ||
+      !apply_text (self, &self->sizes, apply_sizes, error) ||
+      !apply_text (self, &self->board, apply_board, error) ||
       !gst_motion_camera_source_get (
           &self->camera_source, filter, &frame->image, &camera, error))
     return FALSE;
 
-  if (!frame->repeated &&
+  gboolean looks = !frame->repeated || !self->has_looked;
+  self->has_looked = TRUE;
+  if (looks &&
       !motion_marker_tracker_process (self->tracker,
           frame->corrupted ? NULL : &frame->image, &camera, frame->elapsed,
           &params, error))
     return FALSE;
 
-  if (!frame->repeated && motion_marker_tracker_is_over_limit (self->tracker))
+  if (looks && motion_marker_tracker_is_over_limit (self->tracker))
     warn_of_limit (self, params.max_markers);
 
   const MotionPose *poses =
       motion_marker_tracker_get_poses (self->tracker, &count);
   gst_buffer_add_motion_poses_meta (frame->buffer, &camera, poses, count);
-  for (gsize i = 0; i < count && !frame->repeated; i++) {
+  for (gsize i = 0; i < count && looks; i++) {
     if (poses[i].state == MOTION_STATE_LOST)
       post_loss (self, frame->buffer, &poses[i]);
   }
 
   const GstMotionAttempt attempt = { frame, &camera, self->aruco, dictionary,
-    params.marker_id, .found = count > 0 };
+    params.marker_id, &self->board_in_use, poses, count };
   return gst_motion_hint_update (&self->hint, filter, &attempt, error);
 }
 
@@ -231,6 +261,7 @@ gst_ekf_pose_finalize (GObject *object)
   gst_ekf_pose_release (GST_MOTION_FILTER (object));
   g_free (GST_EKF_POSE (object)->camera_source.path.value);
   g_free (GST_EKF_POSE (object)->sizes.value);
+  g_free (GST_EKF_POSE (object)->board.value);
   G_OBJECT_CLASS (parent_class)->finalize (object);
 }
 
@@ -253,6 +284,11 @@ install_properties (GstEkfPoseClass *klass)
       g_param_spec_string ("marker-sizes", "Marker sizes",
           "The ids whose size is not marker-size, with theirs, as in "
           "\"" GST_MOTION_SIZES_EXAMPLE "\"",
+          NULL, GST_MOTION_PARAM_PLAYING));
+  GST_MOTION_BIND (klass, GstEkfPose, board,
+      g_param_spec_string ("board", "Board",
+          "A printed board to give one pose for, in metres, as in "
+          "\"" GST_MOTION_BOARD_EXAMPLE "\"",
           NULL, GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstEkfPose, params.marker_id,
       g_param_spec_int ("marker-id", "Marker id",

@@ -21,11 +21,25 @@ static const Guess guesses[] = {
 };
 
 static gboolean
+wants_board (const GstMotionAttempt *attempt)
+{
+  return motion_board_count_markers (attempt->board) > 0;
+}
+
+static gboolean
+has_succeeded (const GstMotionAttempt *attempt)
+{
+  return attempt->n_poses > 0 &&
+      (!wants_board (attempt) ||
+          attempt->poses->kind == MOTION_POSE_KIND_BOARD);
+}
+
+static gboolean
 is_worth_trying (const Guess *guess, const GstMotionAttempt *attempt)
 {
   if (guess->any_dictionary)
     return attempt->dictionary != GST_MOTION_DICTIONARY_AUTO;
-  return guess->mirrored || attempt->has_board;
+  return guess->mirrored || wants_board (attempt);
 }
 
 /* Top to bottom, which takes no copy. Only brightness is read, and that has a
@@ -40,16 +54,32 @@ mirror (MotionImage *image, MotionCamera *camera)
   camera->cy = camera->height - 1 - camera->cy;
 }
 
-static void
-warn (GstMotionFilter *filter, const Guess *guess, const MotionPose *poses,
-    gsize count)
+/* The highest id that would have served, since that tells the dictionary's
+ * size; or NULL. A board takes two of its own. */
+static const MotionPose *
+find_evidence (
+    const GstMotionAttempt *attempt, const MotionPose *poses, gsize count)
 {
-  const MotionPose *last = &poses[count - 1];
-  const gchar *family = motion_dictionary_name (last->dictionary);
+  gint first = attempt->board->first_id,
+       ids = motion_board_count_markers (attempt->board);
+
+  if (ids == 0)
+    return count > 0 ? &poses[count - 1] : NULL;
+  while (count > 0 && poses[count - 1].id >= first + ids)
+    count--;
+  return count >= 2 && poses[count - 2].id >= first ? &poses[count - 1] : NULL;
+}
+
+static void
+warn (GstMotionFilter *filter, const Guess *guess,
+    const GstMotionAttempt *attempt, const MotionPose *seen)
+{
+  const gchar *family = motion_dictionary_name (seen->dictionary);
   g_autoptr (GString) text = g_string_new (NULL);
 
-  g_string_printf (text, "Nothing is found, but marker %d of %s is in view",
-      last->id, family);
+  g_string_printf (text, "%s found, but marker %d of %s is in view",
+      wants_board (attempt) ? "The board is not" : "Nothing is", seen->id,
+      family);
   if (guess->mirrored)
     g_string_append (text,
         " as a mirror image: put videoflip video-direction=horiz before "
@@ -78,7 +108,7 @@ try_guess (GstMotionHint *self, GstMotionFilter *filter, const Guess *guess,
   if (guess->mirrored)
     mirror (&image, &camera);
   params.threads = attempt->frame->threads;
-  params.marker_id = attempt->marker_id;
+  params.marker_id = wants_board (attempt) ? -1 : attempt->marker_id;
 
   g_autoptr (MotionMarkerTracker) tracker =
       motion_marker_tracker_new (gst_motion_aruco_detect,
@@ -94,10 +124,10 @@ try_guess (GstMotionHint *self, GstMotionFilter *filter, const Guess *guess,
       guess->any_dictionary ? "every dictionary" : "this dictionary",
       guess->mirrored ? ", mirrored," : "", count);
 
-  /* A board needs two markers, so one is no sign of a wrong description. */
-  self->warned = count >= (guess == guesses ? 2 : 1);
-  if (self->warned)
-    warn (filter, guess, poses, count);
+  const MotionPose *evidence = find_evidence (attempt, poses, count);
+  self->warned = evidence != NULL;
+  if (evidence)
+    warn (filter, guess, attempt, evidence);
   return TRUE;
 }
 
@@ -105,7 +135,7 @@ gboolean
 gst_motion_hint_update (GstMotionHint *self, GstMotionFilter *filter,
     const GstMotionAttempt *attempt, GError **error)
 {
-  if (attempt->found || self->warned) {
+  if (has_succeeded (attempt) || self->warned) {
     gst_motion_hint_reset (self);
     return TRUE;
   }

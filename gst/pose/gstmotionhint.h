@@ -8,6 +8,8 @@
 #include "base/gstmotionfilter.h"
 #include "gstmotionaruco.h"
 
+#include <motion/board.h>
+
 /* What ekfpose has just looked for, and where. */
 typedef struct {
   const GstMotionFrame *frame;
@@ -15,8 +17,9 @@ typedef struct {
   GstMotionAruco *aruco;
   gint dictionary;
   gint marker_id;
-  gboolean has_board;
-  gboolean found;
+  const MotionBoard *board;
+  const MotionPose *poses; /* What it found. */
+  gsize n_poses;
 } GstMotionAttempt;
 
 /* It starts zeroed. */

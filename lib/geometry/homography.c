@@ -74,6 +74,17 @@ motion_homography_warp (
   motion_matrix_multiply (homography->matrix, before.matrix, step, 3, 3, 3);
 }
 
+MotionHomography
+motion_homography_part (const MotionHomography *homography, double u, double v,
+    double half_width, double half_height)
+{
+  const double placing[9] = { half_width, 0, u, 0, half_height, v, 0, 0, 1 };
+  MotionHomography part;
+
+  motion_matrix_multiply (part.matrix, homography->matrix, placing, 3, 3, 3);
+  return part;
+}
+
 /* Of a half side, in radians, from a homography's three columns. */
 static double
 apparent_size (const double columns[9])

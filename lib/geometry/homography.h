@@ -36,6 +36,10 @@ double motion_homography_adjugate (
 void motion_homography_warp (
     MotionHomography *homography, const double warp[MOTION_WARP_SIZE]);
 
+/* That of the rectangle around (u, v) with these half sides. */
+MotionHomography motion_homography_part (const MotionHomography *homography,
+    double u, double v, double half_width, double half_height);
+
 /* The angle between the centres, in apparent half sides of `a`, plus the
  * logarithm of the ratio of the sizes. */
 double motion_homography_distance (

@@ -43,10 +43,17 @@ motion_marker_finder_reset (MotionMarkerFinder *self)
   self->sweep = (MotionSweep){ 0 };
 }
 
-static const MotionMarkerTrack *
-track_at (const MotionMarkerFinder *self, guint index)
+static const MotionMarkerTarget *
+target_at (const MotionMarkerFinder *self, guint index)
 {
-  return g_ptr_array_index (self->frame.tracks, index);
+  return &g_array_index (self->frame.targets, MotionMarkerTarget, index);
+}
+
+static bool
+is_wanted (const MotionMarkerFrame *frame, int32_t id)
+{
+  return motion_marker_is_wanted (frame->params, id) ||
+      motion_marker_is_on_board (frame, id);
 }
 
 /* Whether one of the first `count` sightings is there. */
@@ -66,23 +73,26 @@ is_taken (
 }
 
 static bool
-fit_track (const MotionMarkerFrame *frame, const MotionMarkerTrack *track,
+fit_target (const MotionMarkerFrame *frame, const MotionMarkerTarget *target,
     MotionOutline *outline)
 {
   const MotionImage *image = frame->image;
   const MotionCamera *camera = frame->camera;
-  const MotionMarkerCode *code = &track->outline.code;
+  const MotionMarkerCode *code = &target->code;
 
-  return motion_marker_is_wanted (frame->params, code->id) &&
-      (motion_outline_fit (outline, image, camera, code, &track->expected) ||
+  if (!is_wanted (frame, code->id))
+    return false;
+  if (motion_outline_fit (outline, image, camera, code, &target->expected))
+    return true;
+  return !target->is_covered &&
+      (motion_outline_fit_near (
+           outline, image, camera, code, &target->expected) ||
           motion_outline_fit_near (
-              outline, image, camera, code, &track->expected) ||
-          motion_outline_fit_near (
-              outline, image, camera, code, &track->outline.homography));
+              outline, image, camera, code, &target->last));
 }
 
 static void
-follow_tracks (void *data, int begin, int end, int worker)
+follow_targets (void *data, int begin, int end, int worker)
 {
   const MotionMarkerFinder *self = data;
 
@@ -90,18 +100,18 @@ follow_tracks (void *data, int begin, int end, int worker)
     MotionSighting *sighting = motion_marker_finder_get (self, i);
 
     sighting->free =
-        fit_track (&self->frame, track_at (self, i), &sighting->outline);
+        fit_target (&self->frame, target_at (self, i), &sighting->outline);
   }
 }
 
 /* Fits each marker where it is expected, with no detector. Sighting i is then
- * track i's. */
+ * target i's. */
 static void
 follow (MotionMarkerFinder *self)
 {
-  g_array_set_size (self->sightings, self->frame.tracks->len);
+  g_array_set_size (self->sightings, self->frame.targets->len);
   motion_parallel_for (self->frame.params->threads,
-      (int) self->frame.tracks->len, 2, follow_tracks, self);
+      (int) self->frame.targets->len, 2, follow_targets, self);
   for (guint i = 0; i < self->sightings->len; i++) {
     MotionSighting *sighting = motion_marker_finder_get (self, i);
 
@@ -122,7 +132,7 @@ fit_detection (const MotionMarkerFinder *self,
   guint count = self->sightings->len;
   MotionHomography guess;
 
-  return motion_marker_is_wanted (frame->params, code.id) &&
+  return is_wanted (frame, code.id) &&
       motion_homography_from_corners (&guess, frame->camera, found->corners) &&
       !is_taken (self, count, &guess) &&
       motion_outline_fit (
@@ -134,7 +144,8 @@ static bool
 search_windows (MotionMarkerFinder *self, const GArray *windows, GError **error)
 {
   const MotionMarkerFrame *frame = &self->frame;
-  guint room = frame->tracks->len + frame->params->max_markers;
+  guint room =
+      frame->targets->len + frame->params->max_markers + frame->n_board_ids;
 
   g_array_set_size (self->detections, 0);
   if (!motion_marker_search_run (&self->search, frame->image,
@@ -161,16 +172,38 @@ search_windows (MotionMarkerFinder *self, const GArray *windows, GError **error)
   return true;
 }
 
+/* Any of a board's markers stands for the board. */
+static bool
+has_turned_up (const MotionMarkerFinder *self, guint index)
+{
+  const MotionMarkerCode *code = &target_at (self, index)->code;
+  bool on_board = motion_marker_is_on_board (&self->frame, code->id);
+
+  if (motion_marker_finder_get (self, index)->free)
+    return true;
+  for (guint k = on_board ? 0 : self->frame.targets->len;
+       k < self->sightings->len; k++) {
+    const MotionSighting *other = motion_marker_finder_get (self, k);
+
+    if (other->free &&
+        (on_board ? motion_marker_is_on_board (
+                        &self->frame, other->outline.code.id)
+                  : motion_marker_code_equal (&other->outline.code, code)))
+      return true;
+  }
+  return false;
+}
+
 static void
 list_near_windows (MotionMarkerFinder *self)
 {
   g_array_set_size (self->near_windows, 0);
-  for (guint i = 0; i < self->frame.tracks->len; i++) {
+  for (guint i = 0; i < self->frame.targets->len; i++) {
     MotionVec2 corners[4];
 
-    if (!motion_marker_finder_get (self, i)->free &&
+    if (!target_at (self, i)->is_covered && !has_turned_up (self, i) &&
         motion_homography_get_corners (
-            &track_at (self, i)->expected, self->frame.camera, corners))
+            &target_at (self, i)->expected, self->frame.camera, corners))
       motion_windows_add_around (self->near_windows, self->frame.image->width,
           self->frame.image->height, corners);
   }
@@ -180,19 +213,11 @@ list_near_windows (MotionMarkerFinder *self)
 static bool
 has_gone_missing (const MotionMarkerFinder *self)
 {
-  for (guint i = 0; i < self->frame.tracks->len; i++) {
-    const MotionMarkerTrack *track = track_at (self, i);
-    bool found = motion_marker_finder_get (self, i)->free;
-
-    for (guint k = self->frame.tracks->len; !found && k < self->sightings->len;
-         k++)
-      found = motion_marker_code_equal (
-          &motion_marker_finder_get (self, k)->outline.code,
-          &track->outline.code);
-    if (!found && track->state == MOTION_STATE_TRACKED) {
+  for (guint i = 0; i < self->frame.targets->len; i++) {
+    if (target_at (self, i)->was_seen && !has_turned_up (self, i)) {
       MOTION_LOG ("marker %d is not near its prediction, so the whole picture "
                   "is scanned",
-          track->outline.code.id);
+          target_at (self, i)->code.id);
       return true;
     }
   }

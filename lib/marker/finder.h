@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Finds the outlines on one frame: first where the tracks expect them, then
+/* Finds the outlines on one frame: first where they are expected, then
  * with the detector. It changes no track. */
 
 #pragma once
@@ -14,13 +14,31 @@ typedef struct {
   bool free; /* Found, and not yet given to a track. */
 } MotionSighting;
 
+/* A marker that is expected on this frame. */
+typedef struct {
+  MotionMarkerCode code;
+  MotionHomography expected;
+  MotionHomography last;
+  bool was_seen; /* On the last frame. */
+  bool is_covered; /* Probably, so it is worth no search. */
+} MotionMarkerTarget;
+
 typedef struct {
   const MotionMarkerTrackerParams *params;
-  const GPtrArray *tracks; /* Of MotionMarkerTrack, predicted to this frame. */
+  const GArray *targets;
   const MotionImage *image; /* NULL to find nothing. */
   const MotionCamera *camera;
   double dt;
+  int32_t first_board_id;
+  int n_board_ids;
 } MotionMarkerFrame;
+
+static inline bool
+motion_marker_is_on_board (const MotionMarkerFrame *frame, int32_t id)
+{
+  return id >= frame->first_board_id &&
+      id - frame->first_board_id < frame->n_board_ids;
+}
 
 typedef struct {
   GArray *sightings; /* The result. */

@@ -7,6 +7,40 @@
 
 #include <math.h>
 
+bool
+motion_marker_track_start (MotionMarkerTrack *track, MotionPoseModel model,
+    const MotionOutline *outline)
+{
+  *track = (MotionMarkerTrack){ .outline = *outline };
+  return motion_pose_filter_start (
+      &track->filter, model, outline, &track->measured);
+}
+
+void
+motion_marker_track_predict (MotionMarkerTrack *track, MotionKalman *kalman,
+    const MotionMarkerTrackerParams *params, double dt)
+{
+  motion_pose_filter_predict (&track->filter, kalman, params, dt);
+
+  MotionPoseEstimate estimate = motion_pose_filter_get (&track->filter);
+  track->expected = motion_homography_from_pose (&estimate.pose);
+  track->unseen += dt;
+  track->paired = false;
+}
+
+void
+motion_marker_track_update (MotionMarkerTrack *track, MotionKalman *kalman,
+    MotionPoseModel model, const MotionOutline *outline)
+{
+  track->paired = true;
+  track->outline = *outline;
+  if (motion_pose_filter_update (
+          &track->filter, kalman, model, outline, &track->measured)) {
+    track->state = MOTION_STATE_TRACKED;
+    track->unseen = 0;
+  }
+}
+
 static float
 reprojection_error (const MotionMarkerTrack *track, const MotionCamera *camera)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One marker that is being followed. */
+/* One marker, or a board, that is being followed. */
 
 #pragma once
 
@@ -26,6 +26,16 @@ motion_marker_is_wanted (const MotionMarkerTrackerParams *params, int32_t id)
 {
   return params->marker_id < 0 || id == params->marker_id;
 }
+
+/* False if no pose fits the outline. */
+bool motion_marker_track_start (MotionMarkerTrack *track, MotionPoseModel model,
+    const MotionOutline *outline);
+void motion_marker_track_predict (MotionMarkerTrack *track,
+    MotionKalman *kalman, const MotionMarkerTrackerParams *params, double dt);
+
+/* The state becomes tracked unless the filter refuses the outline. */
+void motion_marker_track_update (MotionMarkerTrack *track, MotionKalman *kalman,
+    MotionPoseModel model, const MotionOutline *outline);
 
 /* In metres, for a square of this `side`. */
 MotionPose motion_marker_track_report (MotionMarkerTrack *track,

@@ -3,12 +3,12 @@
 /* Which markers are followed: pairs each frame's outlines with the tracks, and
  * starts and ends those. */
 
-#include <motion/marker.h>
+#include <motion/board_pose.h>
 
 #include "camera/camera.h"
 #include "core/log.h"
 #include "core/params.h"
-#include "marker/finder.h"
+#include "marker/board_pose/follower.h"
 
 typedef struct {
   double distance;
@@ -21,6 +21,8 @@ struct MotionMarkerTracker {
   MotionMarkerFinder finder;
   MotionKalman *kalman;
   GPtrArray *tracks;
+  MotionBoardFollower *board; /* Or NULL. */
+  GArray *targets;
   GArray *pairings;
   GArray *poses;
   GArray *sizes; /* Of MotionMarkerSize, in order of id. */
@@ -55,6 +57,7 @@ motion_marker_tracker_new (
   motion_marker_finder_init (&self->finder, detect, user_data);
   self->kalman = kalman;
   self->tracks = g_ptr_array_new_with_free_func (g_free);
+  self->targets = g_array_new (FALSE, FALSE, sizeof (MotionMarkerTarget));
   self->poses = g_array_new (FALSE, FALSE, sizeof (MotionPose));
   self->pairings = g_array_new (FALSE, FALSE, sizeof (Pairing));
   self->sizes = g_array_new (FALSE, FALSE, sizeof (MotionMarkerSize));
@@ -70,6 +73,8 @@ motion_marker_tracker_free (MotionMarkerTracker *self)
   motion_marker_finder_clear (&self->finder);
   motion_kalman_free (self->kalman);
   g_ptr_array_unref (self->tracks);
+  motion_board_follower_free (self->board);
+  g_array_unref (self->targets);
   g_array_unref (self->poses);
   g_array_unref (self->pairings);
   g_array_unref (self->sizes);
@@ -108,6 +113,31 @@ motion_marker_tracker_reset (MotionMarkerTracker *self)
   g_array_set_size (self->poses, 0);
   self->over_limit = false;
   motion_marker_finder_reset (&self->finder);
+  if (self->board)
+    motion_board_follower_reset (self->board);
+}
+
+bool
+motion_marker_tracker_set_board (MotionMarkerTracker *self,
+    const MotionBoard *board, MotionChessboardDetectFunc detect_chessboard,
+    void *user_data, GError **error)
+{
+  g_return_val_if_fail (self != NULL, false);
+
+  MotionBoardFollower *follower = NULL;
+
+  if (board && board->kind != MOTION_BOARD_NONE) {
+    if (!motion_board_check (board, error))
+      return false;
+    follower =
+        motion_board_follower_new (board, detect_chessboard, user_data, error);
+    if (!follower)
+      return false;
+  }
+  motion_board_follower_free (self->board);
+  self->board = follower;
+  motion_marker_tracker_reset (self);
+  return true;
 }
 
 static int
@@ -206,14 +236,9 @@ update_tracks (MotionMarkerTracker *self)
 
     if (track->paired || !sighting->free)
       continue;
-    track->paired = true;
     sighting->free = false;
-    track->outline = sighting->outline;
-    if (motion_pose_filter_update (&track->filter, self->kalman,
-            self->params.model, &track->outline, &track->measured)) {
-      track->state = MOTION_STATE_TRACKED;
-      track->unseen = 0;
-    }
+    motion_marker_track_update (
+        track, self->kalman, self->params.model, &sighting->outline);
   }
 }
 
@@ -234,9 +259,9 @@ start_tracks (MotionMarkerTracker *self)
       continue;
     }
 
-    MotionMarkerTrack track = { .outline = sighting->outline };
-    if (!motion_pose_filter_start (
-            &track.filter, self->params.model, &track.outline, &track.measured))
+    MotionMarkerTrack track;
+    if (!motion_marker_track_start (
+            &track, self->params.model, &sighting->outline))
       continue;
     MOTION_LOG ("marker %d found, with its top left corner at %.1f,%.1f",
         track.outline.code.id, track.outline.corners[0].x,
@@ -249,19 +274,37 @@ start_tracks (MotionMarkerTracker *self)
   }
 }
 
-static void
-predict (MotionMarkerTracker *self, double dt)
+static MotionMarkerTrack *
+get_board_track (const MotionMarkerTracker *self)
 {
+  return self->board ? motion_board_follower_get_track (self->board) : NULL;
+}
+
+/* Moves every track on to `frame`, and lists what to look for there. */
+static void
+predict (MotionMarkerTracker *self, MotionMarkerFrame *frame)
+{
+  g_array_set_size (self->targets, 0);
   for (guint i = 0; i < self->tracks->len; i++) {
     MotionMarkerTrack *track = track_at (self, i);
 
-    motion_pose_filter_predict (
-        &track->filter, self->kalman, &self->params, dt);
-    MotionPoseEstimate estimate = motion_pose_filter_get (&track->filter);
-    track->expected = motion_homography_from_pose (&estimate.pose);
-    track->unseen += dt;
-    track->paired = false;
+    motion_marker_track_predict (track, self->kalman, &self->params, frame->dt);
+
+    MotionMarkerTarget target = { track->outline.code, track->expected,
+      track->outline.homography, track->state == MOTION_STATE_TRACKED };
+    g_array_append_val (self->targets, target);
   }
+  if (get_board_track (self))
+    motion_marker_track_predict (
+        get_board_track (self), self->kalman, &self->params, frame->dt);
+  if (self->board)
+    motion_board_follower_aim (self->board, frame, self->targets);
+}
+
+static bool
+has_coasted (const MotionMarkerTracker *self, const MotionMarkerTrack *track)
+{
+  return track->unseen > self->params.coast + MOTION_MARKER_TIME_SLACK;
 }
 
 /* Why the track ends on this frame, or NULL. */
@@ -274,15 +317,33 @@ find_reason_to_end (const MotionMarkerTracker *self, guint index)
     return "another id is asked for";
   if (index >= (guint) self->params.max_markers)
     return "it is past the limit of markers";
-  if (track->unseen > self->params.coast + MOTION_MARKER_TIME_SLACK)
+  if (has_coasted (self, track))
     return "it has coasted for too long";
   return NULL;
+}
+
+static void
+report_board (MotionMarkerTracker *self, const MotionCamera *camera)
+{
+  MotionMarkerTrack *track = get_board_track (self);
+
+  if (has_coasted (self, track))
+    track->state = MOTION_STATE_LOST;
+  if (track->state != MOTION_STATE_TRACKED)
+    MOTION_LOG ("the board is %s, %.3f s after its last measurement",
+        motion_state_name (track->state), track->unseen);
+
+  MotionPose pose = motion_board_follower_report (
+      self->board, camera, self->params.reference);
+  g_array_append_val (self->poses, pose);
 }
 
 static void
 report (MotionMarkerTracker *self, const MotionCamera *camera)
 {
   g_array_set_size (self->poses, 0);
+  if (get_board_track (self))
+    report_board (self, camera);
   for (guint i = 0; i < self->tracks->len;) {
     MotionMarkerTrack *track = track_at (self, i);
     const char *reason = find_reason_to_end (self, i);
@@ -336,10 +397,12 @@ motion_marker_tracker_process (MotionMarkerTracker *self,
       !check_frame (image, camera, dt, error))
     return false;
 
-  const MotionMarkerFrame frame = { &self->params, self->tracks, image, camera,
-    dt };
-  predict (self, dt);
-  if (!motion_marker_finder_run (&self->finder, &frame, error))
+  MotionMarkerFrame frame = { &self->params, self->targets, image, camera, dt };
+  predict (self, &frame);
+  if (!motion_marker_finder_run (&self->finder, &frame, error) ||
+      (self->board &&
+          !motion_board_follower_update (
+              self->board, &self->finder, self->kalman, error)))
     return false;
 
   for (guint i = 0; i < self->tracks->len; i++)

@@ -81,6 +81,10 @@ if is_variable('pose_plugin')
     executable('gst-lenscalibrate', 'pose/test_lenscalibrate.c',
       '../support/chessboard.c', dependencies: gst_test_dep),
     env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+  test('gst-board_pose',
+    executable('gst-board_pose', 'pose/test_board_pose.cpp',
+      '../support/markers.c', dependencies: [gst_test_dep, opencv_dep]),
+    env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
   test('gst-dictionaries',
     executable('gst-dictionaries', 'pose/test_dictionaries.cpp',
       '../support/markers.c', '../../gst/pose/gstmotioncodebook.c',

@@ -252,6 +252,7 @@ locate (const Profile *profile, float cell, MotionEdge *edge)
   }
 
   edge->offset = at - profile->last / 2.0f;
+  edge->contrast = contrast;
   edge->weight = contrast * contrast;
   return fabsf (at - steepest) < 1 + inner;
 }

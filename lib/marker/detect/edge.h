@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
   float offset; /* Pixels along the normal. */
   float width; /* Of the blur, in pixels. */
+  float contrast; /* Between the two sides. */
   float level; /* Half-way between the two sides. */
   float weight; /* Proportional to the inverse variance of `offset`. */
 } MotionEdge;
