@@ -15,7 +15,7 @@ struct Board {
   const char *properties;
   cv::Mat print;
   cv::Size2d size;
-  MotionDictionary dictionary;
+  MotionDictionary dictionary = MOTION_DICTIONARY_UNKNOWN;
 };
 
 static void

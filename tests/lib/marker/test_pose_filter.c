@@ -384,7 +384,8 @@ START_TEST (the_marker_frame_has_matching_velocities)
   for (int i = 0; i < 2; i++) {
     rig_step (&rig, NULL, NUDGE);
     track.filter = rig.filter;
-    poses[i] = motion_marker_track_report (&track, &camera, &rig.params);
+    poses[i] = motion_marker_track_report (
+        &track, &camera, rig.params.reference, rig.params.marker_size);
   }
 
   motion_quaternion_difference (
