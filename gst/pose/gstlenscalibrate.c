@@ -164,13 +164,15 @@ post_result (
   post (self, result);
 
   g_autofree gchar *name = location ? g_filename_display_name (location) : NULL;
-  GST_ELEMENT_INFO (self, LIBRARY, SETTINGS,
-      ("Calibrated as %s from %d views, with an error of %.2f pixels and a "
-       "focal length of %.1f +- %.1f; %s%s",
-          motion_calibration_get_model_name (fit), fit->n_views, fit->error,
-          camera->fx, fit->sigma_fx,
-          name ? "written to " : "set location to save it", name ? name : ""),
-      (NULL));
+  g_autofree gchar *summary = g_strdup_printf (
+      "Calibrated as %s from %d views, with an error of %.2f pixels and a "
+      "focal length of %.1f +- %.1f; %s%s",
+      motion_calibration_get_model_name (fit), fit->n_views, fit->error,
+      camera->fx, fit->sigma_fx,
+      name ? "written to " : "set location to save it", name ? name : "");
+
+  /* gst-launch-1.0 prints only the debug text of an info message. */
+  GST_ELEMENT_INFO (self, LIBRARY, SETTINGS, ("%s", summary), ("%s", summary));
 }
 
 static void
@@ -290,13 +292,14 @@ gst_lens_calibrate_process (
       offer_view (self, &frame->image, corners, count);
   gdouble share =
       motion_calibrator_get_coverage (self->calibrator, coverage.views);
-  g_autofree MotionPoint *points = g_new (MotionPoint, count);
+  MotionPoint *points = g_new (MotionPoint, count);
 
   for (gsize i = 0; i < count; i++)
     points[i] =
         (MotionPoint){ corners[i].id, corners[i].pixel.x, corners[i].pixel.y };
   gst_buffer_add_motion_points_meta (
       frame->buffer, frame->image.width, frame->image.height, points, count);
+  g_free (points);
   coverage.n_views = motion_calibrator_count_views (self->calibrator);
   gst_motion_coverage_attach (frame->buffer, &coverage);
   if (kept)

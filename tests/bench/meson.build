@@ -12,6 +12,7 @@ if have_opencv and not get_option('benchmarks').disabled()
     'smooth.cpp',
     'stabilize.cpp',
     'track.cpp',
+    '../support/chessboard.c',
     include_directories: tests_inc,
     cpp_args: '-DPLUGIN_PATH="@0@"'.format(meson.project_build_root() / 'gst'),
     dependencies: [opencv_dep, gst_check_dep, dependency('gstreamer-app-1.0'),

@@ -4,9 +4,11 @@
 
 #include "bench.hpp"
 
+#include "support/chessboard.h"
 #include "support/opencv_aruco.hpp"
 #include "scene/scene.h"
 
+#include <glib/gstdio.h>
 #include <motion/camera.h>
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
@@ -262,4 +264,74 @@ BENCH_SECTION (pose)
     race (scene_footage ({ 1920, 1080 }, 20));
   if (!options.data.empty ())
     bench_board (options.data + "/marker/board");
+}
+
+/* A chessboard waved before a known lens, with every fifth picture blurred. */
+BENCH_SECTION (calibration)
+{
+  if (!gst_registry_check_feature_version (
+          gst_registry_get (), "lenscalibrate", 0, 0, 0)) {
+    puts ("  skipped: the motionpose plugin is not built");
+    return;
+  }
+
+  const MotionCamera real = chessboard_camera (options.quick ? 320 : 1280);
+  const cv::Size size (real.width, real.height),
+      inner (TEST_COLUMNS, TEST_ROWS);
+  std::vector<std::vector<cv::Point2f>> views;
+  std::vector<cv::Point3f> places;
+  cv::Mat matrix, distortion;
+  Frames frames;
+
+  for (int i = 0; i < (options.quick ? 5 : 30); i++) {
+    MotionTransform pose = chessboard_pose (i);
+    g_autofree uint8_t *pixels = chessboard_render (
+        &real, &pose, size.width / (i % 5 == 4 ? 320.0 : 1280.0) + 0.4);
+
+    frames.push_back (cv::Mat (size, CV_8UC1, pixels).clone ());
+  }
+  places.reserve (inner.area ());
+  for (int i = 0; i < inner.area (); i++)
+    places.emplace_back (chessboard_place (i).x, chessboard_place (i).y, 0);
+
+  g_autofree gchar *path = nullptr;
+  g_close (g_file_open_tmp (nullptr, &path, nullptr), nullptr);
+  double ours_ms =
+      run_chain (std::string ("lenscalibrate threads=1 board=" TEST_CHESSBOARD
+                              " location=") +
+              path,
+          frames);
+  double peer_ms = time_peer (1, [&] {
+    views.clear ();
+    for (const cv::Mat &frame : frames) {
+      std::vector<cv::Point2f> corners;
+
+      if (!cv::findChessboardCorners (frame, inner, corners))
+        continue;
+      cv::cornerSubPix (frame, corners,
+          cv::Size (1, 1) * std::max (size.width / 116, 4), { -1, -1 },
+          { cv::TermCriteria::COUNT, 30, 0 });
+      views.push_back (corners);
+    }
+    cv::calibrateCamera (std::vector (views.size (), places), views, size,
+        matrix, distortion, cv::noArray (), cv::noArray ());
+    return (int) frames.size ();
+  });
+  print_race (
+      "a chessboard's corners and the lens, 1 thread", ours_ms, peer_ms);
+
+  MotionCamera ours, peer = real;
+  bool written = motion_camera_load (
+      &ours, path, MOTION_LENS_CHOICE_AUTO, nullptr, nullptr);
+  g_remove (path);
+  if (!written)
+    throw std::runtime_error ("lenscalibrate wrote no camera");
+
+  peer.fx = matrix.at<double> (0, 0);
+  peer.fy = matrix.at<double> (1, 1);
+  peer.cx = matrix.at<double> (0, 2);
+  peer.cy = matrix.at<double> (1, 2);
+  std::copy_n (distortion.ptr<double> (), 5, peer.distortion);
+  printf ("  RMS pixels from the true lens: ours %.3f, OpenCV %.3f\n",
+      lens_distance (&real, &ours), lens_distance (&real, &peer));
 }

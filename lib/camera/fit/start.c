@@ -44,13 +44,14 @@ decompose (const double h[9], double radius)
   return pose;
 }
 
+/* `rays` has room for five numbers a corner. */
 static bool
-find_pose (MotionBundle *bundle, const MotionCamera *camera, int index)
+find_pose (
+    MotionBundle *bundle, const MotionCamera *camera, int index, double *rays)
 {
   const MotionView *view = &bundle->set->views[index];
   MotionTransform *pose = &bundle->views[index].pose;
-  g_autofree double *rays = g_new (double, 3 * view->count);
-  g_autofree double *points = g_new (double, 2 * view->count);
+  double *points = rays + 3 * view->count;
   double mean[3] = { 0 }, back[4], ray[3], h[9];
 
   for (int i = 0; i < view->count; i++) {
@@ -88,10 +89,14 @@ motion_bundle_start (MotionBundle *bundle, const MotionViews *set)
   MotionBundle trial = { set, .model = MOTION_LENS_FISHEYE,
     .shared = { [MOTION_SHARED_CX] = (set->width - 1) / 2.0,
         [MOTION_SHARED_CY] = (set->height - 1) / 2.0 } };
+  int most = 0;
 
-  for (int i = 0; i < set->count; i++)
+  for (int i = 0; i < set->count; i++) {
     trial.unit = fmax (trial.unit, set->views[i].radius);
+    most = MAX (most, set->views[i].count);
+  }
 
+  double *rays = g_new (double, 5 * most);
   bundle->noise = INFINITY;
   for (int step = 0; step < N_FOCALS; step++) {
     bool posed = true;
@@ -102,12 +107,13 @@ motion_bundle_start (MotionBundle *bundle, const MotionViews *set)
 
     MotionCamera camera = motion_bundle_get_camera (&trial);
     for (int i = 0; posed && i < set->count; i++)
-      posed = find_pose (&trial, &camera, i);
+      posed = find_pose (&trial, &camera, i, rays);
     if (!posed)
       continue;
     motion_bundle_measure_noise (&trial);
     if (trial.noise < bundle->noise)
       *bundle = trial;
   }
+  g_free (rays);
   return isfinite (bundle->noise);
 }

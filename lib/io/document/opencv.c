@@ -2,6 +2,7 @@
 
 #include "io/document/opencv.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Packed data starts with its type, such as "1d", padded with spaces. */
@@ -129,7 +130,7 @@ read_number (const uint8_t *bytes, char type, size_t size)
     uint32_t bits;
     float real;
   } narrow = { (uint32_t) wide.bits };
-  double sign = (double) (UINT64_C (1) << (8 * size - 1));
+  double sign = ldexp (1, 8 * (int) size - 1);
 
   if (type == 'd' || type == 'f')
     return type == 'd' ? wide.real : narrow.real;

@@ -97,8 +97,8 @@ motion_lattice_grow (const MotionImage *image, const MotionBoard *board,
     bool swapped, const GArray *seeds, GArray *corners)
 {
   int count = motion_board_count_corners (board), found = 0;
-  g_autofree Node *nodes = g_new0 (Node, count);
-  g_autofree float *strengths = g_new (float, count);
+  Node *nodes = g_new0 (Node, count);
+  float *strengths = g_new (float, count);
   g_autoptr (GArray) anchors =
       g_array_new (FALSE, FALSE, sizeof (MotionAnchor));
   Lattice lattice = { image, board, swapped, motion_board_get_pitch (board),
@@ -120,10 +120,10 @@ motion_lattice_grow (const MotionImage *image, const MotionBoard *board,
     if (nodes[i].saddle.strength > 0)
       strengths[found++] = nodes[i].saddle.strength;
   }
-  if (found == 0)
-    return;
 
-  float least = MIN_STRENGTH * motion_select (strengths, found, found / 2);
+  float least = found > 0
+      ? MIN_STRENGTH * motion_select (strengths, found, found / 2)
+      : 0;
   for (int i = 0; i < count; i++) {
     MotionBoardCorner corner = { i, get_place (&nodes[i]),
       nodes[i].saddle.pixel, nodes[i].saddle.blur };
@@ -131,4 +131,6 @@ motion_lattice_grow (const MotionImage *image, const MotionBoard *board,
     if (nodes[i].saddle.strength > least)
       g_array_append_val (corners, corner);
   }
+  g_free (strengths);
+  g_free (nodes);
 }

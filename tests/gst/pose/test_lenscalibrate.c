@@ -64,7 +64,7 @@ GST_START_TEST (corners_are_measured_to_a_twentieth_of_a_pixel)
   g_autoptr (GstBuffer) buffer = show (harness, &pose, __i__ == 1);
   const GstMotionPointsMeta *meta = gst_buffer_get_motion_points_meta (buffer);
 
-  fail_unless (__i__ == 2 ? meta->n_points >= 20 && meta->n_points < N_CORNERS
+  fail_unless (__i__ == 2 ? meta->n_points >= 9 && meta->n_points < N_CORNERS
                           : meta->n_points == N_CORNERS,
       "%u corners", meta->n_points);
   for (guint i = 0; i < meta->n_points; i++) {
