@@ -3,24 +3,27 @@
 """Counts the things that cross an upright line, in each direction."""
 
 import argparse
-import contextlib
+import sys
 
-from frames import Gst, GstMotion, buffers
+import gi
+
+gi.require_version("GstMotion", "1.0")
+from gi.repository import GLib, GstMotion  # noqa: E402
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("x", type=float, help="the line's place, in pixels")
+    parser.add_argument("video", nargs="?", help="default: the camera")
     parser.add_argument("--source", default="v4l2src ! decodebin")
     args = parser.parse_args()
 
     counts = {"left": 0, "right": 0}
     sides: dict[int, str] = {}
-    for buffer in buffers(
-        f"{args.source} ! videoconvert ! motiondetect ! kalmansmooth lag=10 ! "
-        "appsink name=sink sync=false max-buffers=2"
-    ):
-        for box in GstMotion.get_boxes(buffer):
+    source = "" if args.video else f"{args.source} ! videoconvert !"
+    chain = f"{source} motiondetect ! kalmansmooth lag=10"
+    for frame in GstMotion.analyze(args.video, chain):
+        for box in frame.boxes:
             x, _, width, _ = box["rect"]
             # One that lingers on the line stays on the side that it came from.
             past = (x + width / 2 - args.x) / width
@@ -29,11 +32,17 @@ def main() -> None:
             side = "right" if past > 0 else "left"
             if sides.get(box["id"], side) != side:
                 counts[side] += 1
-                print(f"{buffer.pts / Gst.SECOND:.2f} s: {counts['left']} to the left, "
+                print(f"{frame.time:.2f} s: {counts['left']} to the left, "
                       f"{counts['right']} to the right", flush=True)
             sides[box["id"]] = side
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
+    try:
         main()
+    except GLib.Error as error:
+        sys.exit(error.message)
+    except OSError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        pass

@@ -8,7 +8,10 @@ import contextlib
 import sys
 from typing import Any
 
-from frames import Gst
+import gi
+
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst  # noqa: E402
 
 LEAD_IN = 25  # Frames from before motion-started, so that no entrance is lost.
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import os
+import time
 import warnings
 import weakref
 from fractions import Fraction
@@ -89,8 +90,9 @@ def image_of(sample: Any) -> NDArray[Any]:
 
 def time_of(sample: Any) -> Optional[float]:
     """Its stream time in seconds."""
-    time = sample.get_segment().to_stream_time(Gst.Format.TIME, sample.get_buffer().pts)
-    return None if time == Gst.CLOCK_TIME_NONE else float(time / Gst.SECOND)
+    pts = sample.get_buffer().pts
+    ticks = sample.get_segment().to_stream_time(Gst.Format.TIME, pts)
+    return None if ticks == Gst.CLOCK_TIME_NONE else float(ticks / Gst.SECOND)
 
 
 def _uri_of(location: str) -> str:
@@ -127,17 +129,16 @@ def _build(source: Source, chain: str, fps: float) -> tuple[Any, Any]:
     return parse(_FEEDER, _LAYOUTS), _samples_of(iter(source), rate)
 
 
-def _read_bus(pipeline: Any) -> Optional[BaseException]:
-    """Passes on the warnings, and returns the first error."""
-    kinds = Gst.MessageType.ERROR | Gst.MessageType.WARNING | Gst.MessageType.LATENCY
-    while message := pipeline.get_bus().pop_filtered(kinds):
-        if message.type == Gst.MessageType.LATENCY:
+def _find_end(pipeline: Any) -> Any:
+    """Passes on the warnings, and returns the message that ends the run, if any."""
+    kind = Gst.MessageType
+    while message := pipeline.get_bus().pop():
+        if message.type == kind.LATENCY:
             pipeline.recalculate_latency()
-        elif message.type == Gst.MessageType.WARNING:
+        elif message.type == kind.WARNING:
             warnings.warn(message.parse_warning()[0].message, RuntimeWarning)
-        else:
-            error: BaseException = message.parse_error()[0]
-            return error
+        elif message.type in (kind.ERROR, kind.EOS):
+            return message
     return None
 
 
@@ -151,17 +152,13 @@ def play(source: Source, chain: str, fps: float) -> Generator[Any, None, None]:
     stop = weakref.finalize(sink, pipeline.set_state, Gst.State.NULL)
     try:
         pipeline.set_state(Gst.State.PLAYING)
-        while True:
-            # An element posts its error before the stream ends.
-            ended = sink.props.eos
-            failure = _read_bus(pipeline)
-            if ended or failure:
-                break
-
+        while not (end := _find_end(pipeline)):
             hungry = feed is not None and feeder.props.current_level_bytes == 0
             sample = sink.emit("try-pull-sample", 0 if hungry else _POLL_NANOSECONDS)
             if sample:
                 yield sample
+            elif sink.props.eos:  # Another branch has yet to finish.
+                time.sleep(_POLL_NANOSECONDS / Gst.SECOND)
             elif hungry:
                 try:
                     feeder.emit("push-sample", next(feed))
@@ -172,7 +169,9 @@ def play(source: Source, chain: str, fps: float) -> Generator[Any, None, None]:
 
         while sample := sink.emit("try-pull-sample", 0):
             yield sample
-        if fault := failure or refused:
-            raise fault
+        if end.type == Gst.MessageType.ERROR:
+            raise end.parse_error()[0]
+        if refused:
+            raise refused
     finally:
         stop()

@@ -57,6 +57,21 @@ class Arrays(unittest.TestCase):
             np.median(frames[6].points["velocity"], axis=0), [-25, -12.5], atol=0.5)
         self.assertAlmostEqual(frames[6].camera_motion.dx, -2, delta=0.05)
 
+    def test_the_mask_covers_what_moves(self):
+        frames = [TEXTURE[:120, :160, 0] // 4 for _ in range(12)]
+        for i, frame in enumerate(frames[5:]):
+            frame[40:80, 10 * i:10 * i + 30] = 255
+        *_, last = GstMotion.analyze(frames, "motiondetect")
+        self.assertLess(np.mean((last.mask == 255) != (frames[-1] == 255)), 0.02)
+        np.testing.assert_allclose(last.boxes["rect"], [[60, 40, 30, 40]], atol=3)
+
+    def test_a_slow_branch_may_finish(self):
+        with tempfile.NamedTemporaryFile() as file:
+            list(GstMotion.analyze(
+                pan(5), "tee name=t ! queue ! identity sleep-time=50000 ! motionenc ! "
+                f"filesink location={file.name} async=false t. ! queue"))
+            self.assertEqual(len(file.readlines()), 5)
+
     def test_what_is_no_video_is_refused(self):
         [picture] = pan(1, slice(3))
         for source, kind, words in [
