@@ -5,9 +5,10 @@
 #   examples/demo.sh VIDEO            on a file
 #   examples/demo.sh /dev/video0      on ten seconds from a camera
 #
-# It leaves annotated videos and the results in $OUT (default: demo-output).
-# $BOX ("x,y,width,height") is what particletrack follows, and $FRAMES is the
-# length of the scene or of the recording.
+# It leaves videos, results and an index.html in $OUT (default: demo-output).
+# $BOX ("x,y,width,height") and $DICTIONARY replace the object and the markers
+# that it finds. $BOARD has it calibrate from that board. $FRAMES is the length
+# of the scene or of the recording.
 set -eu
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -23,7 +24,7 @@ fail() {
 
 case $video in
 -h | --help)
-  sed -n '2,10s/^# \{0,1\}//p' "$0"
+  sed -n '2,11s/^# \{0,1\}//p' "$0"
   exit 0
   ;;
 esac
@@ -61,45 +62,46 @@ launch() {
 
 # Usage: job NAME TITLE ELEMENTS...
 job() {
-  name=$1
-  echo
-  echo "== $2"
+  name=$1 title=$2
   shift 2
+  printf '\n== %s\n' "$title"
   launch progressreport name="$name" update-freq=1 ! "$@" ! tee name=t \
     t. ! queue ! motionenc ! filesink location="$out/$name.jsonl" \
     t. ! queue ! motionoverlay ! videoconvert ! \
     vp8enc deadline=1 cpu-used=8 end-usage=cq cq-level=12 target-bitrate=20000000 ! \
     webmmux ! filesink location="$out/$name.webm"
-  echo "$(wc -l <"$out/$name.jsonl") frames: $out/$name.webm, $out/$name.jsonl"
+  [ -s "$out/$name.jsonl" ] || fail "$video has no video frames"
+  printf '%s\t%s\t%s\n' "$name" "$title" "$*" >>"$out/jobs.tsv"
 }
 
-# Prints a field of the first frame's line, given the text before its number.
-first() {
-  sed -n "1s/.*$1 \([0-9.]*\).*/\1/p" "$out/tracks.jsonl"
-}
-
-job tracks "lkflow: points" lkflow
-[ -s "$out/tracks.jsonl" ] || fail "$video has no video frames"
-job flow "farnebackflow: dense flow" farnebackflow
-job smooth "kalmansmooth: the same flow, steadied" farnebackflow ! kalmansmooth lag=3
-job assim "assimflow: dense flow over a window of frames" assimflow
-job detect "motiondetect: what moves, as tracks" motiondetect ! kalmansmooth
-
-if [ -z "$video" ]; then
-  box=${BOX:-169,228,108,72}
-else
-  width=$(first '"width":')
-  height=$(first '"height":')
-  box=${BOX:-$((width * 2 / 5)),$((height / 3)),$((width / 5)),$((height / 3))}
-fi
-job object "particletrack: the box $box" particletrack boxes="$box"
-
-if gst-inspect-1.0 ekfpose >/dev/null 2>&1; then
-  job pose "ekfpose: 4x4-50 markers, if any are in view" ekfpose
-else
-  echo "ekfpose was not built: it needs OpenCV."
-fi
-
+: >"$out/jobs.tsv"
 shake=4
-job camera "cameramotion: the motion of the background" cameramotion
-job steady "motionstabilize: the same video, without its shake" motionstabilize
+job camera "The camera's motion" cameramotion
+job steady "The same video, steadied" motionstabilize ! cameramotion
+shake=0
+job detect "What moves" motiondetect ! kalmansmooth lag=10
+
+if [ -n "${BOX:-}" ]; then
+  job object "The given object" particletrack boxes="$BOX"
+else
+  python3 "$root/examples/demo_object.py" "$out/detect.jsonl" >"$out/object.csv"
+  job object "The main object, by its look" \
+    motionimport location="$out/object.csv" match=count ! particletrack
+fi
+
+if ! gst-inspect-1.0 ekfpose >/dev/null 2>&1; then
+  echo "ekfpose and lenscalibrate were not built: they need OpenCV."
+elif [ -n "${BOARD:-}" ]; then
+  job lens "Calibration" lenscalibrate board="$BOARD" \
+    dictionary="${DICTIONARY:-4x4-50}" location="$out/camera.yml"
+else
+  job pose "Markers' poses" ekfpose dictionary="${DICTIONARY:-auto}"
+fi
+
+job tracks "Points" lkflow
+job flow "Dense flow" farnebackflow
+job smooth "The same flow, filtered" farnebackflow ! kalmansmooth lag=3
+job assim "Dense flow over a window of frames" assimflow
+
+python3 "$root/examples/demo_page.py" "$out"
+printf '\nOpen %s\n' "$out/index.html"

@@ -17,4 +17,6 @@ for results in "$folder/scene" "$folder/a file"; do
     test -s "$results/${job%:*}.webm"
   done
   test "$(wc -l <"$results/steady.jsonl")" = 6
+  test "$(grep -c '<video' "$results/index.html")" -ge 8
+  test "$(grep -c '<polyline' "$results/index.html")" -ge 8
 done
