@@ -72,13 +72,13 @@ MOTION_API bool motion_stabilizer_pop (MotionStabilizer *stabilizer,
     const MotionImage *source, const MotionImage *target,
     const MotionStabilizerParams *params, GError **error);
 
-/* These take a result of the frame last popped, with its motion, to the steady
+/* Takes a point of the frame last popped, with its motion, to the steady
  * picture. False if it then lies outside.
  * Since: 1.1 */
 MOTION_API bool motion_stabilizer_move_point (
     const MotionStabilizer *stabilizer, MotionPoint *point);
 
-/* Since: 1.1 */
+/* The same for a box. Since: 1.1 */
 MOTION_API bool motion_stabilizer_move_box (
     const MotionStabilizer *stabilizer, MotionBox *box);
 

@@ -22,6 +22,7 @@ INPUTS = {
 }
 STAND_INS = [
     (r"filesrc location=in\.mp4 ! decodebin|v4l2src[^!]*", "motiontestsrc "),
+    (r"multifilesrc [^!]*! pngdec", "motiontestsrc "),
     (r"(motiontestsrc[^!]*)", rf"\1 num-buffers={FRAMES} "),
     (r"autovideosink[^!\s]*( sync=\w+)?", "fakesink"),
     (r"(tcpserversink)( \w+=\S+)*", r"\1 host=127.0.0.1 port=0"),
