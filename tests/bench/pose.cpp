@@ -275,7 +275,7 @@ BENCH_SECTION (calibration)
     return;
   }
 
-  const MotionCamera real = chessboard_camera (options.quick ? 320 : 1280);
+  const MotionCamera real = chessboard_camera (options.quick ? 320 : 640);
   const cv::Size size (real.width, real.height),
       inner (TEST_COLUMNS, TEST_ROWS);
   std::vector<std::vector<cv::Point2f>> views;
@@ -283,7 +283,7 @@ BENCH_SECTION (calibration)
   cv::Mat matrix, distortion;
   Frames frames;
 
-  for (int i = 0; i < (options.quick ? 5 : 30); i++) {
+  for (int i = 0; i < (options.quick ? 5 : 20); i++) {
     MotionTransform pose = chessboard_pose (i);
     g_autofree uint8_t *pixels = chessboard_render (
         &real, &pose, size.width / (i % 5 == 4 ? 320.0 : 1280.0) + 0.4);

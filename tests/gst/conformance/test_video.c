@@ -135,7 +135,8 @@ GST_START_TEST (a_turned_picture_is_warned_of_where_positions_are_given)
   const gchar *launch = get_chain (__i__)->launch;
   gboolean is_given = strstr (launch, " points=") ||
       strstr (launch, "boxes=") || strstr (launch, "location=") ||
-      strstr (launch, "exclude=") || strstr (launch, "ekfpose");
+      strstr (launch, "exclude=") || strstr (launch, "ekfpose") ||
+      strstr (launch, "lenscalibrate");
   const struct {
     const gchar *before;
     gboolean is_turned;
