@@ -150,7 +150,7 @@ GST_START_TEST (times_count_from_the_videos_start)
 {
   static const gchar *const formats[][2] = {
     { "json", "\"pts\": 0.75, \"time\": 0.25," },
-    { "csv", ",0.25,,,,,,,,,,,,,,\n" },
+    { "csv", ",0.25,,,,,,,,,,,,,,,marker,\n" },
     { "tum", "0.25 0 0 2 " },
   };
   g_autofree gchar *launch =

@@ -203,7 +203,8 @@ START_TEST (texture_is_never_taken_for_a_marker)
     MotionTransform pose =
         marker_pose (z * (r[1] - 0.5), 0.3 * z * r[2], z, 20, 0, 360 * r[3]);
     MotionHomography guess = motion_homography_from_pose (&pose);
-    MotionMarkerCode any = { 0, 4, 1, motion_random_bits (&random) & 0xffff };
+    MotionMarkerCode any = { 0, 4, 1, motion_random_bits (&random) & 0xffff,
+      1 };
     MotionOutline outline;
 
     ck_assert (
