@@ -163,9 +163,10 @@ print_scene_errors (const Footage &footage)
 {
   MotionScene *scene = motion_scene_new (
       footage.camera.width, footage.camera.height, 1, nullptr);
-  const char *const *name = sources;
+  const std::vector<std::vector<Poses>> all = find_poses (footage);
 
-  for (const std::vector<Poses> &found : find_poses (footage)) {
+  for (size_t source = 0; source < std::size (sources); source++) {
+    const std::vector<Poses> &found = all.at (source);
     double metres = 0, radians = 0, count = 0;
 
     for (size_t i = 0; i < found.size (); i++) {
@@ -183,8 +184,8 @@ print_scene_errors (const Footage &footage)
       count++;
     }
     printf ("  %s, %s: %.0f poses, RMS error %.3f mm and %.3f degrees\n",
-        footage.name.c_str (), *name++, count, 1e3 * sqrt (metres / count),
-        sqrt (radians / count) * 180 / CV_PI);
+        footage.name.c_str (), sources[source], count,
+        1e3 * sqrt (metres / count), sqrt (radians / count) * 180 / CV_PI);
   }
   motion_scene_free (scene);
 }
@@ -194,9 +195,10 @@ print_scene_errors (const Footage &footage)
 void
 print_wobble (const Footage &footage)
 {
-  const char *const *name = sources;
+  const std::vector<std::vector<Poses>> all = find_poses (footage);
 
-  for (const std::vector<Poses> &found : find_poses (footage)) {
+  for (size_t source = 0; source < std::size (sources); source++) {
+    const std::vector<Poses> &found = all.at (source);
     std::map<std::pair<int, int>, std::vector<double>> angles;
     double squares = 0, samples = 0;
     size_t count = 0;
@@ -218,7 +220,7 @@ print_wobble (const Footage &footage)
     }
     printf (
         "  %s, %s: %zu poses, angles between markers vary by %.3f degrees\n",
-        footage.name.c_str (), *name++, count,
+        footage.name.c_str (), sources[source], count,
         sqrt (squares / samples) * 180 / CV_PI);
   }
 }
