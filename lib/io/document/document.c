@@ -319,8 +319,11 @@ gather_text (Gathering *gathering, const MotionNode *node, GError **error)
           g_strdup_printf ("holds \"%s\", which is not a finite number", shown);
       return refuse (gathering, node, fault, error);
     }
-    if (gathering->count == gathering->capacity)
-      return refuse (gathering, node, "has too many numbers", error);
+    if (gathering->count == gathering->capacity) {
+      g_autofree char *fault = g_strdup_printf (
+          "has too many numbers: the limit is %d", (int) gathering->capacity);
+      return refuse (gathering, node, fault, error);
+    }
     gathering->numbers[gathering->count++] = value;
     word = end;
   }
@@ -341,7 +344,8 @@ static bool
 gather (Gathering *gathering, const MotionNode *node, GError **error)
 {
   if (++gathering->visits > MAX_VISITS)
-    return refuse (gathering, node, "has too many entries", error);
+    return refuse (gathering, node,
+        "has too many entries: the limit is " G_STRINGIFY (MAX_VISITS), error);
   if (node->fault)
     return refuse (gathering, node, node->fault, error);
   if (node->alias)

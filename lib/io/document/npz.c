@@ -124,7 +124,8 @@ parse_header (const char *header, Array *array)
 
     if (array->n_axes == MAX_AXES || length > MAX_MEMBER_SIZE ||
         array->count > MAX_MEMBER_SIZE)
-      return "has too many numbers";
+      return "has too many numbers: the limit is " G_STRINGIFY (
+          MAX_MEMBER_SIZE) " bytes";
     array->shape[array->n_axes++] = length;
     array->count *= length;
     shape = end;
@@ -191,7 +192,8 @@ read_member (
   uint8_t member[MAX_MEMBER_SIZE];
 
   if (member_size > MAX_MEMBER_SIZE)
-    return "has too many numbers";
+    return "has too many numbers: the limit is " G_STRINGIFY (
+        MAX_MEMBER_SIZE) " bytes";
   if (start > size || size - start < LOCAL_HEADER_SIZE)
     return DAMAGED;
   start += LOCAL_HEADER_SIZE + field (data + start, 26, 2) +

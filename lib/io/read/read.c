@@ -65,7 +65,8 @@ check_box (MotionReader *reader, const MotionBox *box)
   if (fmaxf (fabsf (box->rect.x), fabsf (box->rect.y)) >
           MOTION_LARGEST_NUMBER ||
       fmaxf (box->rect.width, box->rect.height) > MOTION_LARGEST_NUMBER)
-    motion_read_fail (reader, "a box is too large");
+    motion_read_fail (
+        reader, "a box is too large: the limit is %g", MOTION_LARGEST_NUMBER);
   if (!box->filtered) {
     check_position (reader, box->rect.x, box->rect.y);
     check_position (reader, box->rect.width, box->rect.height);
@@ -96,7 +97,9 @@ motion_read_add (
 
     for (int i = 0; i < 6; i++)
       if (pose->covariance[7 * i] > MOTION_LARGEST_NUMBER)
-        motion_read_fail (reader, "a pose's sigma is too large");
+        motion_read_fail (reader,
+            "a pose's sigma is too large: the limit is %g",
+            sqrt (MOTION_LARGEST_NUMBER));
     check_rotation (reader, pose->filtered.quaternion);
     if (pose->state == MOTION_STATE_TRACKED)
       check_rotation (reader, pose->measured.quaternion);
@@ -167,7 +170,8 @@ motion_read_real (MotionReader *reader, const char *what, const char *number)
 
   if (fabs (value) <= MOTION_LARGEST_NUMBER)
     return value;
-  motion_read_fail (reader, "%s is too large: %g", what, value);
+  motion_read_fail (reader, "%s is too large: %g; the limit is %g", what, value,
+      MOTION_LARGEST_NUMBER);
   return 0;
 }
 
