@@ -113,6 +113,8 @@ def plot_of(folder: Path, job: str) -> str:
     scale = read_series(folder, SCALE_OF[job])[0] if job in SCALE_OF else {}
     values = [
         value for line in [*series.values(), *scale.values()] for _, value in line]
+    if PLOTS[job] is camera_shift:  # Or a tripod's noise would look like shake.
+        values += [-1, 1]
     low, high = min(0, *values), max(0, *values)
     height = (high - low) or 1
     lines = legend = ""
