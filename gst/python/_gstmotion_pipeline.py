@@ -15,9 +15,12 @@ import weakref
 from fractions import Fraction
 from typing import Any, Generator, Iterable, Iterator, Optional, Union
 
+import gi
 import numpy as np
-from gi.repository import Gst
 from numpy.typing import NDArray
+
+gi.require_version("GstVideo", "1.0")
+from gi.repository import Gst, GstVideo  # noqa: E402
 
 Source = Union[str, "os.PathLike[str]", Iterable[Any], None]
 
@@ -31,11 +34,6 @@ _DECODER = (
     "videoconvert ! videoflip video-direction=auto ! videoconvert !"
 )
 _FEEDER = "appsrc name=analyze_source format=time ! videoconvert !"
-
-
-def _row_padding(row_bytes: int) -> int:
-    """GStreamer starts each row of these formats at a multiple of four bytes."""
-    return -row_bytes % 4
 
 
 def _format_of(image: NDArray[Any], number: int) -> str:
@@ -65,7 +63,8 @@ def _samples_of(images: Iterable[Any], rate: Fraction) -> Iterator[Any]:
 
         pixels = np.ascontiguousarray(image, _LAYOUTS[name][0])
         rows = pixels.reshape(height, -1).view("u1")
-        rows = np.pad(rows, ((0, 0), (0, _row_padding(rows.shape[1]))))
+        # GStreamer starts each row of these formats at a multiple of four bytes.
+        rows = np.pad(rows, ((0, 0), (0, -rows.shape[1] % 4)))
         buffer = Gst.Buffer.new_wrapped(rows.tobytes())
         buffer.pts = int(number * Gst.SECOND / rate)
         buffer.duration = int(Gst.SECOND / rate)
@@ -77,12 +76,11 @@ def _samples_of(images: Iterable[Any], rate: Fraction) -> Iterator[Any]:
 
 def image_of(sample: Any) -> NDArray[Any]:
     """A copy of the pixels of a sample that play() gave."""
-    caps, buffer = sample.get_caps(), sample.get_buffer()
-    video = caps.get_structure(0)
-    width, height = video.get_value("width"), video.get_value("height")
-    dtype, channels = _LAYOUTS[video.get_value("format")]
+    video = GstVideo.VideoInfo.new_from_caps(sample.get_caps())
+    width, height = video.width, video.height
+    dtype, channels = _LAYOUTS[video.finfo.name]
     row_bytes = width * channels * np.dtype(dtype).itemsize
-    data = buffer.extract_dup(0, height * (row_bytes + _row_padding(row_bytes)))
+    data = sample.get_buffer().extract_dup(0, video.size)
     rows = np.frombuffer(data, "u1").reshape(height, -1)[:, :row_bytes].copy()
     shape = (height, width, channels) if channels > 1 else (height, width)
     return rows.view(dtype).reshape(shape)

@@ -31,6 +31,21 @@ GST_START_TEST (a_field_of_another_type_is_not_bound)
 }
 GST_END_TEST;
 
+/* GStreamer keeps every old list of log functions, to log without a lock. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define MAY_LEAK(call) \
+  G_STMT_START         \
+  {                    \
+    __lsan_disable (); \
+    call;              \
+    __lsan_enable ();  \
+  }                    \
+  G_STMT_END
+#else
+#define MAY_LEAK(call) call
+#endif
+
 static void
 keep_line (GstDebugCategory *category, GstDebugLevel level, const gchar *file,
     const gchar *function, gint line, GObject *object, GstDebugMessage *message,
@@ -48,11 +63,11 @@ run_with_log (const gchar *setting, const gchar *launch)
   g_autoptr (GAsyncQueue) lines = g_async_queue_new ();
   g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
 
-  gst_debug_remove_log_function (gst_debug_log_default);
-  gst_debug_add_log_function (keep_line, lines, NULL);
+  MAY_LEAK (gst_debug_remove_log_function (gst_debug_log_default));
+  MAY_LEAK (gst_debug_add_log_function (keep_line, lines, NULL));
   gst_debug_set_threshold_from_string (setting, TRUE);
   g_autoptr (Outcome) run = run_pipeline ("%s", launch);
-  gst_debug_remove_log_function (keep_line);
+  MAY_LEAK (gst_debug_remove_log_function (keep_line));
 
   fail_if (run->error, "%s", run->error);
   for (gchar *line; (line = g_async_queue_try_pop (lines)); g_free (line))
@@ -74,13 +89,15 @@ GST_START_TEST (each_element_logs_a_line_a_frame_in_its_own_category)
 {
   static const gchar *const names[] = { "motiontestsrc", "lkflow",
     "farnebackflow", "assimflow", "particletrack", "kalmansmooth",
-    "motionoverlay", "motionenc" };
+    "cameramotion", "motiondetect", "motionstabilize", "motionoverlay",
+    "motionenc" };
   g_autofree gchar *setting = g_strconcat (names[__i__], ":LOG", NULL);
   g_autofree gchar *pattern = g_strconcat (names[__i__], " 0:00:00.* ms", NULL);
   g_auto (GStrv) lines = run_with_log (setting,
       "motiontestsrc num-buffers=5 ! video/x-raw,width=64,height=48 ! lkflow ! "
       "farnebackflow ! assimflow ! particletrack ! kalmansmooth ! "
-      "motionoverlay ! motionenc");
+      "cameramotion ! motiondetect ! motionstabilize ! motionoverlay ! "
+      "motionenc");
 
   fail_unless_equals_int (count_lines (lines, pattern), 5);
   fail_unless_equals_int (count_lines (lines, "* ms"), 5);
@@ -111,6 +128,6 @@ add_tests (TCase *tests)
 {
   tcase_add_test (tests, a_field_of_another_type_is_not_bound);
   tcase_add_loop_test (
-      tests, each_element_logs_a_line_a_frame_in_its_own_category, 0, 8);
+      tests, each_element_logs_a_line_a_frame_in_its_own_category, 0, 11);
   tcase_add_test (tests, the_librarys_decisions_reach_the_element_that_asked);
 }
