@@ -6,7 +6,7 @@ set -eu
 cd "$(dirname "$0")/.."
 
 tools/install-packages.sh build test
-tools/build.sh build -Dtests=enabled -Dbenchmarks=auto ${CI:+-Dwerror=true \
+tools/build.sh build -Dtests=enabled -Dbenchmarks=auto ${CI:+-Dwerror=true -Ddebug=false \
   -Dpose=enabled -Dintrospection=enabled -Dexamples=enabled}
 meson test -C build --print-errorlogs "$@"
 

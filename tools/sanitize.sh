@@ -25,7 +25,8 @@ esac
 
 tools/install-packages.sh build test
 tools/build.sh "build-$kind" -Db_sanitize="$sanitizers" -Db_lundef=false \
-  -Dc_args="$flags -g1" -Dcpp_args=-g1 -Dtests=enabled -Dbenchmarks=disabled
+  -Doptimization=1 -Dc_args="$flags -g1" -Dcpp_args=-g1 -Dtests=enabled \
+  -Dbenchmarks=disabled
 
 export G_SLICE=always-malloc
 export ASAN_OPTIONS=allocator_may_return_null=1

@@ -31,7 +31,7 @@ REFUSED: list[tuple[Edit, str]] = [
     ((RESULTS, RESERVED, r"float added; \g<0>"), "size changed"),
     ((META, PADDING, r"gpointer added; \g<0>"), "size changed"),
     ((RESULTS, r"(float dx;)(.*\n *)(float dy;)", r"\3\2\1"), "offset changed"),
-    ((RESULTS, "float confidence;", "int32_t confidence;"), "float confidence"),
+    ((RESULTS, "float weight;", "int32_t weight;"), "float weight"),
     ((RESULTS, "uint32_t age;", "int32_t age;"), "uint32_t age"),
     ((META, r"MotionBox \*boxes;", "MotionPoint *boxes;"), "boxes"),
     ((RESULTS, "uint32_t age;", "uint32_t frames;"), "lost its field age"),
