@@ -32,18 +32,16 @@ GST_START_TEST (a_field_of_another_type_is_not_bound)
 GST_END_TEST;
 
 /* GStreamer keeps every old list of log functions, to log without a lock. */
+static gboolean changed_log_functions;
+
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
-#define MAY_LEAK(call) \
-  G_STMT_START         \
-  {                    \
-    __lsan_disable (); \
-    call;              \
-    __lsan_enable ();  \
-  }                    \
-  G_STMT_END
-#else
-#define MAY_LEAK(call) call
+
+int
+__lsan_is_turned_off (void)
+{
+  return changed_log_functions;
+}
 #endif
 
 static void
@@ -63,11 +61,12 @@ run_with_log (const gchar *setting, const gchar *launch)
   g_autoptr (GAsyncQueue) lines = g_async_queue_new ();
   g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
 
-  MAY_LEAK (gst_debug_remove_log_function (gst_debug_log_default));
-  MAY_LEAK (gst_debug_add_log_function (keep_line, lines, NULL));
+  changed_log_functions = TRUE;
+  gst_debug_remove_log_function (gst_debug_log_default);
+  gst_debug_add_log_function (keep_line, lines, NULL);
   gst_debug_set_threshold_from_string (setting, TRUE);
   g_autoptr (Outcome) run = run_pipeline ("%s", launch);
-  MAY_LEAK (gst_debug_remove_log_function (keep_line));
+  gst_debug_remove_log_function (keep_line);
 
   fail_if (run->error, "%s", run->error);
   for (gchar *line; (line = g_async_queue_try_pop (lines)); g_free (line))

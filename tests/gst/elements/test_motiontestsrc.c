@@ -19,7 +19,10 @@ mean_square_difference (
     for (gint x = 10; x < WIDTH - 10; x++, count++) {
       MotionVec2 step =
           flow ? motion_field_sample (flow, x, y, NULL) : (MotionVec2){ 0 };
-      sum += pow (a[y][x] - b[lroundf (y + step.y)][lroundf (x + step.x)], 2);
+      glong u = lroundf (x + step.x), v = lroundf (y + step.y);
+
+      sum += pow (
+          a[y][x] - b[CLAMP (v, 0, HEIGHT - 1)][CLAMP (u, 0, WIDTH - 1)], 2);
     }
   }
   return sum / count;
