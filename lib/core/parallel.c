@@ -14,8 +14,9 @@
 #include <unistd.h>
 
 /* A frame's stages follow each other faster than a sleeping thread wakes, so a
- * thread polls for this long first, yielding to anything else that can run. */
-#define POLL_MICROSECONDS 100
+ * thread polls for this long first, yielding to anything else that can run. It
+ * outlasts the coarse levels of a pyramid, which one thread does alone. */
+#define POLL_MICROSECONDS 500
 
 typedef struct Job {
   MotionTask task;
