@@ -127,17 +127,28 @@ relax_behind (const Job *job, Area area, int front, Workspace *work)
 }
 
 static void
+fill_border (float *border, float value)
+{
+  for (int x = 0; x < MOTION_PLANE_BORDER; x++)
+    border[x] = value;
+}
+
+static void
 write_row (const Job *job, Area tile, Area area, int y, const Workspace *work)
 {
   const MotionEquationRow *row = &work->equations[slot (y, job->ring_rows)];
   int first = MOTION_EQUATION_START + (tile.left - area.left) / 2;
 
   for (int k = MOTION_TERM_U; k <= MOTION_TERM_V; k++) {
-    MotionPlane *plane = &job->refiner->spare[k];
+    float *out = motion_plane_row (&job->refiner->spare[k], y);
 
-    job->kernels->join (motion_plane_row (plane, y) + tile.left,
-        row->terms[0][k] + first, row->terms[1][k] + first,
-        (tile.right - tile.left + 1) / 2);
+    job->kernels->join (out + tile.left, row->terms[0][k] + first,
+        row->terms[1][k] + first, (tile.right - tile.left + 1) / 2);
+    /* The border is cheapest now, while the row is in this core's cache. */
+    if (tile.left == 0)
+      fill_border (out - MOTION_PLANE_BORDER, out[0]);
+    if (tile.right == job->flow->width)
+      fill_border (out + tile.right, out[tile.right - 1]);
   }
 }
 
@@ -183,11 +194,14 @@ motion_refine (MotionRefiner *refiner, const MotionPair *pair,
     const MotionRefineWeights *weights, int passes, int sweeps,
     MotionPlane flow[2], int threads, GError **error)
 {
+  /* A small level is cut in two, so that a second thread has work. */
+  int most_rows =
+      CLAMP ((flow->height + 1) / 2, MAX_TILE_ROWS / 2, MAX_TILE_ROWS);
   Job job = { motion_refine_kernels (motion_cpu ()),
     motion_image_kernels (motion_cpu ()), pair, weights, flow, refiner,
     2 * sweeps, 2 * sweeps + 2,
     even_share (flow->width, MAX_TILE_COLUMNS, 2 * MOTION_LANES),
-    even_share (flow->height, MAX_TILE_ROWS, 1) };
+    even_share (flow->height, most_rows, 1) };
 
   if (passes > 0 &&
       (!motion_planes_resize (
@@ -203,8 +217,10 @@ motion_refine (MotionRefiner *refiner, const MotionPair *pair,
         job.tiles_across * ((flow->height + job.tile_rows - 1) / job.tile_rows),
         1, refine_tile, &job);
     motion_planes_swap (flow, refiner->spare, 2);
-    motion_plane_extend (&flow[0]);
-    motion_plane_extend (&flow[1]);
+    for (int k = 0; k < 2; k++) {
+      motion_plane_extend_row (&flow[k], 0);
+      motion_plane_extend_row (&flow[k], flow->height - 1);
+    }
   }
   return true;
 }
