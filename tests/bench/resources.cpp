@@ -57,7 +57,8 @@ BENCH_SECTION (endurance)
     frames.push_back (scene[i % loop]);
 
   for (const char *chain :
-      { "lkflow ! kalmansmooth lag=2", "lkflow mode=dense ! motionenc",
+      { "motiondetect ! kalmansmooth", "cameramotion", "motionstabilize lag=5",
+          "lkflow ! kalmansmooth lag=2", "lkflow mode=dense ! motionenc",
           "farnebackflow downscale=2 ! kalmansmooth", "assimflow downscale=4",
           "ekfpose", "particletrack boxes=30,40,30,30 ! motionoverlay" }) {
     double early = 0, late = 0;
