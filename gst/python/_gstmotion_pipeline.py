@@ -29,9 +29,10 @@ _LAYOUTS = {
     "BGR": ("u1", 3), "BGRA": ("u1", 4), "GRAY8": ("u1", 1), "GRAY16_LE": ("<u2", 1),
 }
 _POLL_NANOSECONDS = 10_000_000
+# Without (ANY), a stream that has a parser before its decoder is discarded.
 _DECODER = (
-    "uridecodebin name=analyze_source caps=video/x-raw expose-all-streams=false ! "
-    "videoconvert ! videoflip video-direction=auto ! videoconvert !"
+    'uridecodebin name=analyze_source caps="video/x-raw(ANY)" expose-all-streams=false '
+    "! videoconvert ! videoflip video-direction=auto ! videoconvert !"
 )
 _FEEDER = "appsrc name=analyze_source format=time ! videoconvert !"
 

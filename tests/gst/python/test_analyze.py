@@ -153,6 +153,13 @@ class Files(unittest.TestCase):
             self.assertLess(abs(frames[5].image - turned).mean(), 8)
             self.assertGreater(len(frames[5].points), 20)
 
+    def test_a_codec_that_needs_a_parser_is_decoded(self):
+        launch(
+            f"{SCENE},format=I420 ! avenc_mpeg4 ! avimux ! "
+            f"filesink location={self.folder}/a.avi")
+        frames = list(GstMotion.analyze(self.folder / "a.avi", "farnebackflow"))
+        self.assertEqual([frame.flow is None for frame in frames], [True] + 5 * [False])
+
     def test_a_file_with_no_video_is_refused(self):
         launch(
             "audiotestsrc num-buffers=2 ! wavenc ! "
