@@ -239,6 +239,15 @@ intern_labels (MotionReader *reader, MotionBox *boxes, size_t count)
     boxes[i].label = quarks[boxes[i].label];
 }
 
+static bool
+has_results (const MotionRecording *recording)
+{
+  for (MotionKind kind = 0; kind <= MOTION_KIND_CAMERA_MOTION; kind++)
+    if (recording->shelves[kind].items.count > 0)
+      return true;
+  return false;
+}
+
 void
 motion_read_finish (MotionReader *reader)
 {
@@ -257,6 +266,7 @@ motion_read_finish (MotionReader *reader)
   settle_point_confidences (reader);
   settle_units (reader);
   intern_labels (reader, boxes->items, boxes->count);
-  if (motion_recording_get_length (reader->recording) == 0)
-    motion_read_warn (reader, "there are no results in it");
+  if (!has_results (reader->recording))
+    motion_read_warn (reader,
+        "there are no results in it: no points, boxes, poses or camera motion");
 }

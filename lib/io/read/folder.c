@@ -203,6 +203,4 @@ motion_read_folder (MotionReader *reader)
     else
       read_file (reader, folder, names->pdata[i], &bytes_left);
   }
-  if (!reader->error && !reader->format)
-    motion_read_warn (reader, "all its files are empty");
 }

@@ -282,8 +282,7 @@ read_camera_motion (
   facts->kinds |= 1u << MOTION_KIND_CAMERA_MOTION;
 }
 
-/* Returns the kinds of result that it holds. */
-static unsigned
+static void
 read_record (MotionReader *reader, MotionValue record)
 {
   int64_t version =
@@ -318,19 +317,13 @@ read_record (MotionReader *reader, MotionValue record)
   read_items (reader, record, &facts);
   read_camera_motion (reader, record, &facts);
   motion_read_add (reader, MOTION_KIND_FRAME, facts.frame, &facts);
-  return facts.kinds;
 }
 
 void
 motion_read_json (MotionSource *source)
 {
-  unsigned kinds = 0;
-
   source->parser.non_finite = false;
   motion_source_rewind (source);
   while (motion_source_next_record (source))
-    kinds |= read_record (source->reader, source->record);
-  if (!kinds && source->record)
-    motion_read_warn (
-        source->reader, "it has no points, boxes, poses or camera motion");
+    read_record (source->reader, source->record);
 }

@@ -301,11 +301,24 @@ motion_layout_is_title (const char *line, MotionRow *row)
       !near_miss;
 }
 
+/* A title with a cell for each column is a header with unknown names. */
+static void
+check_title (MotionReader *reader, const char *title,
+    const MotionLayout *layout, MotionRow *row)
+{
+  motion_row_split (row, title, layout->delimiter, false);
+  if (row->count == layout->n_cells && count_numbers (row) == 0)
+    motion_read_warn (reader,
+        "the header names no frame and position, so this is read as "
+        "MOTChallenge text: frame from 1, id, left, top, width, height");
+}
+
 MotionLayout
 motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
 {
   MotionLayout layout = { 0 };
   bool blank = text[strspn (text, " \t\n")] == '\0';
+  const char *title = "";
 
   for (; *text && reader->line <= MAX_TITLE_LINES + 1; reader->line++) {
     bool near_miss = false;
@@ -318,8 +331,10 @@ motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
           reader, "the header needs columns named frame, x and y");
       return layout;
     }
-    if (kind == LINE_TITLE)
+    if (kind == LINE_TITLE) {
+      title = line.length > 0 ? line.start : title;
       continue;
+    }
 
     layout.n_cells = row->count;
     layout.rows = kind == LINE_HEADER ? text : line.start;
@@ -329,6 +344,7 @@ motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
       motion_layout_read_header (reader, row, &layout);
     } else {
       assume_mot (reader, row, &layout);
+      check_title (reader, title, &layout, row);
     }
     return layout;
   }
@@ -337,6 +353,9 @@ motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
   if (!blank)
     motion_read_fail (reader,
         "this is not JSON lines, MOTChallenge text, CSV with columns named "
-        "frame, x and y, or another format that can be imported");
+        "frame, x and y, or another format that can be imported%s",
+        *text ? "; the limit is " G_STRINGIFY (
+                    MAX_TITLE_LINES) " lines above the header"
+              : "");
   return layout;
 }

@@ -175,14 +175,25 @@ renumber (MotionReader *reader, const uint64_t *frames)
   }
 }
 
+static bool
+has_named_frames (const MotionReader *reader)
+{
+  const MotionArray *all = &reader->recording->shelves[MOTION_KIND_FRAME].keys;
+  const MotionItemKey *keys = all->items;
+
+  for (size_t i = 0; i < all->count; i++)
+    if (keys[i].frame >= NAMED)
+      return true;
+  return false;
+}
+
 void
 motion_read_number_pictures (MotionReader *reader)
 {
-  size_t count = g_hash_table_size (reader->pictures);
-
-  if (count == 0 || reader->error)
+  if (reader->error || !has_named_frames (reader))
     return;
 
+  size_t count = g_hash_table_size (reader->pictures);
   g_autofree Picture *pictures = g_new0 (Picture, count);
   uint64_t *frames = g_new (uint64_t, count);
   GHashTableIter names;

@@ -186,7 +186,7 @@ motion_read_whole (MotionReader *reader, const char *what, const char *number,
   bool whole = errno == 0;
 
   /* Programs that hold a table as floats write 7.0 or 7e+00. */
-  if (*end == '.' || *end == 'e' || *end == 'E') {
+  if (end == number || *end == '.' || *end == 'e' || *end == 'E') {
     double real = g_ascii_strtod (number, &end);
 
     whole = fabs (real) < 0x1p53 && real == floor (real);

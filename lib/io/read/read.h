@@ -97,7 +97,8 @@ int32_t motion_read_track (MotionReader *reader, MotionSpan name);
 /* Fails if the file has named another video before. */
 void motion_read_video (MotionReader *reader, MotionSpan name);
 
-/* Stands for the frame of the picture with this name. */
+/* Stands for the frame of the picture with this name. One that has no results
+ * needs it too, or those after it might take its place. */
 uint64_t motion_read_picture (MotionReader *reader, MotionSpan name);
 
 /* Turns those into frames, by the numbers in the names. */

@@ -17,7 +17,7 @@
 #define TRACKS FIRST_TRACKS "2 car#1 " CAR_LATER "; "
 #define SCORED_TRACKS                                                          \
   "0 car#1@0.9 " CAR "; 0 person#2@0.6 " PERSON "; 2 car#1@0.8 " CAR_LATER ";" \
-  " "
+                                                                           " "
 #define LABELS "0 car " CAR "; 0 person " PERSON "; 2 car " CAR_LATER "; "
 #define POINTS "0 #0 20.5,10.25; 0 #1 100,50; 1 #1 101,51; "
 #define SCORED_POINTS "0 #0@0.99 20.5,10.25; 0 #1@0.9 100,50; 1 #1@0.9 101,51; "
@@ -27,8 +27,8 @@
 
 typedef struct {
   const char *input;
-  const char *results; /* NULL if it is refused. */
-  const char *message; /* Of the error, or of the only warning; or NULL. */
+  const char *results; /* NULL if it is refused; "" needs a warning of that. */
+  const char *message; /* Of the error, or of the only other warning. */
 } Case;
 
 static void
@@ -85,6 +85,8 @@ check (const Case *wanted, MotionRecording *taken, GError *error)
         "no warning of %s", wanted->message);
     warning++;
   }
+  if (!*wanted->results)
+    ck_assert (*warning && strstr (*warning++, "no results"));
   ck_assert_pstr_eq (*warning, NULL);
 }
 
@@ -176,7 +178,26 @@ static const Case texts[] = {
       "none is used" },
   { "{'frame': 0, 'points': [{'x': 5, 'y': 6, 'confidence': 0.5}]}",
       "0 #0@0.5 5,6; " },
-  { "[]", "", "no results" },
+  { "[]", "" },
+  { "{'images': [{'id': 0}], 'annotations': []}", "" },
+  { "frame,kind,x,y\n0,flow,,\n", "" },
+  { "t,n,a,b,c,d\n1,1,21,11,40,30\n", "0 #1 " CAR "; ",
+      "read as MOTChallenge" },
+  { "frame,id,x,y\n0,-.5,5,6\n", NULL, "id is -.5, not a whole" },
+  { "track,frame_idx,instance.score,a.x,a.y,b.x,b.y\nrat,0,1,5,6,,\n,0,1,,,7,"
+    "8\n"
+    "mouse,0,1,3,4,,\n,1,1,1,2,8,9\n",
+      "0 #0 5,6; 0 #3 7,8; 0 #4 3,4; 1 #2 1,2; 1 #3 8,9; ",
+      "line 3 has no track" },
+  { "[{'image': 'a', 'objects': []}, {'image': 'b', 'objects': [{'xyxy': [20, "
+    "10, 60, 40]}]}]",
+      "1  " CAR "; ", "in order of name" },
+  { "[{'image': 'a', 'objects': []}, {'frame': 3, 'xyxy': [20, 10, 60, 40]}]",
+      "3  " CAR "; " },
+  { "[{'image': 'f0', 'annotation_id': 1}, {'image': 'f1', 'label': [{'x': 10, "
+    "'y': 10, "
+    "'width': 20, 'height': 30, 'rectanglelabels': []}]}]",
+      "1  " CAR "; " },
   { "[{'image_id': 1, 'category_id': 3, 'bbox': [20, 10, 40, 30]}]",
       "0 3 " CAR "; ", "frame-offset=-1" },
   { "[{'frame': 0, 'xyxy': [20, 10, 60, 40], 'score': NaN}]", "0  " CAR "; ",
@@ -257,7 +278,7 @@ static const Case folders[] = {
     "f1.xml|<annotation><object><bndbox><xmin>21</xmin><ymin>11</"
     "ymin><xmax>60</xmax><ymax>40</ymax></bndbox></object></annotation>",
       "1  " CAR "; " },
-  { "1.txt|", "", "empty" },
+  { "1.txt|", "" },
   { "1.jpg|x", NULL, "folder with no .txt" },
   { "1.txt|" YOLO_CAR "\n2 0.1 0.1\n", NULL, "1.txt, line 2: this row has 3" },
   { "1.txt|2 40 25 40 30", NULL, "40 is not a fraction" },

@@ -226,7 +226,10 @@ START_TEST (limits_are_errors)
   assert_error_mentions (&error, "255 bytes");
   g_string_printf (text, "{\"a\": %s", brackets);
   ck_assert (!parse (text->str, &error));
-  assert_error_mentions (&error, "levels deep");
+  assert_error_mentions (&error, "64 levels deep");
+  g_string_printf (text, "%.1001s" MOT_ROW, g_strdelimit (brackets, "[", '\n'));
+  ck_assert (!parse (text->str, &error));
+  assert_error_mentions (&error, "the limit is 1000 lines");
 }
 END_TEST
 

@@ -143,6 +143,9 @@ visit_object (Rows *rows, MotionValue object, MotionValue frame)
   MotionValue own_frame = find_frame (object);
 
   if (list) {
+    if (list->size == 1 && own_frame &&
+        motion_column_is (COLUMN_PICTURE, own_frame->text))
+      motion_read_picture (table->reader, own_frame[1].text);
     MOTION_JSON_FOR_EACH (table->reader, item, list)
       visit_object (rows, item, own_frame ? own_frame : frame);
     return;

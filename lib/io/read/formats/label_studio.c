@@ -209,6 +209,8 @@ static void
 read_task (MotionReader *reader, MotionValue task)
 {
   MotionValue regions = find_regions (reader, task);
+  MotionSpan name = name_of (task);
+  uint64_t picture = motion_read_picture (reader, name);
   bool has_video = reader->video != NULL;
   int32_t next_id = 0;
 
@@ -232,7 +234,7 @@ read_task (MotionReader *reader, MotionValue task)
       box.label = motion_json_label (reader, labels + 1);
     box.confidence = motion_json_real_or (reader, result, "score", NAN);
     if (in_video) {
-      motion_read_video (reader, name_of (task));
+      motion_read_video (reader, name);
       if (has_video)
         motion_read_fail (reader, "a second task follows that of the video");
       read_sequence (reader, region, box);
@@ -240,8 +242,7 @@ read_task (MotionReader *reader, MotionValue task)
       KeyFrame key = read_key_frame (reader, region);
 
       box.rect = motion_rect_from (key.box, MOTION_BOX_CORNER_SIZE);
-      motion_read_box (
-          reader, motion_read_picture (reader, name_of (task)), box);
+      motion_read_box (reader, picture, box);
     }
   }
 }

@@ -41,27 +41,43 @@ ends_with (const MotionSource *source, int cell, const char suffix[2])
       g_ascii_strncasecmp (text.start + text.length - 2, suffix, 2) == 0;
 }
 
-static void
-read_row (MotionSource *source, const Columns *columns)
+/* `untracked` counts each frame's animals that have no track. The first of them
+ * on every frame make one track, and so on. */
+static int32_t
+track_of (MotionSource *source, int cell, uint64_t frame, GHashTable *untracked)
 {
-  const MotionCell *name = motion_source_cell (source, columns->track);
-  int64_t track = motion_cell_is_blank (name)
+  const MotionCell *name = motion_source_cell (source, cell);
+  int32_t track = motion_cell_is_blank (name)
       ? -1
       : motion_read_track (source->reader, name->text);
+
+  if (track >= 0)
+    return track;
+
+  gpointer key = GSIZE_TO_POINTER (frame);
+  guint place = GPOINTER_TO_UINT (g_hash_table_lookup (untracked, key));
+  g_autofree char *stand_in = g_strdup_printf ("no track %u", place);
+
+  g_hash_table_insert (untracked, key, GUINT_TO_POINTER (place + 1));
+  motion_read_warn (source->reader,
+      "line %zu has no track, so such animals are told apart by their order "
+      "on a frame",
+      source->reader->line);
+  return motion_read_track (source->reader, motion_span_of (stand_in));
+}
+
+static void
+read_row (MotionSource *source, const Columns *columns, GHashTable *untracked)
+{
   uint64_t frame = motion_source_whole (
       source, columns->frame, "frame", 0, MOTION_LAST_FRAME);
+  int64_t track = track_of (source, columns->track, frame, untracked);
 
   for (int i = 0; i < columns->n_nodes; i++) {
-    MotionPoint point = { track < 0 ? MOTION_NO_ID
-                                    : track * columns->n_nodes + i };
+    MotionPoint point = { .id = track * columns->n_nodes + i };
 
     if (motion_cell_is_blank (motion_source_cell (source, columns->nodes[i])))
       continue;
-    if (track < 0)
-      motion_read_warn (source->reader,
-          "line %zu has no track, so its points take their place in the frame "
-          "as their id",
-          source->reader->line);
     point.x = motion_source_real (source, columns->nodes[i], "x");
     point.y = motion_source_real (source, columns->nodes[i] + 1, "y");
     /* The peak of a map, which may pass 1. */
@@ -78,6 +94,7 @@ read_rows (MotionSource *source)
 {
   Columns columns = { find_heading (source, "track"),
     find_heading (source, "frame_idx") };
+  g_autoptr (GHashTable) untracked = g_hash_table_new (NULL, NULL);
   int n_cells = source->row.count;
 
   for (int cell = 0; cell < n_cells; cell++) {
@@ -97,7 +114,7 @@ read_rows (MotionSource *source)
   source->reader->units = MOTION_UNITS_PIXELS;
   while (motion_source_next_row (source)) {
     motion_source_expect_header (source, n_cells);
-    read_row (source, &columns);
+    read_row (source, &columns, untracked);
   }
 }
 
