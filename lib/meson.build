@@ -111,6 +111,7 @@ lib_sources = files(
   'io/document/json.c',
   'io/document/npz.c',
   'io/document/opencv.c',
+  'io/document/parse.c',
   'io/document/xml.c',
   'io/document/yaml.c',
   'io/read/box_cell.c',

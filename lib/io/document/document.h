@@ -10,8 +10,7 @@ typedef struct MotionNode MotionNode;
 
 struct MotionNode {
   const char *key; /* NULL for an item of a list. */
-  const char
-      *text; /* NULL unless it is a plain value, or several with spaces. */
+  const char *text; /* A plain value, or several with spaces; or NULL. */
   const char *attributes; /* Of XML; see motion_node_get_attribute. */
   const char *fault; /* Why it cannot be used as a value, or NULL. */
   const MotionNode *alias; /* An earlier node that it stands for, or NULL. */

@@ -4,6 +4,7 @@
 
 #include "io/document/document.h"
 
+#include "io/text/binary.h"
 #include "io/text/text.h"
 
 #define ZLIB_CONST
@@ -18,6 +19,8 @@
 #define LOCAL_HEADER_SIZE 30
 
 #define DAMAGED "is damaged"
+#define TOO_LARGE \
+  "has too many numbers: the limit is " G_STRINGIFY (MAX_MEMBER_SIZE) " bytes"
 
 typedef struct {
   const uint8_t *data;
@@ -30,42 +33,17 @@ typedef struct {
   int n_axes;
 } Array;
 
-static uint64_t
-read_unsigned (const uint8_t *bytes, int size, bool big_endian)
-{
-  uint64_t value = 0;
-
-  for (int i = 0; i < size; i++)
-    value = value << 8 | bytes[big_endian ? i : size - 1 - i];
-  return value;
-}
-
 static size_t
 field (const uint8_t *record, int offset, int size)
 {
-  return (size_t) read_unsigned (record + offset, size, false);
+  return (size_t) motion_binary_unsigned (record + offset, size, false);
 }
 
 static double
 read_number (const Array *array, size_t index)
 {
-  int size = array->item_size;
-  union {
-    uint64_t bits;
-    double number;
-  } wide = { read_unsigned (
-      array->data + index * size, size, array->big_endian) };
-  union {
-    uint32_t bits;
-    float number;
-  } narrow = { (uint32_t) wide.bits };
-  uint64_t sign = UINT64_C (1) << (8 * size - 1);
-
-  if (array->kind == 'f')
-    return size == 8 ? wide.number : narrow.number;
-  if (array->kind == 'i' && wide.bits & sign)
-    return -(double) (sign - (wide.bits ^ sign));
-  return (double) wide.bits;
+  return motion_binary_number (array->data + index * array->item_size,
+      array->kind, array->item_size, array->big_endian);
 }
 
 /* Where the item that comes `index`th in row order is stored. */
@@ -122,10 +100,10 @@ parse_header (const char *header, Array *array)
     char *end;
     guint64 length = g_ascii_strtoull (shape, &end, 10);
 
-    if (array->n_axes == MAX_AXES || length > MAX_MEMBER_SIZE ||
-        array->count > MAX_MEMBER_SIZE)
-      return "has too many numbers: the limit is " G_STRINGIFY (
-          MAX_MEMBER_SIZE) " bytes";
+    if (array->n_axes == MAX_AXES)
+      return "has too many axes: the limit is " G_STRINGIFY (MAX_AXES);
+    if (length > MAX_MEMBER_SIZE || array->count > MAX_MEMBER_SIZE)
+      return TOO_LARGE;
     array->shape[array->n_axes++] = length;
     array->count *= length;
     shape = end;
@@ -192,8 +170,7 @@ read_member (
   uint8_t member[MAX_MEMBER_SIZE];
 
   if (member_size > MAX_MEMBER_SIZE)
-    return "has too many numbers: the limit is " G_STRINGIFY (
-        MAX_MEMBER_SIZE) " bytes";
+    return TOO_LARGE;
   if (start > size || size - start < LOCAL_HEADER_SIZE)
     return DAMAGED;
   start += LOCAL_HEADER_SIZE + field (data + start, 26, 2) +

@@ -2,7 +2,8 @@
 
 #include "io/document/opencv.h"
 
-#include <math.h>
+#include "io/text/binary.h"
+
 #include <string.h>
 
 /* Packed data starts with its type, such as "1d", padded with spaces. */
@@ -114,34 +115,11 @@ motion_opencv_tidy_yaml (const char *text)
   return g_string_free (self.out, FALSE);
 }
 
-/* Little-endian, of one of OpenCV's types. */
-static double
-read_number (const uint8_t *bytes, char type, size_t size)
-{
-  union {
-    uint64_t bits;
-    double real;
-  } wide = { 0 };
-
-  for (size_t i = 0; i < size; i++)
-    wide.bits |= (uint64_t) bytes[i] << 8 * i;
-
-  union {
-    uint32_t bits;
-    float real;
-  } narrow = { (uint32_t) wide.bits };
-  double sign = ldexp (1, 8 * (int) size - 1);
-
-  if (type == 'd' || type == 'f')
-    return type == 'd' ? wide.real : narrow.real;
-  return strchr ("csi", type) && narrow.bits >= sign ? narrow.bits - 2 * sign
-                                                     : narrow.bits;
-}
-
 char *
 motion_opencv_unpack (const char *base64, int limit)
 {
-  static const char types[] = "ucwsifd";
+  /* OpenCV's letter for each type, and NumPy's. */
+  static const char types[] = "ucwsifd", kinds[] = "uiuiiff";
   static const size_t sizes[] = { 1, 1, 2, 2, 4, 4, 8 };
   gsize length;
   g_autofree uint8_t *bytes = g_base64_decode (base64, &length);
@@ -161,7 +139,8 @@ motion_opencv_unpack (const char *base64, int limit)
 
   for (size_t at = HEADER_SIZE; at < length && limit-- > 0; at += size)
     g_string_append_printf (text, "%s ",
-        g_ascii_dtostr (
-            digits, sizeof digits, read_number (bytes + at, *type, size)));
+        g_ascii_dtostr (digits, sizeof digits,
+            motion_binary_number (
+                bytes + at, kinds[known - types], size, false)));
   return g_string_free (text, FALSE);
 }

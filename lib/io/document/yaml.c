@@ -22,7 +22,8 @@ has_directive (const char *text)
   const char *directive = strstr (text, "%YAML");
 
   return directive &&
-      (directive == text + strspn (text, " \t\n") || directive[-1] == '\n');
+      (directive == text + strspn (text, MOTION_BLANKS) ||
+          directive[-1] == '\n');
 }
 
 static MotionNode *

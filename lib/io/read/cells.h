@@ -8,6 +8,9 @@
 
 #define MOTION_MAX_CELLS 1024
 
+/* In the order to try them: numbers may hold commas and spaces. */
+#define MOTION_DELIMITERS "\t;|, "
+
 typedef struct {
   MotionSpan text; /* Trimmed, and without its quotes. */
   bool quoted; /* Then a quote in the text is doubled. */

@@ -32,8 +32,8 @@ get_number (MotionReader *reader, const MotionNode *node, const char *name,
   return false;
 }
 
-double
-motion_xml_real (MotionReader *reader, const MotionNode *node, const char *name)
+static double
+get_real (MotionReader *reader, const MotionNode *node, const char *name)
 {
   MotionNumber number;
 
@@ -48,7 +48,7 @@ motion_xml_real_or (MotionReader *reader, const MotionNode *node,
 {
   const char *text = motion_xml_text (node, name);
 
-  return text && *text ? motion_xml_real (reader, node, name) : fallback;
+  return text && *text ? get_real (reader, node, name) : fallback;
 }
 
 int64_t
@@ -78,7 +78,7 @@ motion_xml_rect (MotionReader *reader, const MotionNode *node,
   double values[4];
 
   for (int i = 0; i < 4; i++)
-    values[i] = motion_xml_real (reader, node, names[i]);
+    values[i] = get_real (reader, node, names[i]);
   return motion_rect_from (values, form);
 }
 

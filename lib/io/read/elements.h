@@ -10,8 +10,6 @@
 /* NULL if there is none, or if `node` is NULL. */
 const char *motion_xml_text (const MotionNode *node, const char *name);
 
-double motion_xml_real (
-    MotionReader *reader, const MotionNode *node, const char *name);
 double motion_xml_real_or (MotionReader *reader, const MotionNode *node,
     const char *name, double fallback);
 int64_t motion_xml_whole (MotionReader *reader, const MotionNode *node,

@@ -10,8 +10,6 @@
 
 #include <string.h>
 
-#define BLANKS " \t\n"
-
 /* A tree takes some 100 bytes for each. */
 #define MAX_XML_ELEMENTS 5000000
 
@@ -92,8 +90,7 @@ read_rows (MotionSource *source)
   while (*source->start && source->start_line <= MAX_TITLE_LINES + 1) {
     size_t length = strcspn (source->start, "\n");
 
-    /* Commas and spaces come last because numbers may hold them. */
-    for (const char *c = "\t;|, "; *c && length > 0; c++) {
+    for (const char *c = MOTION_DELIMITERS; *c && length > 0; c++) {
       source->delimiter = *c;
       if (read_if_recognised (source, MOTION_SYNTAX_ROWS))
         return true;
@@ -106,7 +103,7 @@ read_rows (MotionSource *source)
     source->start_line++;
   }
   if (reader->in_folder)
-    return !text[strspn (text, BLANKS)];
+    return !text[strspn (text, MOTION_BLANKS)];
   reader->line = 1;
   motion_read_table (reader, text);
   return true;
@@ -160,7 +157,7 @@ ends_with_tag (const char *text)
 {
   const char *last = strrchr (text, '>');
 
-  return last && !last[1 + strspn (last + 1, BLANKS)];
+  return last && !last[1 + strspn (last + 1, MOTION_BLANKS)];
 }
 
 /* A title may be in brackets too, but then no brace follows; or in angle
@@ -168,12 +165,12 @@ ends_with_tag (const char *text)
 static MotionSyntax
 find_syntax (const char *text)
 {
-  text += strspn (text, BLANKS);
+  text += strspn (text, MOTION_BLANKS);
   if (*text == '<' && (text[1] == '?' || ends_with_tag (text)))
     return MOTION_SYNTAX_XML;
   if (*text == '[') {
-    text += 1 + strspn (text + 1, BLANKS);
-    if (*text == ']' && !text[1 + strspn (text + 1, BLANKS)])
+    text += 1 + strspn (text + 1, MOTION_BLANKS);
+    if (*text == ']' && !text[1 + strspn (text + 1, MOTION_BLANKS)])
       return MOTION_SYNTAX_JSON;
   }
   return *text == '{' ? MOTION_SYNTAX_JSON : MOTION_SYNTAX_ROWS;

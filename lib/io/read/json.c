@@ -234,8 +234,7 @@ added_member (MotionReader *reader, MotionValue record, const char *name,
   if (!motion_json_member (reader, record, "version", MOTION_JSON_NUMBER))
     return NULL;
 
-  for (MotionValue key = record + 1; key < record + record->size;
-       key += 1 + key[1].size)
+  MOTION_JSON_FOR_EACH_KEY (key, record)
     if ((type == MOTION_JSON_NUMBER ? motion_json_is_number (key + 1)
                                     : key[1].type == type) &&
         motion_span_is (key->text, name))

@@ -6,6 +6,8 @@
 
 #define MAX_NAMES 16
 #define MAX_TITLE_LINES 1000
+#define TITLE_LIMIT \
+  "; the limit is " G_STRINGIFY (MAX_TITLE_LINES) " lines above the header"
 
 /* MOTChallenge rows end after the box, or after one of four more cells. */
 #define LEAST_MOT_CELLS 6
@@ -226,6 +228,8 @@ assume_mot (MotionReader *reader, const MotionRow *row, MotionLayout *layout)
   for (int cell = 0; cell < (int) G_N_ELEMENTS (order); cell++)
     layout->cell_of[order[cell]] = cell;
   layout->mot = true;
+  if (row->fault)
+    motion_read_fail (reader, "%s", row->fault);
   if (row->count < LEAST_MOT_CELLS || row->count > MOST_MOT_CELLS)
     motion_read_fail (reader,
         "with no header that names frame and x, this must be MOTChallenge "
@@ -265,8 +269,7 @@ typedef enum {
 static LineKind
 classify (const char *line, MotionRow *row, char *delimiter, bool *near_miss)
 {
-  /* Commas and spaces come last because numbers may hold them. */
-  for (const char *c = "\t;|, "; *c; c++) {
+  for (const char *c = MOTION_DELIMITERS; *c; c++) {
     *delimiter = *c;
     motion_row_split (row, line + (*line == '#'), *c, false);
     if (row->count == 2 && *c != ' ' && motion_layout_is_header (row))
@@ -317,7 +320,7 @@ MotionLayout
 motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
 {
   MotionLayout layout = { 0 };
-  bool blank = text[strspn (text, " \t\n")] == '\0';
+  bool blank = text[strspn (text, MOTION_BLANKS)] == '\0';
   const char *title = "";
 
   for (; *text && reader->line <= MAX_TITLE_LINES + 1; reader->line++) {
@@ -354,8 +357,6 @@ motion_layout_find (MotionReader *reader, const char *text, MotionRow *row)
     motion_read_fail (reader,
         "this is not JSON lines, MOTChallenge text, CSV with columns named "
         "frame, x and y, or another format that can be imported%s",
-        *text ? "; the limit is " G_STRINGIFY (
-                    MAX_TITLE_LINES) " lines above the header"
-              : "");
+        *text ? TITLE_LIMIT : "");
   return layout;
 }

@@ -27,8 +27,7 @@ motion_json_find (MotionValue object, const char *name)
 {
   if (!object || object->type != MOTION_JSON_OBJECT)
     return NULL;
-  for (MotionValue key = object + 1; key < object + object->size;
-       key += 1 + key[1].size)
+  MOTION_JSON_FOR_EACH_KEY (key, object)
     if (motion_span_is (key->text, name) && key[1].type != MOTION_JSON_NULL)
       return key + 1;
   return NULL;
@@ -53,8 +52,9 @@ motion_json_member (MotionReader *reader, MotionValue object, const char *name,
 {
   MotionValue found = NULL;
 
-  for (MotionValue key = object ? object + 1 : NULL;
-       key && key < object + object->size; key += 1 + key[1].size) {
+  if (!object)
+    return NULL;
+  MOTION_JSON_FOR_EACH_KEY (key, object) {
     if (g_ascii_tolower (*key->text.start) != *name ||
         !motion_span_is (key->text, name))
       continue;

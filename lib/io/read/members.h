@@ -49,3 +49,8 @@ MotionValue motion_json_next (
 #define MOTION_JSON_FOR_EACH(reader, item, list) \
   for (MotionValue item = NULL;                  \
        ((item) = motion_json_next (reader, list, item));)
+
+/* A key's value is the token after it. `object` is not NULL. */
+#define MOTION_JSON_FOR_EACH_KEY(key, object)                             \
+  for (MotionValue key = (object) + 1; (key) < (object) + (object)->size; \
+       (key) += 1 + (key)[1].size)

@@ -437,7 +437,6 @@ motion_read_table (MotionReader *reader, const char *text)
   if (table->layout.mot && table->has_frame_zero)
     motion_read_warn (reader,
         "MOTChallenge text counts from 1, but this has a frame 0, so its "
-        "frames "
-        "and pixels are taken to count from 0");
+        "frames and pixels are taken to count from 0");
   for_each_row (table, motion_table_read_row);
 }

@@ -3,6 +3,7 @@
 #include "io/text/text.h"
 
 #include "core/memory.h"
+#include "io/text/binary.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -117,12 +118,8 @@ static const Encoding narrow_encoding = { "WINDOWS-1252", 1 };
 static uint32_t
 unit_at (const Encoding *encoding, const uint8_t *at)
 {
-  uint32_t unit = 0;
-
-  for (size_t i = 0; i < encoding->unit_size; i++)
-    unit =
-        unit << 8 | at[encoding->big_endian ? i : encoding->unit_size - 1 - i];
-  return unit;
+  return (uint32_t) motion_binary_unsigned (
+      at, encoding->unit_size, encoding->big_endian);
 }
 
 /* Our files are mostly digits and punctuation in any language, and only the

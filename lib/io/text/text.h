@@ -12,6 +12,9 @@ typedef struct {
   size_t length;
 } MotionSpan;
 
+/* The white space of decoded text. */
+#define MOTION_BLANKS " \t\n"
+
 /* For "%.*s" in a message. */
 #define MOTION_QUOTE(span) (int) MIN ((span).length, 40), (span).start
 

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* Decimal places of a size in metres: more would show its float's rounding. */
+#define SIZE_DIGITS 6
+
 static void
 separate (GString *out)
 {
@@ -39,10 +42,16 @@ end (GString *out, char bracket)
 }
 
 static void
-number (GString *out, const char *name, double value)
+fixed (GString *out, const char *name, double value, int decimals)
 {
   key (out, name);
-  motion_write_number (out, value, MOTION_PIXEL_DIGITS);
+  motion_write_number (out, value, decimals);
+}
+
+static void
+number (GString *out, const char *name, double value)
+{
+  fixed (out, name, value, MOTION_PIXEL_DIGITS);
 }
 
 static void
@@ -191,8 +200,7 @@ write_pose (GString *out, const MotionPose *pose)
   text (out, "state", motion_state_name (pose->state));
   text (out, "reference",
       pose->reference == MOTION_REFERENCE_MARKER ? "marker" : "camera");
-  key (out, "marker_size");
-  motion_write_number (out, pose->marker_size, 6);
+  fixed (out, "marker_size", pose->marker_size, SIZE_DIGITS);
   text (out, "kind", motion_pose_kind_name (pose->kind));
   if (dictionary) {
     text (out, "dictionary", dictionary);
@@ -201,10 +209,8 @@ write_pose (GString *out, const MotionPose *pose)
     g_string_append (out, "null");
   }
   if (pose->kind == MOTION_POSE_KIND_BOARD) {
-    key (out, "board_width");
-    motion_write_number (out, pose->board_width, 6);
-    key (out, "board_height");
-    motion_write_number (out, pose->board_height, 6);
+    fixed (out, "board_width", pose->board_width, SIZE_DIGITS);
+    fixed (out, "board_height", pose->board_height, SIZE_DIGITS);
   }
   transform_members (out, &pose->filtered);
   exact_array (out, "velocity", pose->velocity, 3);
@@ -262,10 +268,8 @@ write_camera_motion (GString *out, const MotionRecord *record)
   exact_array (out, "homography", motion->homography, 9);
   number (out, "dx", summary.dx);
   number (out, "dy", summary.dy);
-  key (out, "angle");
-  motion_write_number (out, summary.angle, MOTION_METRIC_DIGITS);
-  key (out, "scale");
-  motion_write_number (out, summary.scale, MOTION_METRIC_DIGITS);
+  fixed (out, "angle", summary.angle, MOTION_METRIC_DIGITS);
+  fixed (out, "scale", summary.scale, MOTION_METRIC_DIGITS);
   number (out, "confidence", motion->confidence);
   key (out, "cut");
   g_string_append (out, motion->cut ? "true" : "false");
@@ -316,9 +320,8 @@ motion_write_json (const MotionRecord *record, GString *out)
     seconds (out, "camera_motion_span", record->camera_motion_span);
   if (record->mask) {
     begin (out, "mask", '{');
-    key (out, "coverage");
-    motion_write_number (
-        out, motion_mask_get_coverage (record->mask), MOTION_METRIC_DIGITS);
+    fixed (out, "coverage", motion_mask_get_coverage (record->mask),
+        MOTION_METRIC_DIGITS);
     end (out, '}');
   }
   g_string_append (out, "}\n");

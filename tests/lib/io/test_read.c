@@ -230,6 +230,11 @@ START_TEST (limits_are_errors)
   g_string_printf (text, "%.1001s" MOT_ROW, g_strdelimit (brackets, "[", '\n'));
   ck_assert (!parse (text->str, &error));
   assert_error_mentions (&error, "the limit is 1000 lines");
+  g_string_assign (text, "0");
+  for (int i = 0; i < 1024; i++)
+    g_string_append (text, ",5");
+  ck_assert (!parse (text->str, &error));
+  assert_error_mentions (&error, "over 1024 cells");
 }
 END_TEST
 

@@ -28,13 +28,12 @@ bound_turned (MotionRect rect, double degrees)
   return motion_rect_from (values, MOTION_BOX_CENTRE_SIZE);
 }
 
-/* `owner` has the label: the track, or the shape itself. */
 static void
-read_shape (MotionReader *reader, const MotionNode *shape,
-    const MotionNode *owner, uint64_t frame, int32_t id)
+read_shape (MotionReader *reader, const MotionNode *shape, uint64_t frame,
+    int32_t id, GQuark label)
 {
   static const char *const names[] = { "xtl", "ytl", "xbr", "ybr" };
-  MotionBox box = { .id = id, .confidence = NAN };
+  MotionBox box = { .id = id, .label = label, .confidence = NAN };
 
   if (!motion_xml_is (shape, "box")) {
     motion_read_warn (reader,
@@ -47,7 +46,6 @@ read_shape (MotionReader *reader, const MotionNode *shape,
 
   double degrees = motion_xml_real_or (reader, shape, "rotation", 0);
 
-  box.label = motion_xml_label (reader, owner, "label");
   box.rect = motion_xml_rect (reader, shape, names, MOTION_BOX_CORNERS);
   if (degrees != 0)
     box.rect = bound_turned (box.rect, degrees);
@@ -59,6 +57,7 @@ read_track (
     MotionReader *reader, const MotionNode *track, const MotionNode *size)
 {
   int32_t id = motion_xml_whole (reader, track, "id", 0, G_MAXINT32);
+  GQuark label = motion_xml_label (reader, track, "label");
 
   for (const MotionNode *shape = track->first; shape; shape = shape->next) {
     if (motion_xml_is (shape, "attribute"))
@@ -68,7 +67,7 @@ read_track (
         motion_xml_whole (reader, shape, "frame", 0, MOTION_LAST_FRAME);
 
     motion_xml_frame (reader, frame, size);
-    read_shape (reader, shape, track, frame, id);
+    read_shape (reader, shape, frame, id, label);
   }
 }
 
@@ -84,7 +83,8 @@ read_image (MotionReader *reader, const MotionNode *image, bool of_video)
   motion_xml_frame (reader, frame, image);
   for (const MotionNode *shape = image->first; shape; shape = shape->next)
     if (!motion_xml_is (shape, "tag"))
-      read_shape (reader, shape, shape, frame, -1);
+      read_shape (
+          reader, shape, frame, -1, motion_xml_label (reader, shape, "label"));
 }
 
 /* The description of a task, of a job, or of a project's first task. */

@@ -49,8 +49,7 @@ find_frame (MotionValue object)
 {
   MotionValue picture = NULL;
 
-  for (MotionValue key = object + 1; key < object + object->size;
-       key += 1 + key[1].size) {
+  MOTION_JSON_FOR_EACH_KEY (key, object) {
     if (is_plain (key + 1) && motion_column_is (COLUMN_FRAME, key->text))
       return key;
     if (is_plain (key + 1) && motion_column_is (COLUMN_PICTURE, key->text))
@@ -65,8 +64,7 @@ recognise (MotionSource *source)
 {
   MotionValue record = source->record;
 
-  for (MotionValue key = record + 1; key < record + record->size;
-       key += 1 + key[1].size)
+  MOTION_JSON_FOR_EACH_KEY (key, record)
     if (motion_column_is (COLUMN_X, key->text) ||
         motion_column_is (COLUMN_CENTRE_X, key->text) ||
         motion_column_is (COLUMN_BOX, key->text))
@@ -100,8 +98,7 @@ add_cell (Rows *rows, MotionValue key)
 static void
 add_cells (Rows *rows, MotionValue object)
 {
-  for (MotionValue key = object + 1; key < object + object->size;
-       key += 1 + key[1].size)
+  MOTION_JSON_FOR_EACH_KEY (key, object)
     if (key[1].type != MOTION_JSON_OBJECT)
       add_cell (rows, key);
 }

@@ -31,8 +31,7 @@ is_region (MotionValue value)
 static MotionValue
 find_bare_regions (MotionValue task)
 {
-  for (MotionValue key = task + 1; key < task + task->size;
-       key += 1 + key[1].size)
+  MOTION_JSON_FOR_EACH_KEY (key, task)
     if (key[1].type == MOTION_JSON_ARRAY && key[1].size > 1 &&
         is_region (key + 2))
       return key + 1;
@@ -159,9 +158,8 @@ name_of (MotionValue task)
 
   if (!data || data->type != MOTION_JSON_OBJECT)
     data = task;
-  for (MotionValue key = data + 1; key < data + data->size && !upload;
-       key += 1 + key[1].size)
-    if (key[1].type == MOTION_JSON_STRING)
+  MOTION_JSON_FOR_EACH_KEY (key, data)
+    if (!upload && key[1].type == MOTION_JSON_STRING)
       upload = key + 1;
 
   MotionSpan name = upload ? upload->text : motion_span_of ("");
