@@ -235,15 +235,18 @@ motion_match_boxes (MotionMatcher *matcher, const MotionMoment *moment,
   int n_tracks = (int) moment->tracks.count;
 
   matcher->candidates.count = matcher->pairings.count = 0;
+  matcher->missing.count = 0;
   if (!motion_array_reserve (
           &matcher->candidates, n_detections, sizeof (Candidate), error) ||
       !motion_array_reserve (&matcher->pairings,
           (size_t) n_tracks * MOST_CANDIDATES, sizeof (MotionPairing), error) ||
-      !motion_array_reserve (&matcher->choices, n_tracks, sizeof (int), error))
+      !motion_array_reserve (
+          &matcher->choices, n_tracks, sizeof (int), error) ||
+      !motion_array_reserve (&matcher->missing, n_tracks, sizeof (int), error))
     return false;
 
   Candidate *candidates = matcher->candidates.items;
-  int *choices = matcher->choices.items;
+  int *choices = matcher->choices.items, *missing = matcher->missing.items;
 
   for (size_t i = 0; i < n_detections; i++)
     if (detections[i].track < 0)
@@ -263,9 +266,12 @@ motion_match_boxes (MotionMatcher *matcher, const MotionMoment *moment,
           n_tracks, (int) n_detections, UNMATCHED_COST, choices, error))
     return false;
 
-  for (int row = 0; row < n_tracks; row++)
+  for (int row = 0; row < n_tracks; row++) {
     if (choices[row] >= 0)
       detections[choices[row]].track = row;
+    else if (!tracks[row].named && tracks[row].base.id >= 0)
+      missing[matcher->missing.count++] = row;
+  }
   learn_colors (matcher, tracks, n_tracks, detections);
   return true;
 }
@@ -275,14 +281,14 @@ motion_match_returner (const MotionMatcher *matcher, const MotionMoment *moment,
     const MotionDetection *detection)
 {
   const MotionBoxTrack *tracks = moment->tracks.items;
+  const int *missing = matcher->missing.items;
   double least = UNMATCHED_COST + RARITY_COST / 2;
   int best = -1;
 
-  for (int i = 0; i < (int) moment->tracks.count; i++) {
-    const MotionBoxTrack *track = &tracks[i];
+  for (size_t i = 0; i < matcher->missing.count; i++) {
+    const MotionBoxTrack *track = &tracks[missing[i]];
 
-    if (track->named || track->base.id < 0 || track->base.source >= 0 ||
-        track->base.unseen <= tracks[detection->track].age ||
+    if (track->replaced || track->base.unseen <= tracks[detection->track].age ||
         (moment->step.params.separate_labels &&
             track->label != detection->box.label))
       continue;
@@ -292,7 +298,7 @@ motion_match_returner (const MotionMatcher *matcher, const MotionMoment *moment,
 
     if (cost < least) {
       least = cost;
-      best = i;
+      best = missing[i];
     }
   }
   return best;
@@ -301,6 +307,7 @@ motion_match_returner (const MotionMatcher *matcher, const MotionMoment *moment,
 void
 motion_matcher_clear (MotionMatcher *matcher)
 {
+  motion_array_clear (&matcher->missing);
   motion_array_clear (&matcher->candidates);
   motion_array_clear (&matcher->pairings);
   motion_array_clear (&matcher->choices);

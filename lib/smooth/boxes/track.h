@@ -58,6 +58,7 @@ motion_doubt (double log_odds)
 /* It starts zeroed. */
 typedef struct {
   MotionSignatureModel colors;
+  MotionArray missing; /* Of int: the trusted tracks that were not matched. */
 
   /* Working memory. */
   MotionArray candidates;
