@@ -23,7 +23,7 @@ struct MotionKalman {
   double *residual;
   double *jacobian; /* A or H */
   double *noise_jacobian; /* W or V */
-  double *noise; /* V R V' */
+  double *noise; /* W Q W' or V R V' */
   double *S;
   double *K;
   double *kept; /* I - K H */

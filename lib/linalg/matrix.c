@@ -56,15 +56,6 @@ motion_matrix_multiply (double *out, const double *a, const double *b, int rows,
 }
 
 void
-motion_matrix_multiply_transposed (double *out, const double *a,
-    const double *b, int rows, int inner, int columns)
-{
-  for (int i = 0; i < rows; i++)
-    for (int j = 0; j < columns; j++)
-      out[i * columns + j] = motion_dot (a + i * inner, b + j * inner, inner);
-}
-
-void
 motion_matrix_add_sandwich (double *sum, const double *a, const double *s,
     int rows, int inner, double *product)
 {

@@ -17,11 +17,6 @@ double motion_dot (const double *a, const double *b, int n);
 void motion_matrix_multiply (double *out, const double *a, const double *b,
     int rows, int inner, int columns);
 
-/* out (rows x columns) = a (rows x inner) times the transpose of b (columns x
- * inner) */
-void motion_matrix_multiply_transposed (double *out, const double *a,
-    const double *b, int rows, int inner, int columns);
-
 /* sum (rows x rows) += a s a', for a (rows x inner) and a symmetric s. `sum`
  * comes out exactly symmetric. `product` receives a s. */
 void motion_matrix_add_sandwich (double *sum, const double *a, const double *s,

@@ -77,13 +77,14 @@ MotionVec2
 motion_track_follow_camera (MotionTrack *track, const MotionTrack *before,
     const MotionCameraMotion *motion)
 {
+  if (!motion)
+    return (MotionVec2){ 0 };
+
   const double *was = before->position.filtered.mean[MOTION_POSITION];
   MotionVec2 from = { motion_to_float (was[0]), motion_to_float (was[1]) };
-  MotionVec2 to = motion ? motion_camera_motion_apply (motion, from) : from;
+  MotionVec2 to = motion_camera_motion_apply (motion, from);
   MotionVec2 shift = { to.x - from.x, to.y - from.y };
 
-  if (!motion)
-    return shift;
   motion_path_shift (
       &track->position, &track->trail, (double[]){ shift.x, shift.y });
   return shift;

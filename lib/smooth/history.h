@@ -27,7 +27,7 @@ typedef struct {
   MotionTransition step;
   int width;
   int height;
-  double spans; /* Of the points' dx and dy, in this step. */
+  double spans; /* The step over the span of the points' dx and dy. */
   bool has_items; /* Whether the frame's result has this kind at all. */
 } MotionMoment;
 
@@ -74,9 +74,8 @@ void *motion_history_add (MotionHistory *history, int previous);
 MotionVec2 motion_track_follow_camera (MotionTrack *track,
     const MotionTrack *before, const MotionCameraMotion *motion);
 
-/* Whether `z` misses the prediction by many times its own variance and
- * `tolerance`.
- */
+/* Whether `z` misses the prediction by several sigmas, where the variance is
+ * the prediction's plus `tolerance`. */
 bool motion_is_jump (
     const MotionPath *path, const double z[2], double tolerance);
 

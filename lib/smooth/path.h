@@ -43,7 +43,7 @@ void motion_path_predict (MotionPath *path, const MotionPath *before,
     const MotionTransition *step, double calm, double pixel);
 
 /* Moves the prediction, and the measurements behind it, by something that is
- * not the track's own motion. A shift that is not finite is ignored. */
+ * not the track's own motion. One beyond any coordinate is ignored. */
 void motion_path_shift (
     MotionPath *path, MotionTrail *trail, const double shift[2]);
 

@@ -2,8 +2,6 @@
 
 #include "smooth/steady.h"
 
-#include <motion/image.h>
-
 /* Indices are ints, and tracks outnumber one frame's items. */
 #define MAX_ITEMS 1000000
 

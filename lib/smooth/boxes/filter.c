@@ -193,6 +193,7 @@ find_by_id (MotionBoxFilter *filter, MotionDetection *detection)
 
   detection->track = *index;
   tracks[*index].base.source = detection->source;
+  /* Ours go on above those given, unless that would leave few of them. */
   if (id > filter->last_id && id < G_MAXINT32 / 2)
     filter->last_id = id;
 }
@@ -219,16 +220,14 @@ measure (
   double scale = track->base.previous < 0 ? detection->scale : track->scale;
   double given = step->params.measurement_noise;
   /* A source that gives no confidence is taken at its word. */
-  double doubt = (tracked ? 1 : HINT_VARIANCE) *
-      (1 +
-          (DOUBT_VARIANCE - 1) *
-              (detection->box.confidence == 1
-                      ? 0
-                      : motion_doubt (detection->log_odds)));
-  double variance =
-      doubt * pow (motion_noise_or (given, filter->jitter.sigma * scale), 2);
+  double doubt =
+      detection->box.confidence == 1 ? 0 : motion_doubt (detection->log_odds);
+  double inflation =
+      (tracked ? 1 : HINT_VARIANCE) * (1 + (DOUBT_VARIANCE - 1) * doubt);
+  double variance = inflation *
+      pow (motion_noise_or (given, filter->jitter.sigma * scale), 2);
   /* A side is the difference of two edges, and a centre is their mean. */
-  double size_variance = doubt *
+  double size_variance = inflation *
       pow (motion_noise_or (2 * given / scale, filter->size_jitter.sigma), 2);
   bool adapts = step->params.process_noise == 0 || track->hits == 1;
 
@@ -281,7 +280,7 @@ take_detection (MotionBoxFilter *filter, MotionDetection *detection)
   const MotionSteadyParams *params = &moment->step.params;
 
   if (detection->track < 0) {
-    if (detection->box.confidence < (float) params->min_confidence) {
+    if (!motion_can_start_track (&detection->box, params)) {
       MOTION_LOG (
           "the detection at %.0f,%.0f starts no track: its confidence of "
           "%.2f is below min-confidence",

@@ -59,12 +59,6 @@ log_odds (double probability)
   return log (p / (1 - p));
 }
 
-static bool
-can_start_track (const MotionBox *box, const MotionSteadyParams *params)
-{
-  return box->confidence >= (float) params->min_confidence;
-}
-
 /* Detectors differ mostly by an offset in log odds: one's 0.99 is another's
  * 0.85. */
 void
@@ -73,7 +67,7 @@ motion_trust_calibrate (MotionDetectorRecord *detector,
 {
   for (size_t i = 0; i < count; i++) {
     if (detections[i].track >= 0 ||
-        !can_start_track (&detections[i].box, params))
+        !motion_can_start_track (&detections[i].box, params))
       continue;
     detector->n_scores = MIN (detector->n_scores + 1, MOTION_REMEMBERED);
     detector->usual_score +=
@@ -88,7 +82,7 @@ motion_trust_calibrate (MotionDetectorRecord *detector,
       continue;
 
     detection->log_odds += USUAL_LOG_ODDS - detector->usual_score;
-    if (can_start_track (&detection->box, params))
+    if (motion_can_start_track (&detection->box, params))
       detection->log_odds = fmax (detection->log_odds, FAINTEST);
   }
 }
@@ -112,7 +106,7 @@ bool
 motion_trust_hit (MotionBoxTrack *track, const MotionDetection *detection,
     const MotionSteadyParams *params, MotionDetectorRecord *detector)
 {
-  bool strong = can_start_track (&detection->box, params);
+  bool strong = motion_can_start_track (&detection->box, params);
 
   /* What the user's threshold lets in never counts against a track. */
   track->weight = strong ? fmax (detection->log_odds, 0) : detection->log_odds;

@@ -7,9 +7,7 @@
 
 #include "smooth/boxes/track.h"
 
-/* What has been learnt of the detector that the boxes come from. It starts
- * zeroed.
- */
+/* What has been learnt of the boxes' detector. It starts zeroed. */
 typedef struct {
   int runs; /* Frames with boxes so far, up to 2. */
   bool looked; /* Whether the current frame has any. */
@@ -19,10 +17,17 @@ typedef struct {
 
   double usual_score; /* The mean log odds of those that can start a track. */
   int n_scores;
-  double lasting; /* Of its recent newcomers, how many were seen again and
-                     again, */
-  double fleeting; /* and how many were not. */
+
+  /* Of its recent newcomers, how many were seen again and again, or not. */
+  double lasting;
+  double fleeting;
 } MotionDetectorRecord;
+
+static inline bool
+motion_can_start_track (const MotionBox *box, const MotionSteadyParams *params)
+{
+  return box->confidence >= (float) params->min_confidence;
+}
 
 void motion_detector_record_advance (
     MotionDetectorRecord *detector, double dt, bool has_boxes);

@@ -7,9 +7,18 @@
 #include "smooth/field/kernels.h"
 
 #define BAND_ROWS 16
-#define ROWS_A_PRIOR 6
-#define USUAL_PROCESS_NOISE \
-  12.0 /* Larger changes show up as drift or surprise. */
+#define ROWS_A_PRIOR 6 /* The planes, `inside` and the drift. */
+
+/* Pixels a second. Larger changes show up as drift or surprise. */
+#define USUAL_PROCESS_NOISE 12.0
+
+/* Pixels squared: a vector's variance at confidence 1, and about 1/2. */
+#define LEAST_VARIANCE 0.001f
+#define USUAL_VARIANCE 0.1f
+
+/* Of a squared drift or disagreement: a change is known to a third of itself.
+ */
+#define CHANGE_SHARE 0.1f
 
 /* When the camera or a large object speeds up, a whole region changes alike.
  * That drift is the median change around each of a few blocks. */
@@ -167,12 +176,12 @@ get_noise (const MotionFieldFilterParams *params, double dt)
 
   /* Velocity wanders with the root of time, and a vector is velocity times dt.
    */
-  return (MotionFieldNoise){ .least = 0.001f,
-    .scale = motion_max (fixed, 0.1f),
+  return (MotionFieldNoise){ .least = LEAST_VARIANCE,
+    .scale = motion_max (fixed, USUAL_VARIANCE),
     .fixed = fixed,
     .process = fmin (process * process * dt * dt * dt, 1e12),
-    .drift_share = 0.1f,
-    .surprise = 0.1f };
+    .drift_share = CHANGE_SHARE,
+    .surprise = CHANGE_SHARE };
 }
 
 bool

@@ -16,8 +16,7 @@ typedef struct {
   float fixed; /* If above 0, the measurement's, whatever its confidence. */
   float process; /* What a step adds to a prior's variance, */
   float drift_share; /* besides this share of the squared drift. */
-  float
-      surprise; /* Share of its squared disagreement that any estimate adds. */
+  float surprise; /* The share of its squared miss that any estimate adds. */
 } MotionFieldNoise;
 
 /* The field before or after, brought to the measured field's cells. */

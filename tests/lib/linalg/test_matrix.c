@@ -85,7 +85,7 @@ START_TEST (every_form_of_a_rotation_agrees)
 
     motion_cross (v, vector, b);
     motion_cross_matrix (ma, vector);
-    motion_matrix_multiply_transposed (found, ma, b, 3, 3, 1);
+    motion_matrix_multiply (found, ma, b, 3, 3, 1);
     assert_close (found, v, 3);
   }
 }
