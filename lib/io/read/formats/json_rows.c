@@ -177,7 +177,7 @@ static void
 read_records (MotionSource *source)
 {
   g_autofree MotionTable *table = motion_table_new (source->reader);
-  g_autofree Rows *rows = g_new0 (Rows, 1);
+  Rows *rows = g_new0 (Rows, 1);
 
   rows->table = table;
   table->marks = MOTION_MARK_POINT;
@@ -187,6 +187,7 @@ read_records (MotionSource *source)
     while (motion_source_next_record (source))
       visit_object (rows, source->record, NULL);
   }
+  g_free (rows);
 }
 
 const MotionFileFormat motion_json_rows_format = { "rows of JSON",
