@@ -15,9 +15,8 @@
 /* Each box is its frame, label, #id, @confidence and place. */
 #define FIRST_TRACKS "0 car#1 " CAR "; 0 person#2 " PERSON "; "
 #define TRACKS FIRST_TRACKS "2 car#1 " CAR_LATER "; "
-#define SCORED_TRACKS                                                          \
-  "0 car#1@0.9 " CAR "; 0 person#2@0.6 " PERSON "; 2 car#1@0.8 " CAR_LATER ";" \
-                                                                           " "
+#define FIRST_SCORED "0 car#1@0.9 " CAR "; 0 person#2@0.6 " PERSON "; "
+#define SCORED_TRACKS FIRST_SCORED "2 car#1@0.8 " CAR_LATER "; "
 #define LABELS "0 car " CAR "; 0 person " PERSON "; 2 car " CAR_LATER "; "
 #define POINTS "0 #0 20.5,10.25; 0 #1 100,50; 1 #1 101,51; "
 #define SCORED_POINTS "0 #0@0.99 20.5,10.25; 0 #1@0.9 100,50; 1 #1@0.9 101,51; "
