@@ -2,7 +2,16 @@
 
 #include "field/field.h"
 
+#include "core/parallel.h"
 #include "image/image.h"
+#include "image/resample.h"
+
+#define BAND_ROWS 32
+
+typedef struct {
+  MotionPlane *planes;
+  float gain;
+} Scaling;
 
 MotionFieldLayout
 motion_field_layout (int frame_width, int frame_height, int step)
@@ -51,22 +60,34 @@ motion_field_new_from_vectors (
   return field;
 }
 
-MotionField *
-motion_field_pool_copy (MotionFieldPool *pool, const MotionFieldLayout *layout,
-    const MotionPlane planes[MOTION_FIELD_PLANES], MotionVec2 gain,
-    GError **error)
+static void
+scale_rows (void *data, int begin, int end, int worker)
 {
+  const Scaling *job = data;
   const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
-  const float gains[MOTION_FIELD_PLANES] = { gain.x, gain.y, 1 };
-  MotionField *field = motion_field_pool_acquire (pool, layout, error);
 
-  for (int i = 0; field && i < MOTION_FIELD_PLANES; i++) {
-    for (int y = 0; y < layout->height; y++) {
-      const float *row = motion_plane_row (&planes[i], y);
-      kernels->mix (motion_plane_row (&field->planes[i], y), &row, &gains[i], 1,
-          layout->width);
+  for (int y = begin; y < end; y++) {
+    for (int i = MOTION_FIELD_U; i <= MOTION_FIELD_V; i++) {
+      float *row = motion_plane_row (&job->planes[i], y);
+
+      kernels->mix (
+          row, (const float *[]){ row }, &job->gain, 1, job->planes->width);
     }
   }
+}
+
+MotionField *
+motion_field_pool_adopt (MotionFieldPool *pool, const MotionFieldLayout *layout,
+    MotionPlane planes[MOTION_FIELD_PLANES], int threads, GError **error)
+{
+  MotionField *field = motion_field_pool_acquire (pool, layout, error);
+
+  if (!field)
+    return NULL;
+
+  motion_planes_swap (field->planes, planes, MOTION_FIELD_PLANES);
+  motion_parallel_for (threads, layout->height, BAND_ROWS, scale_rows,
+      &(Scaling){ field->planes, layout->step_x });
   return field;
 }
 
@@ -80,15 +101,19 @@ motion_field_new_scaled (
     return NULL;
 
   MotionFieldLayout layout = field->layout;
-  MotionVec2 gain = { (float) frame_width / layout.frame_width,
-    (float) frame_height / layout.frame_height };
+  const float gains[MOTION_FIELD_PLANES] = { (float) frame_width /
+        layout.frame_width,
+    (float) frame_height / layout.frame_height, 1 };
 
   layout.frame_width = frame_width;
   layout.frame_height = frame_height;
-  layout.step_x *= gain.x;
-  layout.step_y *= gain.y;
-  return motion_field_pool_copy (
-      field->pool, &layout, field->planes, gain, error);
+  layout.step_x *= gains[MOTION_FIELD_U];
+  layout.step_y *= gains[MOTION_FIELD_V];
+
+  MotionField *scaled = motion_field_pool_acquire (field->pool, &layout, error);
+  for (int i = 0; scaled && i < MOTION_FIELD_PLANES; i++)
+    motion_plane_add (&scaled->planes[i], 0, &field->planes[i], gains[i]);
+  return scaled;
 }
 
 const MotionFieldLayout *

@@ -41,8 +41,8 @@ void motion_field_pool_unref (MotionFieldPool *pool);
 MotionField *motion_field_pool_acquire (
     MotionFieldPool *pool, const MotionFieldLayout *layout, GError **error);
 
-/* A field of three planes, whose u and v are multiplied by `gain`. */
-MotionField *motion_field_pool_copy (MotionFieldPool *pool,
-    const MotionFieldLayout *layout,
-    const MotionPlane planes[MOTION_FIELD_PLANES], MotionVec2 gain,
-    GError **error);
+/* A field made of `planes`, which have the layout's size and vectors in cells.
+ * They get the memory of a stale field in exchange. */
+MotionField *motion_field_pool_adopt (MotionFieldPool *pool,
+    const MotionFieldLayout *layout, MotionPlane planes[MOTION_FIELD_PLANES],
+    int threads, GError **error);

@@ -9,10 +9,10 @@
 #define TAPS 4
 
 typedef struct {
-  const MotionImageKernels *kernels;
-  const MotionImage *image; /* The source, unless `source` is set. */
-  const MotionPlane *source;
   MotionPlane *target;
+  const MotionPlane *source; /* Or NULL, for level `image_level` of `image`. */
+  const MotionImage *image;
+  int image_level; /* 0, or 1 for a plane of bytes. */
   const MotionScratch *scratch;
 } Job;
 
@@ -27,16 +27,34 @@ motion_pyramid_depth (int width, int height, int min_side)
   return count;
 }
 
+static const float *
+read_row (const Job *job, int y, float *out)
+{
+  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
+
+  if (job->image_level == 1)
+    motion_image_halve_luma (job->image, kernels, y, out);
+  else
+    motion_image_read_luma (job->image, kernels, 0, y, job->image->width, out);
+  return out;
+}
+
 static void
 read_rows (void *data, int begin, int end, int worker)
 {
   const Job *job = data;
 
   for (int y = begin; y < end; y++) {
-    motion_image_read_luma (job->image, job->kernels, 0, y, job->image->width,
-        motion_plane_row (job->target, y));
+    read_row (job, y, motion_plane_row (job->target, y));
     motion_plane_extend_row (job->target, y);
   }
+}
+
+static int
+source_width (const Job *job)
+{
+  return job->source ? job->source->width
+                     : motion_level_side (job->image->width, job->image_level);
 }
 
 static const float *
@@ -45,9 +63,8 @@ source_row (const Job *job, int y, float *spare)
   if (job->source)
     return motion_plane_row (job->source, y);
 
-  motion_image_read_luma (job->image, job->kernels, 0,
-      CLAMP (y, 0, job->image->height - 1), job->image->width, spare);
-  return spare;
+  int height = motion_level_side (job->image->height, job->image_level);
+  return read_row (job, CLAMP (y, 0, height - 1), spare);
 }
 
 static void
@@ -55,7 +72,8 @@ halve_rows (void *data, int begin, int end, int worker)
 {
   static const float weights[TAPS] = { 0.125f, 0.375f, 0.375f, 0.125f };
   const Job *job = data;
-  int width = job->source ? job->source->width : job->image->width;
+  const MotionImageKernels *kernels = motion_image_kernels (motion_cpu ());
+  int width = source_width (job);
   ptrdiff_t stride = motion_plane_stride (width);
   float *mixed = (float *) motion_scratch_part (job->scratch, worker) +
       MOTION_PLANE_BORDER;
@@ -72,42 +90,27 @@ halve_rows (void *data, int begin, int end, int worker)
     for (int i = 0; i < TAPS; i++)
       window[i] = rows[(2 * y + i) % TAPS];
 
-    job->kernels->mix (mixed, window, weights, TAPS, width);
+    kernels->mix (mixed, window, weights, TAPS, width);
     motion_row_extend (mixed, width, 2);
-    job->kernels->halve (
+    kernels->halve (
         motion_plane_row (job->target, y), mixed, job->target->width);
     motion_plane_extend_row (job->target, y);
   }
 }
 
-static void
-halve_byte_rows (void *data, int begin, int end, int worker)
-{
-  const Job *job = data;
-
-  for (int y = begin; y < end; y++) {
-    motion_image_halve_luma (
-        job->image, job->kernels, y, motion_plane_row (job->target, y));
-    motion_plane_extend_row (job->target, y);
-  }
-}
-
+/* The target has its size already. */
 static bool
-halve (Job job, int width, int height, MotionScratch *scratch, int threads,
-    GError **error)
+halve (Job job, MotionScratch *scratch, int threads, GError **error)
 {
-  if (!motion_plane_resize (job.target, motion_level_side (width, 1),
-          motion_level_side (height, 1), error) ||
-      !motion_scratch_reserve (scratch, threads,
-          (1 + TAPS) * motion_plane_stride (width) * sizeof (float), error))
+  if (!motion_scratch_reserve (scratch, threads,
+          (1 + TAPS) * motion_plane_stride (source_width (&job)) *
+              sizeof (float),
+          error))
     return false;
 
-  job.kernels = motion_image_kernels (motion_cpu ());
   job.scratch = scratch;
-  motion_parallel_for (threads, job.target->height, BAND_ROWS,
-      job.image && motion_image_has_byte_plane (job.image) ? halve_byte_rows
-                                                           : halve_rows,
-      &job);
+  motion_parallel_for (
+      threads, job.target->height, BAND_ROWS, halve_rows, &job);
   return true;
 }
 
@@ -115,44 +118,38 @@ bool
 motion_plane_halve (MotionPlane *target, const MotionPlane *source,
     MotionScratch *scratch, int threads, GError **error)
 {
-  return halve ((Job){ .source = source, .target = target }, source->width,
-      source->height, scratch, threads, error);
+  return motion_plane_resize (target, motion_level_side (source->width, 1),
+             motion_level_side (source->height, 1), error) &&
+      halve ((Job){ target, source }, scratch, threads, error);
 }
 
 bool
 motion_pyramid_build (MotionPyramid *pyramid, const MotionImage *image,
     int first, int count, int threads, GError **error)
 {
-  int start = MIN (first, 1);
-  Job job = { .kernels = motion_image_kernels (motion_cpu ()),
-    .image = image,
-    .target = &pyramid->levels[start] };
-
   pyramid->count = 0;
   if (!motion_image_check (image, error))
     return false;
 
-  if (first > 0) {
-    /* The full-size level is never stored. */
-    if (!halve (job, image->width, image->height, &pyramid->scratch, threads,
-            error))
-      return false;
-  } else {
-    if (!motion_plane_resize (job.target, image->width, image->height, error))
-      return false;
-    motion_parallel_for (threads, image->height, BAND_ROWS, read_rows, &job);
-  }
+  /* Level 0 can be read straight from the image, and from bytes level 1 too.
+   * Halving that on the way gives one more, without storing the one before. */
+  int readable = motion_image_has_byte_plane (image) ? 1 : 0,
+      start = MIN (first, readable + 1);
 
-  for (int level = start + 1; level < count; level++) {
-    const MotionPlane *finer = &pyramid->levels[level - 1];
-    /* Bytes are a quarter as much to read again as floats. */
-    Job halving = level == 1 && motion_image_has_byte_plane (image)
-        ? (Job){ .image = image }
-        : (Job){ .source = finer };
+  for (int level = start; level < count; level++) {
+    Job job = { .target = &pyramid->levels[level],
+      .source = level > start ? &pyramid->levels[level - 1] : NULL,
+      .image = image,
+      .image_level = MIN (level, readable) };
 
-    halving.target = &pyramid->levels[level];
-    if (!halve (halving, finer->width, finer->height, &pyramid->scratch,
-            threads, error))
+    if (!motion_plane_resize (job.target,
+            motion_level_side (image->width, level),
+            motion_level_side (image->height, level), error))
+      return false;
+    if (level <= readable)
+      motion_parallel_for (
+          threads, job.target->height, BAND_ROWS, read_rows, &job);
+    else if (!halve (job, &pyramid->scratch, threads, error))
       return false;
   }
   pyramid->first = first;

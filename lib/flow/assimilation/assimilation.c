@@ -314,7 +314,7 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
     GError **error)
 {
   MotionFrame *oldest = &self->frames[OLDEST], *from = &self->frames[EARLIER];
-  const MotionPlane *guess = self->solver.levels[level];
+  MotionPlane *guess = self->solver.levels[level];
 
   /* What the last picture lacks, the ones on either side of it may both show.
    */
@@ -339,8 +339,8 @@ add_pair (MotionAssimilation *self, int level, double dt, Result *result,
   if (self->window.params.method == MOTION_METHOD_HORN_SCHUNCK) {
     MotionFieldLayout layout = field_layout (self);
 
-    result->field = motion_field_pool_copy (self->pool, &layout, guess,
-        (MotionVec2){ layout.step_x, layout.step_y }, error);
+    result->field = motion_field_pool_adopt (
+        self->pool, &layout, guess, self->window.params.threads, error);
     return result->field && end_window (self, error);
   }
   result->in_window = true;

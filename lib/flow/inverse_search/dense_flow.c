@@ -288,9 +288,8 @@ motion_dense_flow_process (MotionDenseFlow *flow, const MotionImage *image,
 
   MotionFieldLayout layout =
       motion_field_layout (image->width, image->height, settings.downscale);
-  *field =
-      motion_field_pool_copy (flow->pool, &layout, flow->solver.levels[finest],
-          (MotionVec2){ settings.downscale, settings.downscale }, error);
+  *field = motion_field_pool_adopt (flow->pool, &layout,
+      flow->solver.levels[finest], settings.threads, error);
   if (*field)
     flow->follows = !motion_field_blank_if_cut (*field, first, second);
   return *field != NULL;

@@ -30,22 +30,33 @@ START_TEST (a_ramp_keeps_its_position_at_every_level)
 }
 END_TEST
 
+/* The same pixels, as grey, are halved as bytes, and as RGB, as floats. */
 START_TEST (bytes_are_halved_like_floats_at_any_size)
 {
   static Picture picture;
-  MotionImage image = footage_wall (&picture, 25, 1);
+  MotionImage grey = footage_wall (&picture, 25, 1);
   MotionPyramid from_floats = { 0 }, from_bytes = { 0 };
+  const MotionPlane *wanted = &from_floats.levels[_i],
+                    *found = &from_bytes.levels[_i];
 
-  image.limited_range = true;
-  for (image.width = 1; image.width < 80; image.width++) {
-    image.height = 1 + image.width % 7;
-    ck_assert (motion_pyramid_build (&from_floats, &image, 0, 2, 1, NULL));
-    ck_assert (motion_pyramid_build (&from_bytes, &image, 1, 2, 1, NULL));
-    for (int y = 0; y < from_floats.levels[1].height; y++) {
-      for (int x = 0; x < from_floats.levels[1].width; x++)
-        ck_assert_float_eq_tol (motion_plane_row (&from_bytes.levels[1], y)[x],
-            motion_plane_row (&from_floats.levels[1], y)[x], 1e-3);
+  grey.limited_range = true;
+  for (grey.width = 1; grey.width < 80; grey.width++) {
+    grey.height = 1 + grey.width % 7 + (grey.width % 10 ? 0 : 128);
+
+    MotionImage rgb = grey;
+    rgb.model = MOTION_COLOR_RGB;
+    rgb.channels[1] = rgb.channels[2] = rgb.channels[0];
+    ck_assert (motion_pyramid_build (&from_floats, &rgb, 0, _i + 1, 1, NULL));
+    ck_assert (motion_pyramid_build (&from_bytes, &grey, _i, _i + 1, 0, NULL));
+
+    float worst = 0;
+    for (int y = 0; y < wanted->height; y++) {
+      for (int x = 0; x < wanted->width; x++)
+        worst = motion_max (worst,
+            fabsf (motion_plane_row (found, y)[x] -
+                motion_plane_row (wanted, y)[x]));
     }
+    ck_assert_float_lt (worst, 1e-3);
   }
   motion_pyramid_clear (&from_floats);
   motion_pyramid_clear (&from_bytes);
@@ -144,7 +155,7 @@ void
 add_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, a_ramp_keeps_its_position_at_every_level, 0, 3);
-  tcase_add_test (tests, bytes_are_halved_like_floats_at_any_size);
+  tcase_add_loop_test (tests, bytes_are_halved_like_floats_at_any_size, 1, 4);
   tcase_add_test (tests, every_rank_is_selected_among_repeats);
   tcase_add_test (tests, noise_is_measured_whatever_the_picture);
   tcase_add_test (tests, a_blur_wider_than_the_plane_keeps_a_constant);
