@@ -209,15 +209,15 @@ START_TEST (any_size_and_change_of_settings_gives_a_finite_field)
   static const int sides[] = { 1, 2, 7, 9, 31, 129, 161 },
                    windows[] = { 11, 3, 9, 101, 14 };
   static const float scales[] = { 0.5f, 0.25f, 0.8f };
-  g_autoptr (MotionFarneback) flow = motion_farneback_new ();
+  MotionFarneback *flows[G_N_ELEMENTS (sides)]; /* One for each width. */
   MotionFarnebackParams params = motion_farneback_params_default ();
 
+  for (size_t k = 0; k < G_N_ELEMENTS (flows); k++)
+    flows[k] = motion_farneback_new ();
   for (int i = 0; i < 7 * 6; i++) {
     MotionImage image = draw_square (
         (MotionVec2){ 9 * (i % 3), 0 }, 40, (MotionVec2){ -5 * i, 2 * i }, i);
-    g_autoptr (MotionField) field = NULL;
 
-    image.width = sides[_i];
     image.height = sides[i / 6];
     params.downscale = i % 6 < 4 ? 1 : 1 << i % 4;
     params.levels = i % 4 * 3 % 7;
@@ -225,12 +225,20 @@ START_TEST (any_size_and_change_of_settings_gives_a_finite_field)
     params.window_size = windows[i % 5];
     params.poly_n = 3 + 2 * (i % 7);
     params.gaussian = i % 2;
-    ck_assert (motion_farneback_process (flow, &image, &params, &field, NULL));
-    ck_assert ((field == NULL) == (i % 6 == 0));
-    ck_assert (!field ||
-        isfinite (motion_field_summarize (field).mean_magnitude +
-            field_mean_confidence (field)));
+    for (size_t k = 0; k < G_N_ELEMENTS (flows); k++) {
+      g_autoptr (MotionField) field = NULL;
+
+      image.width = sides[k];
+      ck_assert (
+          motion_farneback_process (flows[k], &image, &params, &field, NULL));
+      ck_assert ((field == NULL) == (i % 6 == 0));
+      ck_assert (!field ||
+          isfinite (motion_field_summarize (field).mean_magnitude +
+              field_mean_confidence (field)));
+    }
   }
+  for (size_t k = 0; k < G_N_ELEMENTS (flows); k++)
+    motion_farneback_free (flows[k]);
 }
 END_TEST
 
@@ -248,8 +256,7 @@ add_tests (TCase *tests)
   tcase_add_test (
       tests, a_still_pattern_stays_still_when_its_surroundings_move);
   tcase_add_loop_test (tests, a_small_fast_thing_is_found, 0, 3);
-  tcase_add_loop_test (
-      tests, any_size_and_change_of_settings_gives_a_finite_field, 0, 7);
+  tcase_add_test (tests, any_size_and_change_of_settings_gives_a_finite_field);
   tcase_add_test (tests, a_cut_is_logged);
   tcase_add_test (tests, a_reset_makes_the_next_image_the_first);
 }

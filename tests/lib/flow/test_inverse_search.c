@@ -143,24 +143,32 @@ END_TEST
 START_TEST (any_size_and_change_of_settings_gives_a_finite_field)
 {
   static const int sides[] = { 1, 2, 7, 9, 23, 47, 130 };
-  g_autoptr (MotionDenseFlow) flow = motion_dense_flow_new ();
+  MotionDenseFlow *flows[G_N_ELEMENTS (sides)]; /* One for each width. */
   MotionDenseFlowParams params = motion_dense_flow_params_default ();
 
+  for (size_t k = 0; k < G_N_ELEMENTS (flows); k++)
+    flows[k] = motion_dense_flow_new ();
   for (int i = 0; i < 7 * 9; i++) {
     MotionImage image = draw_square (
         (MotionVec2){ 9 * (i % 3), 0 }, 40, (MotionVec2){ -5 * i, 2 * i }, i);
-    g_autoptr (MotionField) field = NULL;
 
-    image.width = sides[_i];
     image.height = sides[i / 9];
     params.downscale = 1 << i / 4 % 4;
     params.window_size = 8 * (1 + i / 8 % 3);
     params.patch_step = 1 + i / 4 % 8;
-    ck_assert (motion_dense_flow_process (flow, &image, &params, &field, NULL));
-    ck_assert ((field == NULL) == (i % 9 == 0));
-    ck_assert (
-        !field || isfinite (motion_field_summarize (field).mean_magnitude));
+    for (size_t k = 0; k < G_N_ELEMENTS (flows); k++) {
+      g_autoptr (MotionField) field = NULL;
+
+      image.width = sides[k];
+      ck_assert (
+          motion_dense_flow_process (flows[k], &image, &params, &field, NULL));
+      ck_assert ((field == NULL) == (i % 9 == 0));
+      ck_assert (
+          !field || isfinite (motion_field_summarize (field).mean_magnitude));
+    }
   }
+  for (size_t k = 0; k < G_N_ELEMENTS (flows); k++)
+    motion_dense_flow_free (flows[k]);
 }
 END_TEST
 
@@ -177,6 +185,5 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests,
       what_is_about_to_be_covered_is_matched_in_the_picture_before, 0, 2);
   tcase_add_test (tests, a_repeated_picture_foretells_nothing);
-  tcase_add_loop_test (
-      tests, any_size_and_change_of_settings_gives_a_finite_field, 0, 7);
+  tcase_add_test (tests, any_size_and_change_of_settings_gives_a_finite_field);
 }
