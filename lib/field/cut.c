@@ -21,6 +21,9 @@
 /* Slopes weaker than this many times a level's noise say nothing either way. */
 #define NOISE_MARGIN 4.0f
 #define MIN_SLOPE 1.0f /* Stored steps; for noise that is not white. */
+
+/* No verdict is given unless this share of the samples is known, and the second
+ * share of those has slopes that count. */
 #define MIN_KNOWN_SHARE 0.1f
 #define MIN_EVIDENCE 0.25f
 
@@ -54,7 +57,7 @@ correlate (const MotionFrame *first, const MotionFrame *second, int level,
     for (int column = 0; column < SAMPLES_ALONG; column++) {
       float x = (column + 0.5f) * first->width / SAMPLES_ALONG,
             y = (row + 0.5f) * first->height / SAMPLES_ALONG;
-      MotionVec2 cell = { (x + 0.5f) / step - 0.5f, (y + 0.5f) / step - 0.5f };
+      MotionVec2 cell = { motion_to_cell (x, step), motion_to_cell (y, step) };
       MotionVec2 shift = { unit *
             motion_plane_sample (&flow[0], cell.x, cell.y),
         unit * motion_plane_sample (&flow[1], cell.x, cell.y) };

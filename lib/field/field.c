@@ -27,39 +27,6 @@ motion_field_layout (int frame_width, int frame_height, int step)
     .step_y = step };
 }
 
-MotionField *
-motion_field_new_from_vectors (
-    const MotionVec2 *vectors, int width, int height, GError **error)
-{
-  g_return_val_if_fail (vectors != NULL, NULL);
-
-  if (!motion_check_frame_size (width, height, error))
-    return NULL;
-  for (int i = 0; i < width * height; i++) {
-    if (!isfinite (vectors[i].x) || !isfinite (vectors[i].y)) {
-      g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
-          "The flow vector at %d,%d is not finite", i % width, i / width);
-      return NULL;
-    }
-  }
-
-  MotionFieldLayout layout = motion_field_layout (width, height, 1);
-  MotionFieldPool *pool = motion_field_pool_new ();
-  MotionField *field = motion_field_pool_acquire (pool, &layout, error);
-  motion_field_pool_unref (pool);
-  if (!field)
-    return NULL;
-
-  for (int y = 0; y < height; y++) {
-    for (int x = 0; x < width; x++, vectors++) {
-      motion_plane_row (&field->planes[MOTION_FIELD_U], y)[x] = vectors->x;
-      motion_plane_row (&field->planes[MOTION_FIELD_V], y)[x] = vectors->y;
-    }
-  }
-  motion_plane_fill (&field->planes[MOTION_FIELD_CONFIDENCE], 1);
-  return field;
-}
-
 static void
 scale_rows (void *data, int begin, int end, int worker)
 {
@@ -101,14 +68,14 @@ motion_field_new_scaled (
     return NULL;
 
   MotionFieldLayout layout = field->layout;
-  const float gains[MOTION_FIELD_PLANES] = { (float) frame_width /
-        layout.frame_width,
-    (float) frame_height / layout.frame_height, 1 };
+  float across = (float) frame_width / layout.frame_width,
+        down = (float) frame_height / layout.frame_height;
+  const float gains[MOTION_FIELD_PLANES] = { across, down, 1 };
 
   layout.frame_width = frame_width;
   layout.frame_height = frame_height;
-  layout.step_x *= gains[MOTION_FIELD_U];
-  layout.step_y *= gains[MOTION_FIELD_V];
+  layout.step_x *= across;
+  layout.step_y *= down;
 
   MotionField *scaled = motion_field_pool_acquire (field->pool, &layout, error);
   for (int i = 0; scaled && i < MOTION_FIELD_PLANES; i++)
@@ -133,20 +100,14 @@ motion_field_get_plane (const MotionField *field, MotionFieldPlane plane)
   return field->planes[plane].data;
 }
 
-static inline float
-to_cell (float position, float step)
-{
-  return (position + 0.5f) / step - 0.5f;
-}
-
 MotionVec2
 motion_field_sample (
     const MotionField *field, float x, float y, float *confidence)
 {
   g_return_val_if_fail (field != NULL, (MotionVec2){ 0 });
 
-  x = to_cell (x, field->layout.step_x);
-  y = to_cell (y, field->layout.step_y);
+  x = motion_to_cell (x, field->layout.step_x);
+  y = motion_to_cell (y, field->layout.step_y);
   if (confidence)
     *confidence =
         motion_plane_sample (&field->planes[MOTION_FIELD_CONFIDENCE], x, y);
@@ -162,7 +123,7 @@ motion_field_sample_row (const MotionField *field, int y, MotionVec2 *vectors)
 
   const MotionFieldLayout layout = field->layout;
   float cell_y =
-      motion_clamp (to_cell (y, layout.step_y), 0, layout.height - 1);
+      motion_clamp (motion_to_cell (y, layout.step_y), 0, layout.height - 1);
   int top = (int) cell_y;
   const float *u = motion_plane_row (&field->planes[MOTION_FIELD_U], top);
   const float *v = motion_plane_row (&field->planes[MOTION_FIELD_V], top);
@@ -175,7 +136,7 @@ motion_field_sample_row (const MotionField *field, int y, MotionVec2 *vectors)
 
   for (int x = 0; x < layout.frame_width; x++) {
     float cell_x =
-        motion_clamp (to_cell (x, layout.step_x), 0, layout.width - 1);
+        motion_clamp (motion_to_cell (x, layout.step_x), 0, layout.width - 1);
     int left = (int) cell_x;
     vectors[x].x =
         motion_bilinear (u + left, layout.stride, cell_x - left, cell_y - top);

@@ -25,6 +25,13 @@ struct MotionField {
   _Atomic int references;
 };
 
+/* A position in the frame, on a grid of `step` pixels. */
+static inline float
+motion_to_cell (float position, float step)
+{
+  return (position + 0.5f) / step - 0.5f;
+}
+
 /* A grid with one cell for every `step` pixels each way. */
 MotionFieldLayout motion_field_layout (
     int frame_width, int frame_height, int step);

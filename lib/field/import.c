@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* Fields from a caller's values, which are checked. */
+
 #include "field/field.h"
 
 #include <float.h>
@@ -35,6 +37,48 @@ motion_field_layout_check (const MotionFieldLayout *layout, GError **error)
   return true;
 }
 
+/* With stale values, and a pool of its own. */
+static MotionField *
+new_lone_field (const MotionFieldLayout *layout, GError **error)
+{
+  MotionFieldPool *pool = motion_field_pool_new ();
+  MotionField *field = motion_field_pool_acquire (pool, layout, error);
+
+  motion_field_pool_unref (pool);
+  return field;
+}
+
+MotionField *
+motion_field_new_from_vectors (
+    const MotionVec2 *vectors, int width, int height, GError **error)
+{
+  g_return_val_if_fail (vectors != NULL, NULL);
+
+  if (!motion_check_frame_size (width, height, error))
+    return NULL;
+  for (int i = 0; i < width * height; i++) {
+    if (!isfinite (vectors[i].x) || !isfinite (vectors[i].y)) {
+      g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
+          "The flow vector at %d,%d is not finite", i % width, i / width);
+      return NULL;
+    }
+  }
+
+  MotionFieldLayout layout = motion_field_layout (width, height, 1);
+  MotionField *field = new_lone_field (&layout, error);
+  if (!field)
+    return NULL;
+
+  for (int y = 0; y < height; y++) {
+    for (int x = 0; x < width; x++, vectors++) {
+      motion_plane_row (&field->planes[MOTION_FIELD_U], y)[x] = vectors->x;
+      motion_plane_row (&field->planes[MOTION_FIELD_V], y)[x] = vectors->y;
+    }
+  }
+  motion_plane_fill (&field->planes[MOTION_FIELD_CONFIDENCE], 1);
+  return field;
+}
+
 static bool
 copy_finite (MotionPlane *plane, const float *values, int stride, float low,
     float high, GError **error)
@@ -64,10 +108,7 @@ motion_field_new_from_planes (const MotionFieldLayout *layout, const float *u,
   MotionFieldLayout ours = *layout;
   ours.stride = (int) motion_plane_stride (layout->width);
 
-  MotionFieldPool *pool = motion_field_pool_new ();
-  MotionField *field = motion_field_pool_acquire (pool, &ours, error);
-  motion_field_pool_unref (pool);
-
+  MotionField *field = new_lone_field (&ours, error);
   if (field &&
       !(copy_finite (&field->planes[MOTION_FIELD_U], u, layout->stride,
             -FLT_MAX, FLT_MAX, error) &&

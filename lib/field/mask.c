@@ -107,7 +107,7 @@ motion_mask_get_coverage (const MotionMask *mask)
 static float
 locate (int pixel, float step, int cells)
 {
-  return motion_clamp ((pixel + 0.5f) / step - 0.5f, 0, cells - 1);
+  return motion_clamp (motion_to_cell (pixel, step), 0, cells - 1);
 }
 
 bool

@@ -78,8 +78,7 @@ motion_planes_swap (MotionPlane *a, MotionPlane *b, int count)
 void
 motion_plane_fill (MotionPlane *plane, float value)
 {
-  for (ptrdiff_t x = 0; x < plane->stride; x++)
-    plane->block[x] = value;
+  motion_row_fill (plane->block, plane->stride, value);
   for (int y = 1; y < plane->height + 2 * BORDER; y++)
     memcpy (plane->block + y * plane->stride, plane->block,
         plane->stride * sizeof (float));

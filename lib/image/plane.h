@@ -40,16 +40,19 @@ void motion_plane_fill (MotionPlane *plane, float value);
 void motion_plane_extend_row (MotionPlane *plane, int y);
 void motion_plane_extend (MotionPlane *plane);
 
-/* The same for a lone row with `border` floats to spare at each end. */
+static inline void
+motion_row_fill (float *row, ptrdiff_t count, float value)
+{
+  for (ptrdiff_t x = 0; x < count; x++)
+    row[x] = value;
+}
+
+/* Repeats the ends of a lone row into `border` spare floats at each. */
 static inline void
 motion_row_extend (float *row, int width, int border)
 {
-  float first = row[0], last = row[width - 1];
-
-  for (int x = 0; x < border; x++)
-    row[x - border] = first;
-  for (int x = 0; x < border; x++)
-    row[width + x] = last;
+  motion_row_fill (row - border, border, row[0]);
+  motion_row_fill (row + width, border, row[width - 1]);
 }
 
 static inline float *

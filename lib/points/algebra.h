@@ -45,6 +45,12 @@ vec2_length (MotionVec2 a)
 }
 
 static inline float
+vec2_squared_distance (MotionVec2 a, MotionVec2 b)
+{
+  return motion_square (a.x - b.x) + motion_square (a.y - b.y);
+}
+
+static inline float
 vec2_distance (MotionVec2 a, MotionVec2 b)
 {
   return vec2_length (vec2_subtract (a, b));

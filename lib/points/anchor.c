@@ -13,8 +13,9 @@
 #define MAX_CORRECTION 2.0f /* Pixels, from where Lucas-Kanade put it. */
 #define MAX_UNEXPLAINED 0.12f /* Share of the patch's variance. */
 #define MAX_STRETCH 1.6f
-#define RENEWAL_STRETCH \
-  1.45f /* Renewed while it still fits, it loses nothing. */
+
+/* Renewed while it still fits, an anchor loses nothing. */
+#define RENEWAL_STRETCH 1.45f
 
 /* Interpolation makes neighbouring residuals alike, so a fit's variance is this
  * many times what independent ones would give. */

@@ -15,8 +15,8 @@
 /* The bulk of an anchor, which only a fit reads. */
 typedef struct {
   MotionAnchorPatch patch;
-  double normal[MOTION_ANCHOR_TERMS *
-      MOTION_ANCHOR_TERMS]; /* Its Cholesky factor. */
+  /* The Cholesky factor of the fit's normal equations. */
+  double normal[MOTION_ANCHOR_TERMS * MOTION_ANCHOR_TERMS];
 } MotionAnchorModel;
 
 typedef struct {

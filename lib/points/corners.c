@@ -10,8 +10,9 @@
 #define BAND_PIXELS 64
 #define MARGIN 3 /* A corner nearer the edge would leave at once. */
 
-/* Three of products and one of sums, by 3; two of bests; three of pixels. */
-#define SCRATCH_ROWS 17
+/* A ring of three rows of products and one row of their sums, each as xx, xy
+ * and yy; the best scores and their y; a ring of three rows of pixels. */
+#define SCRATCH_ROWS (3 * 3 + 3 + 2 + 3)
 
 typedef struct {
   MotionCorners *corners;

@@ -2,8 +2,9 @@
 
 #include "points/global_motion.h"
 
-#include "core/scalar.h"
+#include "core/select.h"
 #include "linalg/matrix.h"
+#include "points/algebra.h"
 
 #define ROUNDS 4
 #define MIN_SHIFTS 8 /* Fewer have no majority to speak of. */
@@ -13,28 +14,12 @@
  * root of this, in pixels. */
 #define RIDGE 400.0
 
-/* Sorts `values`, which are few. */
-static float
-median (float *values, int count)
-{
-  for (int i = 1; i < count; i++) {
-    float value = values[i];
-    int place = i;
-
-    for (; place > 0 && values[place - 1] > value; place--)
-      values[place] = values[place - 1];
-    values[place] = value;
-  }
-  return values[count / 2];
-}
-
 static float
 squared_miss (
     const MotionGlobalMotion *motion, MotionVec2 position, MotionVec2 shift)
 {
-  MotionVec2 fit = motion_global_motion_at (motion, position);
-
-  return motion_square (shift.x - fit.x) + motion_square (shift.y - fit.y);
+  return vec2_squared_distance (
+      shift, motion_global_motion_at (motion, position));
 }
 
 /* Iteratively reweighted least squares from the median shift, with Geman and
@@ -53,15 +38,15 @@ motion_global_motion_fit (
     xs[i] = shifts[i].x;
     ys[i] = shifts[i].y;
   }
-  motion.x[0] = median (xs, count);
-  motion.y[0] = median (ys, count);
+  motion.x[0] = motion_select (xs, count, count / 2);
+  motion.y[0] = motion_select (ys, count, count / 2);
 
   for (int round = 0; round < ROUNDS; round++) {
     double normal[9] = { [4] = RIDGE, [8] = RIDGE }, x[3] = { 0 }, y[3] = { 0 };
 
     for (int i = 0; i < count; i++)
       misses[i] = squared_miss (&motion, positions[i], shifts[i]);
-    float scatter = sqrtf (median (misses, count));
+    float scatter = sqrtf (motion_select (misses, count, count / 2));
     float scale = 4 * scatter * scatter + MIN_SCALE * MIN_SCALE;
 
     for (int i = 0; i < count; i++) {

@@ -69,7 +69,7 @@ read_rows (void *data, int begin, int end, int worker)
   for (int y = begin; y < end; y++) {
     int16_t *row = motion_level_row (job->level, y);
 
-    if (image->model != MOTION_COLOR_RGB && luma->step == 1) {
+    if (motion_image_has_byte_plane (image)) {
       job->kernels->widen (row, luma->data + y * luma->stride, image->width);
     } else {
       motion_image_read_luma (

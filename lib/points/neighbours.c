@@ -2,7 +2,7 @@
 
 #include "points/neighbours.h"
 
-#include "core/scalar.h"
+#include "points/algebra.h"
 
 #include <string.h>
 
@@ -62,13 +62,6 @@ cells_in_reach (
     cell_of (neighbours, position.y + radius, neighbours->rows) };
 }
 
-static float
-squared_distance (const Entry *entry, MotionVec2 position)
-{
-  return motion_square (entry->position.x - position.x) +
-      motion_square (entry->position.y - position.y);
-}
-
 void
 motion_neighbours_add (
     MotionNeighbours *neighbours, MotionVec2 position, int tag)
@@ -90,7 +83,8 @@ any_in_cell (const MotionNeighbours *neighbours, int column, int row,
   int i = g_array_index (
       neighbours->heads, int, row * neighbours->columns + column);
 
-  while (i >= 0 && squared_distance (&entries[i], position) >= radius * radius)
+  while (i >= 0 &&
+      vec2_squared_distance (entries[i].position, position) >= radius * radius)
     i = entries[i].next;
   return i >= 0;
 }
@@ -132,7 +126,7 @@ motion_neighbours_nearest (const MotionNeighbours *neighbours,
       for (int i = g_array_index (
                neighbours->heads, int, row * neighbours->columns + column);
            i >= 0; i = entries[i].next) {
-        float square = squared_distance (&entries[i], position);
+        float square = vec2_squared_distance (entries[i].position, position);
         if (square >= limit)
           continue;
 

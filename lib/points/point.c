@@ -51,8 +51,9 @@ motion_check_zones (const MotionRect *zones, size_t count, GError **error)
             fabsf (zone.x) + fabsf (zone.y) + zone.width + zone.height <=
                 MAX_ZONE_EXTENT)) {
       g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
-          "Excluded zone %zu has no area, or is far larger than any picture",
-          i + 1);
+          "Excluded zone %zu has no area, or its numbers add up to more than "
+          "the limit of %.0f",
+          i + 1, MAX_ZONE_EXTENT);
       return false;
     }
   }

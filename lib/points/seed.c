@@ -221,6 +221,7 @@ motion_point_tracker_seed (
 
   float spacing =
       sqrtf ((float) image->width * image->height / params->max_points);
+  /* A cell offers one corner, so it must be small where points lie close. */
   int cell_size =
       is_grid || motion_max (params->min_distance, spacing / 1.5f) >= 12 ? 8
                                                                          : 4;

@@ -7,16 +7,16 @@
 
 #include "core/log.h"
 #include "core/params.h"
-#include "flow/assimilation/step.h"
 #include "field/cut.h"
 #include "flow/assimilation/horn_schunck.h"
+#include "flow/assimilation/step.h"
 #include "image/missing.h"
 #include "image/resample.h"
 
 #include <string.h>
 
-#define MAX_SHARE_FOR_BRIDGE \
-  0.99f /* With less missing, it is not worth a solve. */
+/* Of a frame that is known. With less missing, it is not worth a solve. */
+#define MAX_SHARE_FOR_BRIDGE 0.99f
 
 enum {
   OLDEST,

@@ -6,7 +6,6 @@
 #include "flow/inverse_search/dense_flow.h"
 
 struct MotionAssimilation {
-
   MotionFrame frames[3]; /* The latest last. */
   MotionDenseSolver solver;
   MotionFieldPool *pool;

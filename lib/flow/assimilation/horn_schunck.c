@@ -26,6 +26,25 @@ quadratic_weights (const MotionPair *pair)
     .damping = 0.001f };
 }
 
+/* A level's first guess: rest, or the flow of the level above. */
+static bool
+start_level (MotionDenseSolver *solver, const MotionPair *pair, int level,
+    bool is_top, int threads, GError **error)
+{
+  MotionPlane *field = solver->levels[level];
+
+  if (!motion_planes_resize (field, MOTION_FIELD_PLANES, pair->first->width,
+          pair->first->height, error))
+    return false;
+  if (!is_top)
+    return motion_planes_resample (field, solver->levels[level + 1], 2, 0.5f, 2,
+        &solver->scratch, threads, error);
+
+  for (int i = 0; i < MOTION_FIELD_PLANES; i++)
+    motion_plane_fill (&field[i], 0);
+  return true;
+}
+
 /* Without a robust penalty, ripples in the field grow from one warp to the
  * next. */
 static bool
@@ -75,8 +94,7 @@ motion_horn_schunck (MotionDenseSolver *solver, const MotionFrame *first,
     MotionPair pair = motion_frame_pair (first, second, level);
     MotionRefineWeights weights = quadratic_weights (&pair);
 
-    if (!motion_dense_start_level (
-            solver, &pair, level, level == top, threads, error))
+    if (!start_level (solver, &pair, level, level == top, threads, error))
       return false;
     for (int pass = 0; pass < PASSES; pass++) {
       if (!motion_refine (&solver->refiner, &pair, &weights, 1, SWEEPS,

@@ -52,7 +52,6 @@ typedef struct {
 typedef struct {
   MotionAssimStep *step;
   const MotionPlane *error;
-
   int downscale;
   float width; /* Of the model error, in the state's cells. */
   MotionAssimVector vector;

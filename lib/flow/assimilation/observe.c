@@ -209,11 +209,9 @@ static void
 copy_pictures (MotionAssimObservation *seen, const MotionPair *pair,
     int downscale, void *scratch)
 {
-  MotionBlur soft = motion_blur_gaussian (motion_min (SOFTENING / downscale *
-                                                  pair->noise / pair->contrast,
-                                              MAX_SOFTENING),
-                 0),
-             both = { soft.radius + 1 };
+  float sigma = motion_min (
+      SOFTENING / downscale * pair->noise / pair->contrast, MAX_SOFTENING);
+  MotionBlur soft = motion_blur_gaussian (sigma, 0), both = { soft.radius + 1 };
 
   for (int i = 0; i <= 2 * soft.radius; i++) {
     both.weights[i] += 0.125f * soft.weights[i];
@@ -229,7 +227,6 @@ void
 motion_step_weigh_pictures (MotionAssimStep *step, const MotionPair *pair,
     const MotionPlane *known, int downscale, MotionAssimWork *work)
 {
-
   MotionAssimObservation *seen = &step->observation;
   const MotionPlane *fine = &seen->weight;
   float floor = NOISE_SHARE * motion_square (pair->noise) +

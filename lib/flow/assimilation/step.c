@@ -3,7 +3,6 @@
 #include "flow/assimilation/step.h"
 
 #include "flow/assimilation/holes.h"
-#include "image/blur.h"
 #include "image/resample.h"
 
 /* In pixels: what the state misses of a guess is a motion edge if it
@@ -111,7 +110,6 @@ resize_step (MotionAssimStep *step, const MotionPlane *fine, GError **error)
           &seen->reference, fine->width, fine->height, error) &&
       motion_plane_resize (&seen->second, fine->width, fine->height, error) &&
       motion_plane_resize (&seen->weight, fine->width, fine->height, error) &&
-
       motion_planes_resize (
           seen->fit, MOTION_FIT_TERMS, width, height, error) &&
       motion_planes_resize (
@@ -192,7 +190,7 @@ link_to_previous (MotionAssimStep *step, const MotionAssimStep *previous,
 }
 
 bool
-motion_step_start (MotionAssimStep *step, MotionAssimStep *previous,
+motion_step_start (MotionAssimStep *step, const MotionAssimStep *previous,
     const MotionAssimGuess *guess, MotionAssimWindow *window, GError **error)
 {
   MotionAssimWork *work = &window->work;
@@ -269,7 +267,6 @@ motion_step_clear (MotionAssimStep *step)
   motion_plane_clear (&seen->reference);
   motion_plane_clear (&seen->second);
   motion_plane_clear (&seen->weight);
-
   motion_planes_clear (seen->fit, MOTION_FIT_TERMS);
   motion_planes_clear (seen->bridge, 2);
   motion_plane_clear (&seen->bridge_weight);

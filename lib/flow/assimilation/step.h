@@ -18,7 +18,7 @@ typedef struct {
 /* `previous` is the step before, of the same size, or NULL. The step starts at
  * its guess, except where pixels are missing: there it starts at the previous
  * step's flow, evolved. */
-bool motion_step_start (MotionAssimStep *step, MotionAssimStep *previous,
+bool motion_step_start (MotionAssimStep *step, const MotionAssimStep *previous,
     const MotionAssimGuess *guess, MotionAssimWindow *window, GError **error);
 
 /* Improves a step whose later picture has holes, from the flow across them:

@@ -78,7 +78,6 @@ typedef struct {
   /* The model, if a step came before this one. */
   bool follows;
   float time_ratio; /* This step's length over that one's. */
-
   MotionPlane path[2]; /* From each cell to where it was a step ago. */
   MotionPlane trust; /* How far the model holds at each cell, up to 1. */
   bool borders_hole;

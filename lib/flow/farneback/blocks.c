@@ -52,7 +52,7 @@ start_rows (void *data, int begin, int end, int worker)
       block->variance = job->level->kernels->variance (
           pixels + motion_block_start (column, first.width), first.stride);
       block->guess = flow_at (centres, column);
-      block->chosen = (MotionMatch){ block->guess, MOTION_UNKNOWN_COST };
+      block->chosen = (MotionBlockMatch){ block->guess, MOTION_UNKNOWN_COST };
       block->is_overruled = false;
     }
   }
@@ -93,7 +93,7 @@ motion_blocks_usual_cost (const MotionBlockGrid *grid,
     int column = (2 * (i % across) + 1) * grid->columns / (2 * across),
         row = (2 * (i / across) + 1) * grid->rows / (2 * down);
     const MotionBlock *block = &motion_block_row (grid, row)[column];
-    MotionMatcher matcher = motion_block_matcher (level, column, row);
+    MotionBlockMatcher matcher = motion_block_matcher (level, column, row);
 
     costs[count] = motion_match_at (&matcher, block->guess).cost;
     count += isfinite (costs[count]) && block->variance > min_variance;

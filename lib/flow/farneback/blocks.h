@@ -16,7 +16,7 @@
 /* Vectors are in the level's pixels. */
 typedef struct {
   MotionVec2 guess; /* From the coarser level. */
-  MotionMatch chosen; /* The guess, or what overruled it. */
+  MotionBlockMatch chosen; /* The guess, or what overruled it. */
   MotionVec2 solved; /* After the level's iterations. */
   float variance; /* Of the first picture. */
   bool is_overruled;
@@ -45,10 +45,10 @@ motion_block_start (int index, int side)
   return MAX (MIN (index * MOTION_BLOCK, side - MOTION_BLOCK), 0);
 }
 
-static inline MotionMatcher
+static inline MotionBlockMatcher
 motion_block_matcher (const MotionFarnebackLevel *level, int column, int row)
 {
-  return (MotionMatcher){ level->kernels, level->first, level->second,
+  return (MotionBlockMatcher){ level->kernels, level->first, level->second,
     motion_block_start (column, level->first->width),
     motion_block_start (row, level->first->height) };
 }

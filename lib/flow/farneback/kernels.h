@@ -85,8 +85,7 @@ typedef struct {
   int y; /* Its top row of pixels. */
   const float *u; /* The flow of each cell. */
   const float *v;
-  const MotionPlane
-      *second; /* The picture that it leads into, with an extended border. */
+  const MotionPlane *second; /* Where it leads; with an extended border. */
 } MotionCellRow;
 
 /* A vector of cells is interpolated around one whole displacement, that of its

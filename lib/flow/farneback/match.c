@@ -61,18 +61,18 @@ share_displacement (int start, float displacement, int side)
       Reading){ start - 1 + is_back, start + whole - is_back, half + is_back };
 }
 
-MotionMatch
-motion_match_at (const MotionMatcher *matcher, MotionVec2 vector)
+MotionBlockMatch
+motion_match_at (const MotionBlockMatcher *matcher, MotionVec2 vector)
 {
   const MotionPlane *second = matcher->second;
 
   if (!is_in_view (matcher->x + vector.x, second->width) ||
       !is_in_view (matcher->y + vector.y, second->height))
-    return (MotionMatch){ vector, INFINITY };
+    return (MotionBlockMatch){ vector, INFINITY };
 
   Reading x = share_displacement (matcher->x, vector.x, second->width),
           y = share_displacement (matcher->y, vector.y, second->height);
-  return (MotionMatch){ vector,
+  return (MotionBlockMatch){ vector,
     matcher->kernels->mismatch (
         motion_plane_row (matcher->first, y.first) + x.first,
         motion_plane_row (second, y.second) + x.second, second->stride,
@@ -86,8 +86,8 @@ typedef struct {
 } Parabola;
 
 static Parabola
-fit_parabola (
-    const MotionMatcher *matcher, MotionMatch match, float step_x, float step_y)
+fit_parabola (const MotionBlockMatcher *matcher, MotionBlockMatch match,
+    float step_x, float step_y)
 {
   MotionVec2 at = match.vector;
   float before = motion_match_at (
@@ -105,13 +105,13 @@ fit_parabola (
 
 /* A Newton step along each axis, damped so that noise does not slide a match
  * along a stripe. */
-MotionMatch
-motion_match_refine (const MotionMatcher *matcher, MotionMatch match)
+MotionBlockMatch
+motion_match_refine (const MotionBlockMatcher *matcher, MotionBlockMatch match)
 {
   Parabola x = fit_parabola (matcher, match, 1, 0),
            y = fit_parabola (matcher, match, 0, 1);
   float damping = STRIPE_SHARE * (x.curvature + y.curvature) + FLT_MIN;
-  MotionMatch refined = motion_match_at (matcher,
+  MotionBlockMatch refined = motion_match_at (matcher,
       (MotionVec2){ match.vector.x -
               motion_clamp (x.slope / (x.curvature + damping), -1, 1),
           match.vector.y -
@@ -126,14 +126,14 @@ typedef struct {
   int side;
   int left; /* The vector of costs[0][0]. */
   int top;
-  MotionMatch best;
+  MotionBlockMatch best;
 } CostMap;
 
 /* False if `centre` is out of view. From one in view, the search stays within
  * the picture's border. */
 static bool
-map_costs (
-    CostMap *map, const MotionMatcher *matcher, MotionVec2 centre, int reach)
+map_costs (CostMap *map, const MotionBlockMatcher *matcher, MotionVec2 centre,
+    int reach)
 {
   const MotionPlane *second = matcher->second;
 
@@ -144,7 +144,7 @@ map_costs (
   map->side = 2 * reach;
   map->left = motion_floor (centre.x) + 1 - reach;
   map->top = motion_floor (centre.y) + 1 - reach;
-  map->best = (MotionMatch){ centre, INFINITY };
+  map->best = (MotionBlockMatch){ centre, INFINITY };
 
   /* The edge must not hide a period that is nearer than those in view. */
   int block_x = inset (matcher->x, map->left + reach / 2,
@@ -165,16 +165,18 @@ map_costs (
           !is_in_view (top + y, second->height))
         row[x] = INFINITY;
       if (row[x] < map->best.cost)
-        map->best = (MotionMatch){ { map->left + x, map->top + y }, row[x] };
+        map->best =
+            (MotionBlockMatch){ { map->left + x, map->top + y }, row[x] };
     }
   }
   return true;
 }
 
-static MotionMatch
+static MotionBlockMatch
 map_at (const CostMap *map, int x, int y)
 {
-  return (MotionMatch){ { map->left + x, map->top + y }, map->costs[y][x] };
+  return (
+      MotionBlockMatch){ { map->left + x, map->top + y }, map->costs[y][x] };
 }
 
 static bool
@@ -189,11 +191,11 @@ is_local_minimum (const CostMap *map, int x, int y, float slack)
       cost <= map->costs[MIN (y + 1, last)][x];
 }
 
-MotionMatch
-motion_match_nearest (const MotionMatcher *matcher, MotionVec2 centre,
+MotionBlockMatch
+motion_match_nearest (const MotionBlockMatcher *matcher, MotionVec2 centre,
     float variance, float limit)
 {
-  MotionMatch minima[4 * NEAREST_REACH * NEAREST_REACH],
+  MotionBlockMatch minima[4 * NEAREST_REACH * NEAREST_REACH],
       none = { centre, INFINITY };
   CostMap map;
   int count = 0;
@@ -214,12 +216,12 @@ motion_match_nearest (const MotionMatcher *matcher, MotionVec2 centre,
     int nearest = 0;
 
     for (int i = 1; i < count; i++) {
-      if (motion_squared_distance (minima[i].vector, centre) <
-          motion_squared_distance (minima[nearest].vector, centre))
+      if (vec2_squared_distance (minima[i].vector, centre) <
+          vec2_squared_distance (minima[nearest].vector, centre))
         nearest = i;
     }
 
-    MotionMatch match = motion_match_refine (matcher, minima[nearest]);
+    MotionBlockMatch match = motion_match_refine (matcher, minima[nearest]);
     if (match.cost <
         motion_min (limit, map.best.cost + MOTION_TIE_SHARE * variance))
       return match;
@@ -228,22 +230,22 @@ motion_match_nearest (const MotionMatcher *matcher, MotionVec2 centre,
   return none;
 }
 
-MotionMatch
+MotionBlockMatch
 motion_match_unique (
-    const MotionMatcher *matcher, MotionVec2 centre, float variance)
+    const MotionBlockMatcher *matcher, MotionVec2 centre, float variance)
 {
-  MotionMatch none = { centre, INFINITY };
+  MotionBlockMatch none = { centre, INFINITY };
   CostMap map;
 
   if (!map_costs (&map, matcher, centre, UNIQUE_REACH))
     return none;
 
-  MotionMatch best = motion_match_refine (matcher, map.best);
+  MotionBlockMatch best = motion_match_refine (matcher, map.best);
   for (int y = 0; y < map.side; y++) {
     for (int x = 0; x < map.side; x++) {
       if (map.costs[y][x] <=
               UNIQUE_RATIO * best.cost + MOTION_TIE_SHARE * variance &&
-          motion_squared_distance (map_at (&map, x, y).vector, best.vector) >
+          vec2_squared_distance (map_at (&map, x, y).vector, best.vector) >
               motion_square (SAME_VALLEY))
         return none;
     }

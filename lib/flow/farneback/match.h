@@ -5,6 +5,7 @@
 #pragma once
 
 #include "flow/farneback/kernels.h"
+#include "points/algebra.h"
 
 /* A sharp pattern is aliased, so its true match costs up to this share of its
  * variance between pixels. Matches that differ by less are equal. */
@@ -16,33 +17,28 @@ typedef struct {
   const MotionPlane *second;
   int x; /* The block's top left corner. */
   int y;
-} MotionMatcher;
+} MotionBlockMatcher;
 
 typedef struct {
   MotionVec2 vector;
   float cost; /* The variance of the difference; infinite out of view. */
-} MotionMatch;
+} MotionBlockMatch;
 
-static inline float
-motion_squared_distance (MotionVec2 a, MotionVec2 b)
-{
-  return motion_square (a.x - b.x) + motion_square (a.y - b.y);
-}
-
-MotionMatch motion_match_at (const MotionMatcher *matcher, MotionVec2 vector);
+MotionBlockMatch motion_match_at (
+    const MotionBlockMatcher *matcher, MotionVec2 vector);
 
 /* A better match within a pixel each way, or else the same one. */
-MotionMatch motion_match_refine (
-    const MotionMatcher *matcher, MotionMatch match);
+MotionBlockMatch motion_match_refine (
+    const MotionBlockMatcher *matcher, MotionBlockMatch match);
 
 /* These search around `centre`, and give an infinite cost if they find nothing.
  */
 
 /* Within 4 pixels, the nearest of the matches that are as good as the best and
  * under `limit`. `variance` is the block's. */
-MotionMatch motion_match_nearest (const MotionMatcher *matcher,
+MotionBlockMatch motion_match_nearest (const MotionBlockMatcher *matcher,
     MotionVec2 centre, float variance, float limit);
 
 /* Within 8 pixels, the best match if no other comes close. */
-MotionMatch motion_match_unique (
-    const MotionMatcher *matcher, MotionVec2 centre, float variance);
+MotionBlockMatch motion_match_unique (
+    const MotionBlockMatcher *matcher, MotionVec2 centre, float variance);

@@ -65,8 +65,7 @@ typedef struct {
   MotionOverruling overruling;
   float noise_cost;
   float rival_margin; /* What a rival must gain, besides RIVAL_SHARE. */
-  float search_floor; /* The cost that calls for a search, besides
-                         DOUBTFUL_MATCH. */
+  float search_floor; /* Added to the cost of a DOUBTFUL_MATCH. */
   float rival_distance;
   int first_witness; /* Levels up. */
   atomic_int n_overruled;
@@ -109,17 +108,17 @@ counterpart (const Counterparts *row, int column)
 static inline MotionVec2
 rescale (const Counterparts *row, MotionVec2 vector)
 {
-  return (MotionVec2){ row->gain * vector.x, row->gain * vector.y };
+  return vec2_scale (vector, row->gain);
 }
 
 static inline bool
 are_within (MotionVec2 a, MotionVec2 b, float distance)
 {
-  return motion_squared_distance (a, b) < distance * distance;
+  return vec2_squared_distance (a, b) < distance * distance;
 }
 
 static float
-chosen_cost (MotionBlock *block, const MotionMatcher *matcher)
+chosen_cost (MotionBlock *block, const MotionBlockMatcher *matcher)
 {
   if (block->chosen.cost == MOTION_UNKNOWN_COST)
     block->chosen = motion_match_at (matcher, block->chosen.vector);
@@ -127,7 +126,7 @@ chosen_cost (MotionBlock *block, const MotionMatcher *matcher)
 }
 
 static void
-overrule (MotionBlock *block, MotionMatch match)
+overrule (MotionBlock *block, MotionBlockMatch match)
 {
   block->chosen = match;
   block->is_overruled = true;
@@ -151,7 +150,7 @@ ask_witness (const Job *job, int column, int row, float variance)
  * lie along one stripe, rather than periods apart. */
 static bool
 is_one_valley (
-    const MotionMatcher *matcher, MotionVec2 a, MotionVec2 b, float limit)
+    const MotionBlockMatcher *matcher, MotionVec2 a, MotionVec2 b, float limit)
 {
   for (int third = 1; third <= 3; third++) {
     if (motion_match_at (matcher,
@@ -170,13 +169,13 @@ static void
 settle_period (const Job *job, int column, int row, bool has_parent_seen)
 {
   MotionBlock *block = &motion_block_row (job->grid, row)[column];
-  MotionMatcher matcher = motion_block_matcher (job->level, column, row);
+  MotionBlockMatcher matcher = motion_block_matcher (job->level, column, row);
   MotionVec2 witness = ask_witness (job, column, row, block->variance);
   float cost = chosen_cost (block, &matcher),
         good = GOOD_MATCH * block->variance;
 
   if (cost > good || !are_within (block->guess, witness, HALF_PERIOD)) {
-    MotionMatch nearest =
+    MotionBlockMatch nearest =
         motion_match_nearest (&matcher, witness, block->variance,
             motion_min (cost + MOTION_TIE_SHARE * block->variance, good));
     bool is_other = isfinite (nearest.cost) &&
@@ -191,7 +190,7 @@ settle_period (const Job *job, int column, int row, bool has_parent_seen)
   }
 
   if (!are_within (block->chosen.vector, witness, SAME_VECTOR / 2)) {
-    MotionMatch still = motion_match_at (&matcher, (MotionVec2){ 0, 0 });
+    MotionBlockMatch still = motion_match_at (&matcher, (MotionVec2){ 0, 0 });
 
     if (still.cost < motion_min (block->chosen.cost, job->noise_cost) +
             job->noise_cost / 2 + EXACT_MATCH * block->variance)
@@ -216,13 +215,13 @@ try_rivals (const Job *job, int column, int row, const Rivals *rivals)
   if (block->variance < job->rival_margin)
     return;
 
-  MotionMatcher matcher = motion_block_matcher (job->level, column, row);
+  MotionBlockMatcher matcher = motion_block_matcher (job->level, column, row);
   float cost = chosen_cost (block, &matcher);
   float margin = job->rival_margin +
       (block->is_unseen ? MOTION_TIE_SHARE * block->variance : 0);
   float limit = motion_min (RIVAL_SHARE * cost - margin,
       POOR_MATCH * block->variance + job->noise_cost);
-  MotionMatch best = { .cost = limit };
+  MotionBlockMatch best = { .cost = limit };
 
   if (limit <= 0 || isinf (cost))
     return;
@@ -234,7 +233,7 @@ try_rivals (const Job *job, int column, int row, const Rivals *rivals)
       is_new =
           !are_within (rivals->vectors[i], rivals->vectors[k], rivals->apart);
 
-    MotionMatch match =
+    MotionBlockMatch match =
         is_new ? motion_match_at (&matcher, rivals->vectors[i]) : best;
     if (match.cost < best.cost)
       best = match;
@@ -248,13 +247,13 @@ static void
 search (const Job *job, int column, int row)
 {
   MotionBlock *block = &motion_block_row (job->grid, row)[column];
-  MotionMatcher matcher = motion_block_matcher (job->level, column, row);
+  MotionBlockMatcher matcher = motion_block_matcher (job->level, column, row);
   float cost = chosen_cost (block, &matcher);
 
   if (cost <= DOUBTFUL_MATCH * block->variance + job->search_floor)
     return;
 
-  MotionMatch found =
+  MotionBlockMatch found =
       motion_match_unique (&matcher, block->guess, block->variance);
   if (found.cost <
       motion_min (SEARCH_SHARE * cost, GOOD_MATCH * block->variance))

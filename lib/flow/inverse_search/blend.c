@@ -106,7 +106,9 @@ motion_patches_blend (const MotionPatchGrid *grid,
   Job job = { motion_patch_kernels (motion_cpu ()), grid, pictures, field,
     scratch,
     .reach = grid->step > MAX_STEP_WITHOUT_REACH ? MOTION_VOTE_REACH : 0,
+    /* No match is taken for better than noise and interpolation allow. */
     .floor = noise / 4 + contrast / 100,
+    /* A vote halves about two and a half usual steps from the patch's tone. */
     .tone_scale = 0.15f / (contrast + 4 * noise) };
 
   if (!motion_scratch_reserve (scratch, threads,

@@ -7,7 +7,6 @@
 #include "field/cut.h"
 #include "flow/inverse_search/blend.h"
 #include "flow/inverse_search/search.h"
-#include "image/resample.h"
 
 #define MIN_LEVEL_SIDE 8
 #define SWEEPS 6
@@ -52,6 +51,7 @@ check_params (const MotionDenseFlowParams *params, GError **error)
           MOTION_MAX_SMOOTHNESS, error);
 }
 
+/* All of it is relative to the pictures, so that contrast does not matter. */
 static MotionRefineWeights
 refine_weights (const MotionPair *pair, float smoothness)
 {
@@ -59,13 +59,16 @@ refine_weights (const MotionPair *pair, float smoothness)
         contrast = motion_square (pair->contrast);
 
   return (MotionRefineWeights){
+    /* The gradient leads, since a change of light leaves it alone. */
     .brightness = 0.07f,
     .gradient = 1,
     .brightness_floor = 2 * noise + 0.01f * contrast,
     .gradient_floor = 2 * noise + 0.01f * contrast,
+    /* Both penalties are linear from a few hundredths of a pixel. */
     .data_softness = motion_square (0.025f),
     .smoothness = 1.4f * smoothness,
     .smoothness_softness = motion_square (0.01f),
+    /* Across a step of the usual size or more, a tie falls towards a fifth. */
     .edge_scale = 2.4f / (contrast + 4 * noise),
     .edge_floor = 0.2f,
     .damping = 0.01f,
@@ -80,24 +83,6 @@ motion_dense_top_level (const MotionFrame *frame, int levels, int finest)
       : motion_pyramid_depth (frame->width, frame->height, MIN_LEVEL_SIDE);
 
   return MAX (depth - 1, finest);
-}
-
-bool
-motion_dense_start_level (MotionDenseSolver *solver, const MotionPair *pair,
-    int level, bool is_top, int threads, GError **error)
-{
-  MotionPlane *field = solver->levels[level];
-
-  if (!motion_planes_resize (field, MOTION_FIELD_PLANES, pair->first->width,
-          pair->first->height, error))
-    return false;
-  if (!is_top)
-    return motion_planes_resample (field, solver->levels[level + 1], 2, 0.5f, 2,
-        &solver->scratch, threads, error);
-
-  for (int i = 0; i < MOTION_FIELD_PLANES; i++)
-    motion_plane_fill (&field[i], 0);
-  return true;
 }
 
 /* Sets the pictures' `before`, if the level above says that it can help. */

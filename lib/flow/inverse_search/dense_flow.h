@@ -21,12 +21,6 @@ typedef struct {
 /* `levels` counts from full size; 0 chooses from the frame's size. */
 int motion_dense_top_level (const MotionFrame *frame, int levels, int finest);
 
-/* Gives `solver->levels[level]` its first guess: 0, or the level above's flow.
- */
-bool motion_dense_start_level (MotionDenseSolver *solver,
-    const MotionPair *pair, int level, bool is_top, int threads,
-    GError **error);
-
 /* Leaves the flow in `solver->levels[finest]`, in pixels of that level. */
 bool motion_dense_solve (MotionDenseSolver *solver, const MotionFrame *first,
     const MotionFrame *second, int finest, const MotionDenseFlowParams *params,

@@ -45,8 +45,8 @@ bool
 motion_grid_acceleration (const MotionPatchGrid *grid,
     const MotionPatchGrid *last, MotionVec2 *acceleration)
 {
-  float x[SAMPLES_ALONG * SAMPLES_ALONG], y[G_N_ELEMENTS (x)], motion = 0,
-                                                               last_motion = 0;
+  float x[SAMPLES_ALONG * SAMPLES_ALONG], y[G_N_ELEMENTS (x)];
+  float motion = 0, last_motion = 0;
   const int count = G_N_ELEMENTS (x);
 
   for (int i = 0; i < count; i++) {

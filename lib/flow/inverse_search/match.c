@@ -5,9 +5,8 @@
 #define MAX_STEPS 2 /* Enough, since the next level goes on from there. */
 #define DAMPING 0.02f /* Of the gradients' energy. */
 
-#define MIN_STEP                                               \
-  0.03f /* Pixels; less is lost in the error of interpolation. \
-         */
+/* Pixels; less is lost in the error of interpolation. */
+#define MIN_STEP 0.03f
 
 /* k and f. The pull stops a patch sliding along edges and into occlusions, and
  * fades so that a far match can still win. */
@@ -51,7 +50,7 @@ motion_matcher_try (const MotionMatcher *matcher, MotionVec2 vector,
 {
   MotionPatchTarget target = motion_patch_target (matcher->pictures, matcher->x,
       matcher->y, matcher->patch.size, vector, is_back);
-  float moved = motion_trial_distance2 (vector, matcher->guess);
+  float moved = vec2_squared_distance (vector, matcher->guess);
 
   matcher->kernels->match (&matcher->patch, &target, &trial->match);
   trial->vector = vector;
@@ -75,7 +74,7 @@ gauss_newton_step (const MotionMatcher *matcher, const MotionTrial *from)
         yy = m->yy - m->y * m->y + damping;
   float scale = 1 / (xx * yy - xy * xy);
 
-  pull /= motion_square (1 + PULL_FADE * motion_trial_distance2 (at, guess));
+  pull /= motion_square (1 + PULL_FADE * vec2_squared_distance (at, guess));
   float slope_x =
       from->match.times_gx - from->match.value * m->x + pull * (at.x - guess.x);
   float slope_y =
@@ -97,8 +96,8 @@ motion_descend (MotionDescent *descents, int count)
       kept->matcher = descents[i].matcher;
       kept->best = descents[i].best;
       kept->next.vector = gauss_newton_step (kept->matcher, kept->best);
-      moving += motion_trial_distance2 (kept->next.vector,
-                    kept->best->vector) >= MIN_STEP * MIN_STEP;
+      moving += vec2_squared_distance (kept->next.vector, kept->best->vector) >=
+          MIN_STEP * MIN_STEP;
     }
     for (int i = 0; i < moving; i++)
       motion_matcher_try (descents[i].matcher, descents[i].next.vector, false,

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "flow/inverse_search/grid.h"
+#include "points/algebra.h"
 
 typedef struct {
   MotionPatch patch;
@@ -36,12 +37,6 @@ typedef struct {
   MotionTrial *best;
   MotionTrial next; /* Working space. */
 } MotionDescent;
-
-static inline float
-motion_trial_distance2 (MotionVec2 a, MotionVec2 b)
-{
-  return motion_square (a.x - b.x) + motion_square (a.y - b.y);
-}
 
 void motion_matcher_init (
     MotionMatcher *matcher, const MotionPatchPictures *pictures, int size);

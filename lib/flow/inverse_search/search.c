@@ -18,8 +18,7 @@
 
 #define MAX_CANDIDATES 6
 #define SAME_VECTOR 0.3f /* Pixels; the descent covers as much. */
-#define OTHER_MOTION \
-  1.0f /* Pixels between vectors on two sides of a boundary. */
+#define OTHER_MOTION 1.0f /* Pixels between vectors across a boundary. */
 #define FAR_GUESS 12 /* Pixels: past half a coarser patch. */
 #define MIN_SHARE_IN_VIEW 0.5f
 
@@ -80,7 +79,7 @@ add_candidate (Patch *patch, MotionVec2 vector, float apart)
 
   for (int i = 0; i < patch->n_candidates; i++)
     is_new &=
-        motion_trial_distance2 (vector, patch->candidates[i]) > apart * apart;
+        vec2_squared_distance (vector, patch->candidates[i]) > apart * apart;
   patch->candidates[patch->n_candidates] = vector;
   patch->n_candidates += is_new;
 }
@@ -155,7 +154,7 @@ question_guess (const MotionPatchSearch *search, MotionMatcher *matcher,
   }
 
   result->margin = TIE_COST;
-  if (motion_trial_distance2 (witness, matcher->guess) <
+  if (vec2_squared_distance (witness, matcher->guess) <
       SAME_VECTOR * SAME_VECTOR)
     return;
 
@@ -187,7 +186,7 @@ challenge (const Patch *patch, int first, bool is_back, MotionTrial *best)
     MotionTrial trial;
 
     motion_matcher_try (matcher, patch->candidates[i], is_back, &trial);
-    if (motion_trial_distance2 (trial.vector, matcher->guess) >
+    if (vec2_squared_distance (trial.vector, matcher->guess) >
         motion_square (MIN_PERIOD / 2))
       trial.total += patch->result->margin * matcher->variance;
     if (trial.total < best->total)
@@ -262,7 +261,7 @@ has_other_motion (const Patch *patch)
   bool found = false;
 
   for (int i = 0; i < patch->n_candidates; i++)
-    found |= motion_trial_distance2 (patch->candidates[i], patch->best.vector) >
+    found |= vec2_squared_distance (patch->candidates[i], patch->best.vector) >
         OTHER_MOTION * OTHER_MOTION;
   return found;
 }

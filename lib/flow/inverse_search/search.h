@@ -11,10 +11,8 @@ typedef struct {
   const MotionPatchPictures *pictures;
   MotionPatchGrid *grids; /* This level's, then the coarser ones' results. */
   int n_coarser;
-  const MotionPlane
-      *coarser; /* The next level's u, v and confidence, if any. */
-  const MotionPlane
-      *finer; /* The first picture on the next level down, if any. */
+  const MotionPlane *coarser; /* The field of the level above, or NULL. */
+  const MotionPlane *finer; /* The first picture a level below, or NULL. */
   const MotionPatchGrid *last; /* This level's for the pair before, or NULL. */
 } MotionPatchSearch;
 

@@ -127,13 +127,6 @@ relax_behind (const Job *job, Area area, int front, Workspace *work)
 }
 
 static void
-fill_border (float *border, float value)
-{
-  for (int x = 0; x < MOTION_PLANE_BORDER; x++)
-    border[x] = value;
-}
-
-static void
 write_row (const Job *job, Area tile, Area area, int y, const Workspace *work)
 {
   const MotionEquationRow *row = &work->equations[slot (y, job->ring_rows)];
@@ -146,9 +139,10 @@ write_row (const Job *job, Area tile, Area area, int y, const Workspace *work)
         row->terms[1][k] + first, (tile.right - tile.left + 1) / 2);
     /* The border is cheapest now, while the row is in this core's cache. */
     if (tile.left == 0)
-      fill_border (out - MOTION_PLANE_BORDER, out[0]);
+      motion_row_fill (out - MOTION_PLANE_BORDER, MOTION_PLANE_BORDER, out[0]);
     if (tile.right == job->flow->width)
-      fill_border (out + tile.right, out[tile.right - 1]);
+      motion_row_fill (
+          out + tile.right, MOTION_PLANE_BORDER, out[tile.right - 1]);
   }
 }
 

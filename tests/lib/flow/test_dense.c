@@ -105,7 +105,6 @@ END_TEST
 
 START_TEST (contrast_does_not_matter)
 {
-
   g_autoptr (MotionScene) scene = footage_scene (1);
   MotionImage images[] = { footage_render (&pictures[0], scene, 0, 1),
     footage_render (&pictures[1], scene, STEP, 1) };

@@ -410,6 +410,9 @@ START_TEST (bad_zones_are_named)
       !motion_point_tracker_set_excluded (tracker, zones + 2, 1, &error));
   assert_error_mentions (&error, "no area");
   ck_assert (!motion_point_tracker_set_excluded (
+      tracker, &(MotionRect){ 0, 0, 2e7f, 5 }, 1, &error));
+  assert_error_mentions (&error, "limit of 10000000");
+  ck_assert (!motion_point_tracker_set_excluded (
       tracker, zones, G_N_ELEMENTS (zones), &error));
   assert_error_mentions (&error, "limit of 64");
 }

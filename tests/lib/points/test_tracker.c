@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "support/decisions.h"
 #include "support/footage.h"
 #include "support/suite.h"
 
-#include <motion/log.h>
 #include <motion/point_carrier.h>
 #include <motion/point_tracker.h>
-#include <string.h>
 
 #define MAX_POINTS 300
 
@@ -51,7 +50,9 @@ START_TEST (tracks_do_not_creep)
       starts[points[i].id] = (MotionVec2){ points[i].x, points[i].y };
   }
 
-  for (; points[survivors].age == (uint32_t) n_frames; survivors++) {
+  for (; survivors < (int) n_points &&
+       points[survivors].age == (uint32_t) n_frames;
+       survivors++) {
     MotionVec2 truth = motion_scene_follow (
         scene, 0, n_frames * FOOTAGE_DT, starts[points[survivors].id], NULL);
     close += hypotf (points[survivors].x - truth.x,
@@ -169,27 +170,18 @@ START_TEST (a_blank_picture_gives_no_points)
 }
 END_TEST
 
-static void
-append_line (const char *file, const char *function, int line,
-    const char *message, void *text)
-{
-  g_string_append_printf (text, "%s\n", message);
-}
-
 START_TEST (a_cut_ends_every_track)
 {
   g_autoptr (MotionScene) first = footage_scene (1), second = footage_scene (2);
-  g_autoptr (GString) log = g_string_new (NULL);
+  g_autoptr (Decisions) decisions = decisions_listen ();
   g_autoptr (MotionPointTracker) tracker = motion_point_tracker_new ();
 
   process (
       tracker, footage_render (&picture, first, 0, 1), MOTION_SEEDING_CORNERS);
-  motion_log_listen (append_line, log);
   process (
       tracker, footage_render (&picture, second, 0, 1), MOTION_SEEDING_CORNERS);
-  motion_log_listen (NULL, NULL);
-  ck_assert (strstr (log->str, "a scene cut: only"));
-  ck_assert (strstr (log->str, "point 7 ended"));
+  assert_decided (decisions, "a scene cut: only");
+  assert_decided (decisions, "point 7 ended");
   ck_assert_int_eq (n_points, MAX_POINTS);
   ck_assert_int_eq (points[0].id, MAX_POINTS);
 }
