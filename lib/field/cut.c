@@ -36,12 +36,6 @@ slope_at (const MotionPlane *plane, float x, float y)
         motion_plane_sample (plane, x, y - 0.5f) };
 }
 
-static float
-known_at (const MotionPlane *known, MotionVec2 position)
-{
-  return known ? motion_plane_sample (known, position.x, position.y) : 1;
-}
-
 /* Of the two pictures' slopes at one level, along the flow; NaN if they have
  * too little texture to say. */
 static float
@@ -67,8 +61,8 @@ correlate (const MotionFrame *first, const MotionFrame *second, int level,
                    motion_to_level (y + shift.y, level) };
       MotionVec2 a = slope_at (pair.first, from.x, from.y),
                  b = slope_at (pair.second, to.x, to.y);
-      float known =
-          known_at (pair.first_known, from) * known_at (pair.second_known, to);
+      float known = motion_known_at (pair.first_known, from.x, from.y) *
+          motion_known_at (pair.second_known, to.x, to.y);
       float energy = a.x * a.x + a.y * a.y + b.x * b.x + b.y * b.y,
             weight = known / (energy + floor);
 

@@ -28,6 +28,13 @@ typedef struct {
   float contrast; /* A typical step from one pixel to the next. */
 } MotionPair;
 
+/* Samples either of a pair's `known` planes. */
+static inline float
+motion_known_at (const MotionPlane *known, float x, float y)
+{
+  return known ? motion_plane_sample (known, x, y) : 1;
+}
+
 /* Sets the level that `downscale` names, or fails if it names none. */
 bool motion_downscale_level (int downscale, int *level, GError **error);
 

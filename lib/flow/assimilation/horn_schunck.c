@@ -64,7 +64,8 @@ calm (MotionDenseSolver *solver, MotionPlane flow[2], GError **error)
   return true;
 }
 
-/* From the residual, in pixels, that is left after warping. */
+/* From the residual, in pixels, that is left after warping. What was filled
+ * in for missing pixels may match well, but says nothing. */
 static void
 rate_vectors (
     MotionPlane field[MOTION_FIELD_PLANES], const MotionPair *pair, int threads)
@@ -76,11 +77,18 @@ rate_vectors (
       &field[MOTION_FIELD_CONFIDENCE], NULL, pair->second, field, 1, threads);
   for (int y = 0; y < field->height; y++) {
     float *row = motion_plane_row (&field[MOTION_FIELD_CONFIDENCE], y);
-    const float *first = motion_plane_row (pair->first, y);
+    const float *first = motion_plane_row (pair->first, y),
+                *u = motion_plane_row (&field[MOTION_FIELD_U], y),
+                *v = motion_plane_row (&field[MOTION_FIELD_V], y);
 
-    for (int x = 0; x < field->width; x++)
-      row[x] = motion_max (1 / (1 + scale * motion_square (row[x] - first[x])),
-          MOTION_MIN_CONFIDENCE);
+    for (int x = 0; x < field->width; x++) {
+      float known = motion_known_at (pair->first_known, x, y) *
+          motion_known_at (pair->second_known, x + u[x], y + v[x]);
+
+      row[x] =
+          motion_max (known / (1 + scale * motion_square (row[x] - first[x])),
+              MOTION_MIN_CONFIDENCE);
+    }
   }
 }
 

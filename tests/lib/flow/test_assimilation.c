@@ -286,6 +286,27 @@ START_TEST (flow_is_carried_through_missing_pixels)
 }
 END_TEST
 
+/* Two pictures that are wholly missing match perfectly. */
+START_TEST (horn_schunck_has_no_confidence_in_missing_pixels)
+{
+  g_autoptr (MotionAssimilation) assimilation = motion_assimilation_new ();
+  g_autoptr (MotionField) none = NULL, field = NULL;
+  MotionAssimilationParams params = motion_assimilation_params_default ();
+  static const uint8_t pixels[32 * 32];
+  MotionImage image = motion_image_gray8 (pixels, 32, 32, 32);
+
+  params.method = MOTION_METHOD_HORN_SCHUNCK;
+  for (int frame = 0; frame < 2; frame++)
+    ck_assert (motion_assimilation_push (assimilation, &image,
+        _i >> frame & 1 ? MOTION_FRAME_CORRUPT : MOTION_FRAME_NORMAL, STEP,
+        &params, NULL));
+  ck_assert (motion_assimilation_pop (assimilation, &none, NULL) &&
+      motion_assimilation_pop (assimilation, &field, NULL));
+  ck_assert_double_eq_tol (
+      field_mean_confidence (field), _i ? MOTION_MIN_CONFIDENCE : 1, 1e-5);
+}
+END_TEST
+
 START_TEST (a_match_that_escapes_a_hole_is_not_believed)
 {
   g_autoptr (MotionAssimilation) assimilation = start_window (
@@ -447,6 +468,8 @@ add_tests (TCase *tests)
       tests, flow_is_carried_through_missing_pixels, HOLE, DROPPED + 1);
   tcase_add_test (
       tests, a_lasting_hole_follows_its_surroundings_and_hides_no_cut);
+  tcase_add_loop_test (
+      tests, horn_schunck_has_no_confidence_in_missing_pixels, 0, 4);
   tcase_add_test (tests, a_match_that_escapes_a_hole_is_not_believed);
   tcase_add_test (tests, a_cut_starts_a_new_window);
   tcase_add_test (tests, holes_cuts_and_new_windows_are_logged);
