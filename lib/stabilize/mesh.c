@@ -29,7 +29,9 @@ motion_mesh_apply (const MotionMesh *mesh, MotionVec2 position)
   return (MotionVec2){ position.x + shift.x, position.y + shift.y };
 }
 
-/* Newton's method, with the Jacobian of the picture as a whole. */
+/* Newton's method, with the Jacobian of the picture as a whole. Far outside, an
+ * outer cell's twist grows as the square of the distance and would throw it
+ * off, so only the last step goes further out than the picture's own size. */
 MotionVec2
 motion_mesh_invert (const MotionMesh *mesh, MotionVec2 displaced)
 {
@@ -42,10 +44,13 @@ motion_mesh_invert (const MotionMesh *mesh, MotionVec2 displaced)
   float yx = (right.y - left.y) / width, yy = 1 + (bottom.y - top.y) / height;
   float determinant = xx * yy - xy * yx;
   MotionVec2 position = { width / 2, height / 2 };
+  MotionVec2 near = { motion_clamp (displaced.x, -width, 2 * width),
+    motion_clamp (displaced.y, -height, 2 * height) };
 
-  for (int round = 0; round < INVERSE_ROUNDS; round++) {
+  for (int round = 1; round <= INVERSE_ROUNDS; round++) {
+    MotionVec2 goal = round < INVERSE_ROUNDS ? near : displaced;
     MotionVec2 reached = motion_mesh_apply (mesh, position);
-    float dx = displaced.x - reached.x, dy = displaced.y - reached.y;
+    float dx = goal.x - reached.x, dy = goal.y - reached.y;
 
     position.x += (yy * dx - xy * dy) / determinant;
     position.y += (xx * dy - yx * dx) / determinant;

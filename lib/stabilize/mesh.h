@@ -32,5 +32,6 @@ motion_mesh_vertex (const MotionMesh *mesh, int index)
 /* `position` plus its displacement. The outer cells go on beyond the edges. */
 MotionVec2 motion_mesh_apply (const MotionMesh *mesh, MotionVec2 position);
 
-/* The position that motion_mesh_apply takes to `displaced`. */
+/* The position that motion_mesh_apply takes to `displaced`. Far outside, the
+ * mesh is taken to be affine. */
 MotionVec2 motion_mesh_invert (const MotionMesh *mesh, MotionVec2 displaced);

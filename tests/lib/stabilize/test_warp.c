@@ -275,6 +275,23 @@ START_TEST (a_mesh_is_inverted)
 }
 END_TEST;
 
+/* A box may reach that far. The mesh is a keystone of 1%. */
+START_TEST (a_far_position_is_inverted_by_the_zoom)
+{
+  MotionMesh mesh = make_mesh (640, 360, 0.5f, 0);
+
+  for (int i = 0; i < MOTION_MESH_VERTICES; i++) {
+    MotionVec2 at = motion_mesh_vertex (&mesh, i);
+
+    mesh.shifts[i].x += 3e-5f * (at.x - 320) * (at.y - 180);
+  }
+
+  MotionVec2 back = motion_mesh_invert (&mesh, (MotionVec2){ -1e7f, 1e7f });
+  ck_assert_float_eq_tol (back.x, -2e7f, 2e5f);
+  ck_assert_float_eq_tol (back.y, 2e7f, 2e5f);
+}
+END_TEST;
+
 void
 add_tests (TCase *tests)
 {
@@ -286,4 +303,5 @@ add_tests (TCase *tests)
       tests, an_empty_mesh_copies_a_picture_of_any_size, 0, n_formats);
   tcase_add_loop_test (tests, a_wild_mesh_reads_only_the_picture, 0, n_formats);
   tcase_add_test (tests, a_mesh_is_inverted);
+  tcase_add_test (tests, a_far_position_is_inverted_by_the_zoom);
 }
