@@ -29,7 +29,7 @@ input=$1
 output=$2
 shift 2
 { [ -f "$input" ] && [ -r "$input" ]; } || fail "cannot read $input"
-[ "$(realpath "$input")" != "$(realpath -m "$output")" ] ||
+[ "$(realpath -- "$input")" != "$(realpath -m -- "$output")" ] ||
   fail "the result would overwrite $input"
 [ ! -d "$output" ] || fail "$output is a folder"
 
@@ -87,8 +87,8 @@ else
 fi
 
 # A failure leaves any earlier file of that name as it was.
-partial=$output.part
-trap 'rm -f "$partial"' EXIT
+partial=$output.$$.part
+trap 'rm -f -- "$partial"' EXIT
 trap 'exit 130' INT TERM
 
 # GStreamer 1.22.0's videoflip turns the picture but passes on the tag, and a
@@ -104,5 +104,5 @@ gst-launch-1.0 -q filesrc location=/dev/fd/3 ! decodebin name=in caps="video/x-r
   "video/x-raw,format=I420,width=[2,32768,2],height=[2,32768,2]" ! \
   queue ! $video ! out.video_0 \
   $sound 3<"$input" 4>"$partial"
-mv "$partial" "$output"
+mv -- "$partial" "$output"
 echo "Wrote $output"
