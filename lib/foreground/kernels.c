@@ -19,13 +19,16 @@ static void
 relight (const MotionModelRow *row,
     const float *const light[MOTION_LIGHT_PLANES], float white, int count)
 {
+  const float most = MOTION_MAX_CHROMA;
   float *y = row->model[MOTION_MODEL_Y], *u = row->model[MOTION_MODEL_U],
         *v = row->model[MOTION_MODEL_V];
 
   for (int x = 0; x < count; x++) {
     y[x] = motion_min (y[x] + light[0][x] * (y[x] + MOTION_BLACK), white);
-    u[x] += light[0][x] * u[x] + light[1][x];
-    v[x] += light[0][x] * v[x] + light[2][x];
+    u[x] =
+        motion_clamp (u[x] + (light[0][x] * u[x] + light[1][x]), -most, most);
+    v[x] =
+        motion_clamp (v[x] + (light[0][x] * v[x] + light[2][x]), -most, most);
   }
 }
 

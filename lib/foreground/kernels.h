@@ -46,6 +46,10 @@ enum {
 /* A change of light: Y's gain less 1, and what is added to U and V. */
 #define MOTION_LIGHT_PLANES 3
 
+/* Twice any real U or V. Where nothing is learnt, as under an excluded zone,
+ * the gains' small bias compounds, and in days would overflow. */
+#define MOTION_MAX_CHROMA 255.0f
+
 /* Grey levels. Light is in proportion to Y plus this, which stands for flare
  * and keeps ratios steady in the dark. */
 #define MOTION_BLACK 10.0f
@@ -104,7 +108,8 @@ typedef struct {
   /* Where a 3x3 `warp` takes the pixels of row `y`, less their own position. */
   void (*project) (float *u, float *v, const float warp[9], float y, int count);
 
-  /* Changes the mean colour. Y saturates at `white`. */
+  /* Changes the mean colour. Y saturates at `white`, and U and V at
+   * MOTION_MAX_CHROMA. */
   void (*relight) (const MotionModelRow *row,
       const float *const light[MOTION_LIGHT_PLANES], float white, int count);
 

@@ -23,6 +23,7 @@ static void
 relight (const MotionModelRow *row,
     const float *const light[MOTION_LIGHT_PLANES], float white, int count)
 {
+  const float most = MOTION_MAX_CHROMA;
   float *ys = row->model[MOTION_MODEL_Y], *us = row->model[MOTION_MODEL_U],
         *vs = row->model[MOTION_MODEL_V];
 
@@ -31,8 +32,10 @@ relight (const MotionModelRow *row,
     Vf y = vf_load (ys + x), u = vf_load (us + x), v = vf_load (vs + x);
 
     vf_store (ys + x, vf_min (y + gain * (y + MOTION_BLACK), vf_set (white)));
-    vf_store (us + x, u + (gain * u + vf_load (light[1] + x)));
-    vf_store (vs + x, v + (gain * v + vf_load (light[2] + x)));
+    vf_store (us + x,
+        vf_clamp (u + (gain * u + vf_load (light[1] + x)), -most, most));
+    vf_store (vs + x,
+        vf_clamp (v + (gain * v + vf_load (light[2] + x)), -most, most));
   }
 }
 

@@ -4,6 +4,8 @@
 #include "support/stage.h"
 #include "support/suite.h"
 
+#include "foreground/kernels.h"
+
 #include <motion/foreground.h>
 
 #define WIDTH 128
@@ -168,6 +170,21 @@ START_TEST (light_is_no_thing)
   }
   stage_draw (watch->stage, 0, (MotionRect){ 20, 60, 24, 24 });
   ck_assert_uint_eq (look (watch), 1);
+}
+END_TEST
+
+/* As under an excluded zone, where nothing that is learnt takes a bias back. */
+START_TEST (endless_relighting_saturates)
+{
+  float y[MOTION_LANES] = { 100 }, u[MOTION_LANES] = { 3 },
+        v[MOTION_LANES] = { -3 };
+  const float gain[MOTION_LANES] = { 0.5f }, tint[MOTION_LANES] = { 0 };
+
+  for (int i = 0; i < 1000; i++)
+    motion_model_kernels (motion_cpu ())
+        ->relight (&(MotionModelRow){ .model = { y, u, v } },
+            (const float *[]){ gain, tint, tint }, 255, 1);
+  ck_assert (y[0] == 255 && u[0] == 255 && v[0] == -255);
 }
 END_TEST
 
@@ -336,6 +353,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_faint_part_takes_no_more_with_it);
   tcase_add_test (tests, the_first_frame_leaves_no_ghost);
   tcase_add_loop_test (tests, light_is_no_thing, 0, 4);
+  tcase_add_test (tests, endless_relighting_saturates);
   tcase_add_test (tests, waves_are_learnt_and_hide_no_boat);
   tcase_add_test (tests, a_cut_gives_no_boxes);
   tcase_add_test (tests, things_that_cross_keep_their_boxes);
