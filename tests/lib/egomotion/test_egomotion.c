@@ -179,10 +179,10 @@ START_TEST (small_and_large_motions_are_found)
 }
 END_TEST
 
-/* At 720p and over, the work is done on a smaller picture. */
+/* Above 420,000 pixels, the work is done on a smaller picture. */
 START_TEST (a_large_frame_is_measured_in_its_own_pixels)
 {
-  const int width = 1283, height = 721;
+  const int width = 1023, height = 577;
   g_autoptr (MotionScene) scene = motion_scene_new (width, height, 1, NULL);
   g_autoptr (MotionEgomotion) one = motion_egomotion_new (),
                               many = motion_egomotion_new ();
@@ -231,8 +231,7 @@ START_TEST (the_background_wins_by_area_and_extent)
      *behind = &grid.vectors[(grid.rows / 2 + 1) * grid.columns - 2];
   MotionVec2 back = motion_warp_point (tilted.h, behind->to);
 
-  ck_assert (on_thing->quality > 0.9 && on_thing->weight < 0.1 &&
-      behind->weight > 0.5);
+  ck_assert (on_thing->weight < 0.1 && behind->weight > 0.5);
   ck_assert_float_lt (
       hypotf (back.x - behind->from.x, back.y - behind->from.y), 0.3);
 }

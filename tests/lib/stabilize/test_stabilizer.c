@@ -39,6 +39,24 @@ typedef struct {
   MotionVec2 marks[MAX_FRAMES][9]; /* Of the world, in the steady pictures. */
 } Film;
 
+/* Made once, since it takes longer than most tests. */
+static MotionTexture world_texture;
+
+static void
+make_world (void)
+{
+  MotionRandom random;
+
+  motion_random_init (&random, 3);
+  ck_assert (motion_texture_init (&world_texture, 512, HEIGHT, &random));
+}
+
+static void
+free_world (void)
+{
+  g_free (world_texture.texels);
+}
+
 static Film *
 film_new (int length, int lag)
 {
@@ -78,8 +96,9 @@ find_pixel (const Film *film, int k, MotionVec2 world)
 }
 
 static float
-get_shade (const MotionTexture *texture, float x, float y)
+get_shade (float x, float y)
 {
+  const MotionTexture *texture = &world_texture;
   int left = motion_floor (x), top = motion_floor (y);
   float rows[2];
 
@@ -90,8 +109,7 @@ get_shade (const MotionTexture *texture, float x, float y)
 }
 
 static void
-shoot_row (Film *film, int k, int y, const MotionTexture *texture,
-    MotionRandom *random)
+shoot_row (Film *film, int k, int y, MotionRandom *random)
 {
   MotionVec2 start = look (film, k, 0, y), next = look (film, k, 1, y);
   int taps = film->faults[k] == SMEARED ? 25 : 1;
@@ -106,7 +124,7 @@ shoot_row (Film *film, int k, int y, const MotionTexture *texture,
         1)
       u = x + 200, v = y + 256;
     for (int i = -taps / 2; i <= taps / 2; i++)
-      shade += get_shade (texture, u + i, v) / taps;
+      shade += get_shade (u + i, v) / taps;
     if (film->faults[k] == BLANK)
       shade = 128;
     if (film->noise > 0)
@@ -118,19 +136,16 @@ shoot_row (Film *film, int k, int y, const MotionTexture *texture,
 static void
 shoot (Film *film)
 {
-  MotionTexture texture;
   MotionRandom random;
 
   motion_random_init (&random, 3);
-  ck_assert (motion_texture_init (&texture, 512, HEIGHT, &random));
   for (int k = 0; k < film->length; k++) {
     if (film->faults[k] == REPEATED)
       memcpy (film->frames[k], film->frames[k - 1], sizeof (Pixels));
     else
       for (int y = 0; y < HEIGHT; y++)
-        shoot_row (film, k, y, &texture, &random);
+        shoot_row (film, k, y, &random);
   }
-  g_free (texture.texels);
 }
 
 static MotionImage
@@ -283,6 +298,7 @@ END_TEST;
 
 START_TEST (what_is_excluded_is_not_followed)
 {
+  g_autoptr (MotionStabilizer) stabilizer = motion_stabilizer_new (NULL);
   g_autofree Film *film = film_new (30, 10);
 
   film->front = (MotionVec2){ 1e4f, 90 };
@@ -291,7 +307,7 @@ START_TEST (what_is_excluded_is_not_followed)
 
   film->params.exclude = &(MotionRect){ 0, 54, WIDTH, 186 };
   film->params.n_exclude = 1;
-  run (film);
+  steady_with (film, stabilizer);
   ck_assert_double_lt (jitter (film, 0, 30), 0.4);
 }
 END_TEST;
@@ -398,6 +414,7 @@ END_TEST;
 void
 add_tests (TCase *tests)
 {
+  tcase_add_unchecked_fixture (tests, make_world, free_world);
   tcase_add_loop_test (tests, shake_is_taken_out, 0, 2);
   tcase_add_loop_test (tests, a_locked_view_does_not_drift, 0, 2);
   tcase_add_test (tests, a_rolling_shutter_is_straightened);
