@@ -42,7 +42,7 @@ typedef struct {
 MOTION_API const char *motion_warp_model_name (MotionWarpModel model);
 
 /* Fails, naming the fault, unless `motion` is as its fields' comments say, and
- * its homography is finite and has an inverse. Since: 1.1 */
+ * its homography has an inverse and no entry beyond 10^9. Since: 1.1 */
 MOTION_API bool motion_camera_motion_check (
     const MotionCameraMotion *motion, GError **error);
 

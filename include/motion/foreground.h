@@ -15,8 +15,7 @@ G_BEGIN_DECLS
 
 typedef struct {
   float sensitivity; /* 0 to 1. More finds fainter things, and more noise. */
-  int min_size; /* The root of the least area, in pixels; 0: from the frame's.
-                 */
+  int min_size; /* Root of the least area, in pixels; 0: 2% of the frame's. */
   float hold; /* Seconds until a thing that has stopped is background. */
   int threads;
   const MotionRect *exclude; /* Parts of the picture to leave out, or NULL. */

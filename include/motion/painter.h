@@ -46,6 +46,8 @@ MOTION_API MotionPainterParams motion_painter_params_default (void);
 
 /* Since: 1.1 */
 MOTION_API MotionPainter *motion_painter_new (void);
+
+/* Since: 1.1 */
 MOTION_API void motion_painter_free (MotionPainter *painter);
 
 /* Lets go of an unfinished picture, which keeps any part already written.
@@ -55,7 +57,7 @@ MOTION_API void motion_painter_reset (MotionPainter *painter);
 /* Resets the painter and starts on `image`, whose chroma may be subsampled by
  * two at most. Unlike any other function this keeps the view, and writes
  * through it: whole rows of its planes are the painter's until it is finished,
- * reset or freed.
+ * reset or freed. `params` may be NULL for the defaults.
  * Since: 1.1 */
 MOTION_API bool motion_painter_begin (MotionPainter *painter,
     const MotionImage *image, const MotionPainterParams *params,

@@ -19,8 +19,7 @@
 
 /* Where the pure hues lie on the wheel of Baker et al. (IJCV 2011), which
  * spaces them by how well the eye tells them apart. Red is at 0, and again at
- * the end.
- */
+ * the end. */
 enum {
   MOTION_WHEEL_YELLOW = 15,
   MOTION_WHEEL_GREEN = 21,

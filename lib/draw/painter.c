@@ -54,11 +54,14 @@ bool
 motion_painter_begin (MotionPainter *painter, const MotionImage *image,
     const MotionPainterParams *params, GError **error)
 {
-  g_return_val_if_fail (painter && image && params, false);
+  g_return_val_if_fail (painter && image, false);
+
+  MotionPainterParams taken =
+      params ? *params : motion_painter_params_default ();
 
   motion_painter_reset (painter);
   painter->has_begun =
-      motion_draw_target_init (&painter->target, image, params, error) &&
+      motion_draw_target_init (&painter->target, image, &taken, error) &&
       motion_shapes_reserve (&painter->shapes, &painter->target, error);
   return painter->has_begun;
 }

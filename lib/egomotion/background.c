@@ -13,9 +13,13 @@
 #define SAMPLES 12 /* For each layer. */
 #define LAYER_STEPS 3
 #define POLISH_STEPS 4
-#define SUFFICIENT_SHARE \
-  0.8f /* Of the votes; no sample could do much better. */
 #define MIN_TOLERANCE 0.04f /* Pixels: the bias of bilinear interpolation. */
+
+/* Of the votes. No sample could do much better than the first share, and a
+ * layer with under the second of the best one's could not span enough to win.
+ */
+#define SUFFICIENT_SHARE 0.8f
+#define RIVAL_SHARE 0.25f
 
 /* Parallax and the skew of a rolling shutter grow with the motion. */
 #define TOLERANCE_AT_REST 0.5 /* Pixels. */
@@ -197,7 +201,7 @@ motion_background_find (const MotionCells *grid, double h[9])
       best_votes = poll (&all, layer);
       memcpy (h, layer, sizeof layer);
     }
-    if (dismiss (&rest, layer) < best_votes / 4)
+    if (dismiss (&rest, layer) < RIVAL_SHARE * best_votes)
       break;
   }
 }

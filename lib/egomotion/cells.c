@@ -9,6 +9,9 @@
 #define COARSE_PRECISION 0.25f /* Pixels of the level. */
 #define FINE_PRECISION 0.1f
 
+/* With hints for this share of the cells, the coarse levels add nothing. */
+#define MOST_CELLS 0.9
+
 /* Above the first level neighbouring pixels share their noise, so a tile has
  * fewer independent samples than pixels. */
 #define INDEPENDENT_SHARE 0.4f
@@ -111,10 +114,9 @@ place_tile (Level *level, MotionVec2 centre)
 static void
 guess (Level *level, const MotionCorrespondence *like)
 {
-  MotionVec2 shift = motion_cell_shift (like);
-
   motion_tile_search_guess (&level->search,
-      (MotionVec2){ shift.x / level->scale, shift.y / level->scale });
+      (MotionVec2){ (like->to.x - like->from.x) / level->scale,
+          (like->to.y - like->from.y) / level->scale });
 }
 
 static void
@@ -167,14 +169,13 @@ guess_from_above (Level *level, const MotionCells *above, MotionVec2 from)
 {
   MotionVec2 reach = { above->size.x / above->columns,
     above->size.y / above->rows };
-  static const MotionVec2 sides[] = { { 1, 0 }, { 0, 1 } };
+  const MotionVec2 sides[] = { { from.x + reach.x, from.y },
+    { from.x, from.y + reach.y } };
 
   guess (level, &above->cells[motion_cells_locate (above, from)]);
   for (size_t i = 0; i < G_N_ELEMENTS (sides); i++)
-    guess_if_measured (level,
-        &above->cells[motion_cells_locate (above,
-            (MotionVec2){ from.x + sides[i].x * reach.x,
-                from.y + sides[i].y * reach.y })]);
+    guess_if_measured (
+        level, &above->cells[motion_cells_locate (above, sides[i])]);
 }
 
 static bool
@@ -184,7 +185,7 @@ is_mostly_measured (const MotionCells *grid)
 
   for (int i = 0; i < count; i++)
     measured += motion_cell_information (&grid->cells[i]) > 0;
-  return measured > 0.9 * count;
+  return measured > MOST_CELLS * count;
 }
 
 void

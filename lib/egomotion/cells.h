@@ -15,8 +15,8 @@ typedef struct {
   int rows;
   MotionVec2 size; /* Of the picture. */
   float pixel_size; /* In pixels of the frame. */
-  MotionCorrespondence
-      cells[MOTION_MAX_CELLS]; /* By rows; the caller sets the votes. */
+  /* By rows. The caller sets the votes. */
+  MotionCorrespondence cells[MOTION_MAX_CELLS];
 } MotionCells;
 
 /* Lays out the finest grid, with nothing measured. It is empty if no tile fits
@@ -60,10 +60,4 @@ static inline float
 motion_cell_information (const MotionCorrespondence *cell)
 {
   return cell->information.xx + cell->information.yy;
-}
-
-static inline MotionVec2
-motion_cell_shift (const MotionCorrespondence *cell)
-{
-  return (MotionVec2){ cell->to.x - cell->from.x, cell->to.y - cell->from.y };
 }

@@ -43,7 +43,7 @@ struct MotionEgomotion {
   MotionCells hints;
   MotionCells grid;
   double warp[9]; /* The background's, in the grid's coordinates. */
-  float quality[MOTION_MAX_CELLS];
+  float quality[MOTION_MAX_CELLS]; /* How well each was measured: 0 to 1. */
   float foreground[MOTION_MAX_CELLS]; /* Of late, from 0 to 1. */
   int n_usable; /* Cells that are not excluded. */
   MotionCutTest cut_test;
@@ -276,7 +276,6 @@ export_vectors (MotionEgomotion *self)
 
     vector->from = motion_cells_to_frame (&self->grid, cell->from);
     vector->to = motion_cells_to_frame (&self->grid, to);
-    vector->quality = self->quality[i];
     vector->weight = is_known ? cell->vote * motion_square (agreement[i]) : 0;
   }
 }

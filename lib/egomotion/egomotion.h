@@ -10,8 +10,7 @@
 typedef struct {
   MotionVec2 from; /* In the previous frame, near its cell's centre. */
   MotionVec2 to; /* Along a straight edge, it follows the homography. */
-  float quality; /* 0 to 1: how well it was measured, whatever it shows. */
-  float weight; /* The quality, times the belief that it is background. */
+  float weight; /* 0 to 1: how surely it was measured, and is background. */
 } MotionBackgroundVector;
 
 /* An even grid over the frame, by rows: about 24 by 14, and 512 at most. */

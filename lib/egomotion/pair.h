@@ -28,6 +28,6 @@ MotionFramePair motion_frame_pair_survey (const MotionPyramid *first,
 /* Whether `area` reaches into a bar, or into what is excluded. */
 bool motion_frame_pair_excludes (const MotionFramePair *pair, MotionRect area);
 
-/* The shift that best lines up the whole pictures, out to a third of them: a
- * whole number of the top level's pixels, given in those of level 0. */
+/* The shift that best lines up the whole pictures, out to a third of their
+ * sides: up to 16 whole pixels of the top level, given in those of level 0. */
 MotionVec2 motion_frame_pair_find_shift (const MotionFramePair *pair);

@@ -10,6 +10,10 @@
 /* Of the gradients' energy: keeps a step along an edge short. */
 #define DAMPING 0.005f
 
+/* Central differences understate fine detail, so steps overshoot there. One
+ * that turns back is cut to this share. */
+#define TURNING_SHARE 0.6f
+
 /* Of the difference of two pictures that were rounded to 8 bits. */
 #define ROUNDING_VARIANCE (1 / 6.0f)
 
@@ -196,9 +200,8 @@ motion_tile_find (const MotionTileSearch *search)
     MotionVec2 last = step;
 
     step = gauss_newton_step (&template, best.pull);
-    /* Central differences understate fine detail, so steps overshoot there. */
     if (step.x * last.x + step.y * last.y < 0)
-      step = (MotionVec2){ 0.6f * step.x, 0.6f * step.y };
+      step = (MotionVec2){ TURNING_SHARE * step.x, TURNING_SHARE * step.y };
     shift = (MotionVec2){ best.shift.x + step.x, best.shift.y + step.y };
     if (i == MAX_STEPS ||
         step.x * step.x + step.y * step.y < motion_square (search->precision))

@@ -104,8 +104,8 @@ median_gain (const Match *matches, int count)
   int used = 0;
 
   for (int i = 0; i < count; i += 4)
-    ratios[used++] = motion_max (matches[i].landmark->luma + MOTION_BLACK, 1) /
-        motion_max (matches[i].mean + MOTION_BLACK, 1);
+    ratios[used++] = motion_light_of (matches[i].landmark->luma) /
+        motion_light_of (matches[i].mean);
   return motion_select (ratios, used, used / 2);
 }
 
@@ -121,7 +121,7 @@ apply_step (MotionAlignment *result, const double step[SIZE], MotionVec2 centre,
     h[i] += step[i] / radius;
   motion_warp_change_frame (
       h, (double[]){ radius, radius }, (double[]){ centre.x, centre.y });
-  motion_warp_compose (result->refined, result->from_frame, h);
+  motion_warp_compose (result->refined, h, result->from_frame);
   for (int i = 0; i < 4; i++) {
     MotionVec2 from = { (i & 1) * 2 * centre.x, (i >> 1) * 2 * centre.y };
     MotionVec2 to = motion_warp_point (h, from);

@@ -60,24 +60,44 @@ rescale (MotionPlane *plane, float gain, float offset)
   motion_plane_extend (plane);
 }
 
+/* Brings a channel to the size of Y: by halving, unless it is coarser. */
 static bool
-load_chroma (MotionColors *colors, int index, const MotionImage *image,
-    int level, int threads, GError **error)
+load_channel (MotionColors *colors, int index, const MotionImage *image,
+    MotionChannel channel, int level, int threads, GError **error)
 {
-  bool is_rgb = image->model == MOTION_COLOR_RGB;
-  MotionChannel channel = image->channels[is_rgb ? 2 * (2 - index) : index];
+  /* From a quarter of the size, every second pixel has colour enough. */
   int shift = MAX (MAX (channel.x_shift, channel.y_shift), level > 1);
   MotionImage view = view_channel (image, channel, shift);
   MotionPlane *plane = &colors->planes[index], *luma = colors->planes;
   MotionPyramid *pyramid = &colors->pyramids[index];
 
-  if (shift <= level
-          ? !load_plane (colors, index, &view, level - shift, threads, error)
-          : !motion_pyramid_build (pyramid, &view, 0, 1, threads, error) ||
-              !motion_plane_resize (plane, luma->width, luma->height, error) ||
-              !motion_planes_resample (plane, pyramid->levels, 1,
-                  1.0f / (float) (1 << (shift - level)), 1, &pyramid->scratch,
-                  threads, error))
+  if (shift <= level)
+    return load_plane (colors, index, &view, level - shift, threads, error);
+  return motion_pyramid_build (pyramid, &view, 0, 1, threads, error) &&
+      motion_plane_resize (plane, luma->width, luma->height, error) &&
+      motion_planes_resample (plane, pyramid->levels, 1,
+          1.0f / (float) (1 << (shift - level)), 1, &pyramid->scratch, threads,
+          error);
+}
+
+/* `index` is 1 for U, which comes from blue, and 2 for V, from red. */
+static bool
+load_chroma (MotionColors *colors, int index, const MotionImage *image,
+    int level, int threads, GError **error)
+{
+  MotionPlane *plane = &colors->planes[index], *luma = colors->planes;
+
+  if (image->model == MOTION_COLOR_GRAY) {
+    if (!motion_plane_resize (plane, luma->width, luma->height, error))
+      return false;
+    motion_plane_fill (plane, 0);
+    return true;
+  }
+
+  bool is_rgb = image->model == MOTION_COLOR_RGB;
+  MotionChannel channel = image->channels[is_rgb ? 2 * (2 - index) : index];
+
+  if (!load_channel (colors, index, image, channel, level, threads, error))
     return false;
 
   if (is_rgb) {
@@ -135,18 +155,8 @@ motion_colors_load (MotionColors *colors, const MotionImage *image, int level,
       colors->gain * motion_image_noise (image) * powf (NOISE_A_LEVEL, level);
   colors->white = 255 * colors->gain + colors->offset;
 
-  for (int i = 1; i < MOTION_COLORS; i++) {
-    if (image->model != MOTION_COLOR_GRAY) {
-      if (!load_chroma (colors, i, image, level, threads, error))
-        return false;
-    } else if (motion_plane_resize (
-                   &luma[i], luma->width, luma->height, error)) {
-      motion_plane_fill (&luma[i], 0);
-    } else {
-      return false;
-    }
-  }
-  return true;
+  return load_chroma (colors, 1, image, level, threads, error) &&
+      load_chroma (colors, 2, image, level, threads, error);
 }
 
 void

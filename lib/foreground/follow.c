@@ -3,6 +3,7 @@
 #include "foreground/follow.h"
 
 #include "core/log.h"
+#include "geometry/camera_motion.h"
 
 #include <string.h>
 
@@ -91,7 +92,7 @@ motion_follower_step (MotionFollower *follower, MotionPanorama *panorama,
     double view[9];
 
     motion_warp_invert (view, motion->homography);
-    motion_warp_compose (view, panorama->from_frame, view);
+    motion_warp_compose (view, view, panorama->from_frame);
 
     MotionAlignment moved = motion_align (&follower->landmarks, panorama, view);
 
@@ -114,7 +115,7 @@ motion_follower_step (MotionFollower *follower, MotionPanorama *panorama,
       motion && motion->cut && best.agreement < GOOD_AGREEMENT;
   motion_warp_invert (follower->motion, best.from_frame);
   motion_warp_compose (
-      follower->motion, follower->motion, panorama->from_frame);
+      follower->motion, panorama->from_frame, follower->motion);
   memcpy (panorama->from_frame, best.from_frame, sizeof best.from_frame);
   return true;
 }

@@ -28,8 +28,10 @@
  * lines there, which do not move with the scene. */
 #define RIM 2
 
-/* The squared distance from the background that counts as a change: 3 sigma. */
+/* The squared distance from the background that counts as a change: 3 sigma.
+ * The sensitivity takes it from 6 sigma to 1.5, a factor of 4^2. */
 #define USUAL_THRESHOLD 9
+#define THRESHOLD_RANGE 16
 
 /* Pixels by which an edge may be out of place. */
 #define SLACK_AT_REST 0.2f
@@ -117,6 +119,7 @@ motion_foreground_free (MotionForeground *foreground)
   g_free (foreground);
 }
 
+/* One level finer if the smallest thing that is wanted would be lost. */
 static int
 working_level (const MotionImage *image, int min_size)
 {
@@ -223,7 +226,8 @@ segment (MotionForeground *self, float dt, GError **error)
 {
   const MotionForegroundParams *params = &self->params;
   MotionModelStep step = {
-    .threshold = USUAL_THRESHOLD * powf (16, 0.5f - params->sensitivity),
+    .threshold =
+        USUAL_THRESHOLD * powf (THRESHOLD_RANGE, 0.5f - params->sensitivity),
     .slack = self->follower.is_moving ? SLACK_IN_MOTION : SLACK_AT_REST,
     .noise = self->colors.noise,
     .dt = dt,

@@ -2,8 +2,6 @@
 
 #include "foreground/kernels.h"
 
-#include "core/scalar.h"
-
 static void
 project (float *u, float *v, const float warp[9], float y, int count)
 {
@@ -70,7 +68,7 @@ compare (float *const clues[MOTION_CLUES], const MotionModelRow *row,
     float texture_variance = 2 * variance + slope;
 
     /* `shade` is the light that a shadow would have left. */
-    float light = motion_max (*mean + MOTION_BLACK, 1), dy = *luma - *mean;
+    float light = motion_light_of (*mean), dy = *luma - *mean;
     float shade = motion_min (1 + dy / light, 1);
     float chroma = squared_length (u - mean_u, v - mean_v);
     float texture = squared_length (luma[1] - luma[-1] - shade * gx,
@@ -131,7 +129,7 @@ learn (const MotionModelRow *row, const MotionModelStep *step, int count)
     float variance =
         model[MOTION_MODEL_LUMA_SPREAD][x] + MOTION_LUMA_FLOOR + noise;
     float change = seen[MOTION_SEEN_Y][x] - *recent;
-    bool is_steady = change * change < 9 * variance;
+    bool is_steady = change * change < MOTION_STEADY_LIMIT * variance;
 
     *still = !is_covered ? 0
         : is_steady      ? *still + step->dt
@@ -158,12 +156,12 @@ learn (const MotionModelRow *row, const MotionModelStep *step, int count)
         spread_rate);
     learn_spread (&model[MOTION_MODEL_CHROMA_SPREAD][x],
         squared_length (d[1], d[2]), 1, spread_rate);
-    *recent += (is_steady ? 0.25f : 1) * change;
+    *recent += (is_steady ? MOTION_RECENT_RATE : 1) * change;
     if (is_covered)
       continue;
 
-    /* Huber's weight, at two deviations. */
-    rate *= motion_min (sqrtf (4 * variance / (d[0] * d[0] + MOTION_TINY)), 1);
+    rate *= motion_min (
+        sqrtf (MOTION_HUBER_LIMIT * variance / (d[0] * d[0] + MOTION_TINY)), 1);
     for (int i = 0; i < 3; i++)
       model[MOTION_MODEL_Y + i][x] += rate * d[i];
     *n += 1;

@@ -7,6 +7,7 @@
 
 #include "core/cpu.h"
 #include "core/memory.h"
+#include "core/scalar.h"
 
 /* What is remembered of each place. All starts at 0. */
 enum {
@@ -54,6 +55,12 @@ enum {
  * and keeps ratios steady in the dark. */
 #define MOTION_BLACK 10.0f
 
+static inline float
+motion_light_of (float luma)
+{
+  return motion_max (luma + MOTION_BLACK, 1);
+}
+
 /* Variances that coding and a camera's own adjustments add to any background:
  * in Y, as a share of Y squared, and in U or V. */
 #define MOTION_LUMA_FLOOR 9.0f
@@ -84,6 +91,12 @@ enum {
 /* Of the learning rate: how fast the spread grows under a cover that keeps
  * changing, so that a screen or a flag is background in the end. */
 #define MOTION_COVERED_RATE 0.05f
+
+/* In variances: a place is steady within three deviations of its recent Y,
+ * which then follows at RECENT_RATE, and Huber's weight falls beyond two. */
+#define MOTION_STEADY_LIMIT 9
+#define MOTION_HUBER_LIMIT 4
+#define MOTION_RECENT_RATE 0.25f
 
 /* Keeps what decays from becoming denormal, which is slow. */
 #define MOTION_TINY 1e-4f

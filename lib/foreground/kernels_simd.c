@@ -155,7 +155,7 @@ learn (
     Vf luma = vf_load (row.seen[MOTION_SEEN_Y] + x), change = luma - recent;
     Vf variance = vf_load (row.model[MOTION_MODEL_LUMA_SPREAD] + x) +
         MOTION_LUMA_FLOOR + noise;
-    Vi is_steady = vf_less (change * change, 9 * variance);
+    Vi is_steady = vf_less (change * change, MOTION_STEADY_LIMIT * variance);
 
     still = vf_keep (is_covered,
         vf_select (is_steady, still + step.dt,
@@ -186,12 +186,15 @@ learn (
 
     rate = vf_keep (learns,
         rate *
-            vf_min (vf_sqrt (4 * variance / (d[0] * d[0] + MOTION_TINY)), one));
+            vf_min (vf_sqrt (MOTION_HUBER_LIMIT * variance /
+                        (d[0] * d[0] + MOTION_TINY)),
+                one));
     SIMD_UNROLL
     for (int i = 0; i < 3; i++)
       vf_store (row.model[MOTION_MODEL_Y + i] + x,
           vf_select (is_fresh, seen[i], mean[i] + rate * d[i]));
-    recent += vf_keep (is_kept, vf_select (is_steady, 0.25f * change, change));
+    recent += vf_keep (
+        is_kept, vf_select (is_steady, MOTION_RECENT_RATE * change, change));
     vf_store (
         row.model[MOTION_MODEL_RECENT] + x, vf_select (is_fresh, luma, recent));
     vf_store (row.model[MOTION_MODEL_STILL] + x, vf_keep (is_kept, still));

@@ -9,7 +9,6 @@
 
 #include <string.h>
 
-#define BAND_ROWS 32
 #define WEIGHT MOTION_LIGHT_PLANES
 
 #define CELL 16 /* Pixels. */
@@ -34,12 +33,6 @@ shows_background (const MotionModelRow *row, int x)
 }
 
 static float
-light_of (float luma)
-{
-  return motion_max (luma + MOTION_BLACK, 1);
-}
-
-static float
 find_global_gain (const MotionPanorama *panorama)
 {
   float ratios[GLOBAL_SAMPLES * GLOBAL_SAMPLES];
@@ -53,8 +46,8 @@ find_global_gain (const MotionPanorama *panorama)
       int x = (2 * k + 1) * panorama->seen->width / (2 * GLOBAL_SAMPLES);
 
       if (shows_background (&row, x))
-        ratios[count++] = light_of (row.seen[MOTION_SEEN_Y][x]) /
-            light_of (row.model[MOTION_MODEL_Y][x]);
+        ratios[count++] = motion_light_of (row.seen[MOTION_SEEN_Y][x]) /
+            motion_light_of (row.model[MOTION_MODEL_Y][x]);
     }
   }
   return count < GLOBAL_SAMPLES ? 1 : motion_select (ratios, count, count / 2);
@@ -86,8 +79,9 @@ sum_cells (void *data, int begin, int end, int worker)
         continue;
 
       float per_light =
-          1 / (job->gain * light_of (row.model[MOTION_MODEL_Y][x]));
-      float change = light_of (row.seen[MOTION_SEEN_Y][x]) * per_light - 1;
+          1 / (job->gain * motion_light_of (row.model[MOTION_MODEL_Y][x]));
+      float change =
+          motion_light_of (row.seen[MOTION_SEEN_Y][x]) * per_light - 1;
       float spread = motion_square (LOCAL_CHANGE) +
           (row.model[MOTION_MODEL_LUMA_SPREAD][x] +
               motion_square (job->colors->noise)) *
@@ -178,7 +172,8 @@ motion_light_follow (MotionLight *light, const MotionPanorama *panorama,
     MOTION_LOG ("the light changed by a factor of %.2f", job.gain);
   for (int i = 0; i <= WEIGHT; i++)
     motion_plane_fill (&light->sums[i], 0);
-  motion_parallel_for (threads, rows, BAND_ROWS / CELL, sum_cells, &job);
+  motion_parallel_for (
+      threads, rows, MOTION_MODEL_BAND / CELL, sum_cells, &job);
   for (int i = 0; i <= WEIGHT; i++)
     motion_plane_blur (
         &light->cells[i], &light->sums[i], &blur, 1, light->scratch.data);
@@ -187,7 +182,7 @@ motion_light_follow (MotionLight *light, const MotionPanorama *panorama,
     for (int y = 0; y < rows; y++)
       finish_row (&job, i, y);
   }
-  motion_parallel_for (threads, height, BAND_ROWS, relight_rows, &job);
+  motion_parallel_for (threads, height, MOTION_MODEL_BAND, relight_rows, &job);
   return true;
 }
 

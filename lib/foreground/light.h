@@ -11,8 +11,7 @@
 typedef struct {
   MotionPlane sums[1 + MOTION_LIGHT_PLANES]; /* By cell; a weight is last. */
   MotionPlane cells[1 + MOTION_LIGHT_PLANES];
-  MotionPlane
-      field[MOTION_LIGHT_PLANES]; /* A row of pixels for each of cells. */
+  MotionPlane field[MOTION_LIGHT_PLANES]; /* A row for each row of cells. */
   MotionScratch scratch;
 } MotionLight;
 

@@ -5,13 +5,9 @@
 #include "core/log.h"
 #include "core/parallel.h"
 #include "geometry/camera_motion.h"
-#include "geometry/homography.h"
 #include "image/kernels.h"
-#include "linalg/matrix.h"
 
 #include <string.h>
-
-#define BAND_ROWS 32
 
 /* Of the frame's side: what is remembered beyond each edge. */
 #define MARGIN 0.2f
@@ -25,29 +21,6 @@
 /* No camera goes further in one frame: the area by this factor, or a corner by
  * this many frames' sides. */
 #define WILD_RATIO 4
-
-void
-motion_warp_compose (
-    double out[9], const double second[9], const double first[9])
-{
-  double product[9];
-
-  motion_matrix_multiply (product, second, first, 3, 3, 3);
-  for (int i = 0; i < 9; i++)
-    out[i] = product[i] / product[8];
-}
-
-void
-motion_warp_invert (double out[9], const double h[9])
-{
-  MotionHomography homography;
-  double adjugate[9];
-
-  memcpy (homography.matrix, h, sizeof homography.matrix);
-  motion_homography_adjugate (&homography, adjugate);
-  for (int i = 0; i < 9; i++)
-    out[i] = adjugate[i] / adjugate[8];
-}
 
 typedef struct {
   MotionPlane *targets;
@@ -106,7 +79,7 @@ warp_planes (const MotionPanorama *panorama, WarpJob job, int threads)
 {
   job.scratch = &panorama->scratch;
   motion_parallel_for (
-      threads, job.targets->height, BAND_ROWS, warp_rows, &job);
+      threads, job.targets->height, MOTION_MODEL_BAND, warp_rows, &job);
 }
 
 static void
@@ -220,7 +193,7 @@ recentre (MotionPanorama *panorama, int threads, GError **error)
   memcpy (old, panorama->from_frame, sizeof old);
   centre_view (panorama);
   motion_warp_invert (new_to_old, panorama->from_frame);
-  motion_warp_compose (new_to_old, old, new_to_old);
+  motion_warp_compose (new_to_old, new_to_old, old);
 
   /* A place is known only if all that is mixed into it was. */
   for (int y = 0; y < count->height; y++) {
@@ -273,9 +246,8 @@ motion_panorama_look (MotionPanorama *panorama, const MotionColors *colors,
       motion_plane_row (&panorama->planes[i], view.top) + view.left,
       panorama->planes->stride, width, height
     };
-  motion_warp_compose (panorama->frame_to_window,
-      (double[]){ 1, 0, -view.left, 0, 1, -view.top, 0, 0, 1 },
-      panorama->from_frame);
+  motion_warp_compose (panorama->frame_to_window, panorama->from_frame,
+      (double[]){ 1, 0, -view.left, 0, 1, -view.top, 0, 0, 1 });
   motion_warp_invert (panorama->window_to_frame, panorama->frame_to_window);
 
   const MotionPlane *color = colors->planes;

@@ -11,6 +11,9 @@
 
 #include <motion/results.h>
 
+/* Rows of the window in one task. */
+#define MOTION_MODEL_BAND 32
+
 /* It starts zeroed. */
 typedef struct {
   MotionPlane planes[MOTION_MODEL_PLANES]; /* Larger than the frame. */
@@ -39,8 +42,7 @@ bool motion_panorama_can_show (
 
 /* Moves the window to where `from_frame` says, and warps the frame into it.
  * `seen` may borrow from `colors` and `allowed`, which is 0 along the frame's
- * edge and where it is excluded, and else 1.
- */
+ * edge and where it is excluded, and else 1. */
 bool motion_panorama_look (MotionPanorama *panorama, const MotionColors *colors,
     const MotionPlane *allowed, int threads, GError **error);
 
@@ -51,8 +53,3 @@ void motion_panorama_to_frame (const MotionPanorama *panorama,
 MotionModelRow motion_panorama_row (const MotionPanorama *panorama, int y);
 
 void motion_panorama_clear (MotionPanorama *panorama);
-
-/* For homographies. `out` may be an input. */
-void motion_warp_compose (
-    double out[9], const double second[9], const double first[9]);
-void motion_warp_invert (double out[9], const double h[9]);

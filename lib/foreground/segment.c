@@ -9,10 +9,12 @@
 
 #include <string.h>
 
-#define BAND_ROWS 32
-
 /* Deviations, in pixels, of the Gaussians that pool each clue. */
-static const float pooling[MOTION_CLUES] = { 1.3f, 2, 5 };
+static const float pooling[MOTION_CLUES] = {
+  [MOTION_CLUE_EVIDENCE] = 1.3f,
+  [MOTION_CLUE_DIFFERENCE] = 2,
+  [MOTION_CLUE_SOLID] = 5,
+};
 
 /* Blur spreads a strong change beyond the thing. Its true edge is where the
  * difference falls below this share of that nearby. */
@@ -257,13 +259,13 @@ motion_segmenter_run (MotionSegmenter *segmenter,
   for (int i = 0; i < MOTION_CLUES; i++)
     job.blurs[i] =
         motion_blur_gaussian (pooling[i], (int) ceilf (2 * pooling[i]));
-  motion_parallel_for (threads, height, BAND_ROWS, compare_rows, &job);
-  motion_parallel_for (threads, height, BAND_ROWS, believe_rows, &job);
+  motion_parallel_for (threads, height, MOTION_MODEL_BAND, compare_rows, &job);
+  motion_parallel_for (threads, height, MOTION_MODEL_BAND, believe_rows, &job);
   if (!cover_things (segmenter, panorama, min_area, error) ||
       !close_cover (segmenter, covered, error))
     return false;
 
-  motion_parallel_for (threads, height, BAND_ROWS, learn_rows, &job);
+  motion_parallel_for (threads, height, MOTION_MODEL_BAND, learn_rows, &job);
   return true;
 }
 

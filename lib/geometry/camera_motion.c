@@ -9,6 +9,33 @@
 /* Far beyond any picture, and yet safe to multiply as floats. */
 #define LARGEST_ENTRY 1e9
 
+/* `out` may be `h`, whose last entry is divided last. */
+static void
+normalize (double out[9], const double h[9])
+{
+  for (int i = 0; i < 9; i++)
+    out[i] = h[i] / h[8];
+}
+
+void
+motion_warp_compose (
+    double out[9], const double first[9], const double second[9])
+{
+  double product[9];
+
+  motion_warp_chain (product, first, second);
+  normalize (out, product);
+}
+
+void
+motion_warp_invert (double out[9], const double h[9])
+{
+  double adjugate[9];
+
+  motion_warp_adjugate (adjugate, h);
+  normalize (out, adjugate);
+}
+
 void
 motion_warp_jacobian (const double h[9], MotionVec2 p, double jacobian[4])
 {
@@ -40,8 +67,7 @@ motion_warp_change_frame (
   motion_matrix_multiply (h, to_new, product, 3, 3, 3);
   for (int i = 0; i < 9; i += 4)
     h[i] += 1;
-  for (int i = 0; i < 9; i++)
-    h[i] /= h[8];
+  normalize (h, h);
 }
 
 const char *
@@ -62,7 +88,8 @@ find_fault (const MotionCameraMotion *motion)
 
   for (int i = 0; i < 9; i++) {
     if (!(fabs (h[i]) <= LARGEST_ENTRY))
-      return "a homography with an entry that is too large, or not a number";
+      return "a homography with an entry that is not a number, or is past the "
+             "limit of " G_STRINGIFY (LARGEST_ENTRY);
   }
   if (h[8] != 1)
     return "a homography that does not end with 1";

@@ -49,6 +49,11 @@ motion_warp_adjugate (double adjugate[9], const double h[9])
   }
 }
 
+/* The same two with 1 last. `out` may be an input. */
+void motion_warp_compose (
+    double out[9], const double first[9], const double second[9]);
+void motion_warp_invert (double out[9], const double h[9]);
+
 static inline double
 motion_warp_determinant (const double h[9])
 {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Where everything is at a given time. */
+/* Where everything is at a given time. The plugin links this file, and cannot
+ * reach the library's private functions, so it does its own rotations. */
 
 #include "scene/layers.h"
 

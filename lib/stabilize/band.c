@@ -35,14 +35,14 @@ void
 motion_band_zero (MotionBand *band)
 {
   memset (band->memory.items, 0, band->memory.count * sizeof (double));
-  band->sum = 0;
+  band->cost = 0;
 }
 
 void
 motion_band_add (MotionBand *band, double weight, double value,
     const double *slopes, int count, int first, int stride)
 {
-  band->sum += weight * value * value;
+  band->cost += weight * value * value;
   for (; first < 0; first += stride, count--)
     slopes++;
   for (int i = 0; i < count; i++) {
@@ -97,5 +97,5 @@ motion_band_solve (MotionBand *band)
     for (int j = MAX (i - band->reach, 0); j < i; j++)
       x[j] -= row[j] * x[i];
   }
-  return band->size == 0 || isfinite (x[0]);
+  return isfinite (x[0]);
 }

@@ -13,7 +13,7 @@ typedef struct {
   int reach; /* No residual joins unknowns that are further apart. */
   double *matrix; /* Each row from `reach` before the diagonal up to it. */
   double *solution;
-  double sum; /* Where every unknown is 0. */
+  double cost; /* The sum of squares where every unknown is 0. */
 } MotionBand;
 
 bool motion_band_resize (MotionBand *band, int size, int reach, GError **error);
@@ -27,6 +27,5 @@ void motion_band_zero (MotionBand *band);
 void motion_band_add (MotionBand *band, double weight, double value,
     const double *slopes, int count, int first, int stride);
 
-/* Sets `solution` to the x with the least sum. False if there is no one such.
- */
+/* Sets `solution` to the x with the least sum. False unless that is unique. */
 bool motion_band_solve (MotionBand *band);

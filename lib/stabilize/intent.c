@@ -6,8 +6,7 @@
 #include <string.h>
 
 /* Radians per second: the filter's natural frequency, (q / r)^(1/4). Only that
- * ratio of the noises matters, so r is 1. Walking shakes a camera at 6 and up.
- */
+ * ratio of the noises matters, so r is 1. A hand shakes at 6 and up. */
 #define BANDWIDTH 2.0
 
 /* Seconds in which the present shake is expected to fade. */

@@ -29,8 +29,7 @@
 
 /* A picture is blank unless this many of 16 by 16 patches differ from a
  * neighbour by this many grey levels. A patch's mean has an eighth of the
- * noise.
- */
+ * noise. */
 #define PATCHES 16
 #define PATCH_SIDE 8
 #define MIN_EDGES 26

@@ -27,12 +27,11 @@ typedef struct {
 /* An estimator, and how far the camera has come since its reference frame. */
 typedef struct {
   MotionEgomotion *egomotion;
-  float confidence; /* That the reference has earned; 0 if it is not worth
-                       keeping. */
+  float confidence; /* The reference's; 0 if it is not worth keeping. */
   MotionView travelled;
   MotionWobble wobbled;
   double blind; /* Seconds since a frame last matched it well. */
-  bool blank; /* The last frame was. */
+  bool blank; /* The last frame showed nothing. */
 } MotionMeter;
 
 void motion_meter_clear (MotionMeter *meter);

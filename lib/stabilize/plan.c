@@ -27,10 +27,10 @@
  */
 #define HOLD 8.0
 #define LOCKED_HOMING 4.0
-#define WALL 60.0
-#define MODE_WALL 20.0
-#define SURE_FORECAST_WALL 13.0
-#define FORECAST_WALL 4.0
+#define WALL 60.0 /* At the margin: far stiffer than any shake. */
+#define MODE_WALL 20.0 /* At a mode's limit, which may be passed a little. */
+#define SURE_FORECAST_WALL 13.0 /* A forecast's soften from this, */
+#define FORECAST_WALL 4.0 /* to this, as its doubt goes to 1. */
 
 /* Half diagonals per second. The hold lets go of anything faster. */
 #define CREEP 0.01
@@ -135,17 +135,12 @@ confine (
 {
   bool changed = false;
 
-  for (int i = 0; i < MODES; i++) {
-    double limit = slack * get_limit (i, room), mode = view->modes[i];
-
-    if (!(fabs (mode) <= limit)) {
-      view->modes[i] = isnan (mode) ? 0 : copysign (limit, mode);
-      changed = true;
-    }
-  }
+  for (int i = 0; i < MODES; i++)
+    changed |= motion_view_limit_mode (view, i, slack * get_limit (i, room));
   if (fits (view, room, share))
     return changed;
 
+  /* Bisection, to a millionth. */
   double inside = 0;
   for (int bit = 1; bit <= 20; bit++) {
     MotionView trial = motion_view_scale (view, inside + ldexp (1, -bit));
@@ -192,7 +187,7 @@ add_hold (MotionBand *band, int first, const MotionPlanFrame *frame,
 
     motion_band_add (
         band, weight * grip, speed, slopes, 2, first + i - MODES, MODES);
-    band->sum += weight * (1 - grip) * speed * speed;
+    band->cost += weight * (1 - grip) * speed * speed;
   }
 }
 
@@ -297,7 +292,7 @@ static bool
 improve (const Plan *plan)
 {
   MotionBand *band = plan->band;
-  double cost = band->sum, largest = 0, length = 1;
+  double cost = band->cost, largest = 0, length = 1;
 
   if (!motion_band_solve (band))
     return false;
@@ -308,10 +303,12 @@ improve (const Plan *plan)
   }
 
   advance (plan, length);
-  for (; length * largest > TOLERANCE; advance (plan, -(length /= 2))) {
+  while (length * largest > TOLERANCE) {
     add_costs (plan);
-    if (band->sum < cost)
-      return length < 1 || band->sum < cost * (1 - MIN_GAIN);
+    if (band->cost < cost)
+      return length < 1 || band->cost < cost * (1 - MIN_GAIN);
+    length /= 2;
+    advance (plan, -length);
   }
   return false;
 }
@@ -331,8 +328,7 @@ motion_plan (MotionPlanFrame *frames, int n_frames, int n_shown,
     if (!improve (&plan))
       break;
 
-  if (confine (&frames[n_shown].view, room, 1, MODE_SLACK)) {
+  if (confine (&frames[n_shown].view, room, 1, MODE_SLACK))
     MOTION_LOG ("the camera outran the plan: the view stops at the margin");
-  }
   return true;
 }

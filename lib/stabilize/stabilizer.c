@@ -97,7 +97,7 @@ take_params (MotionStabilizerParams *taken,
   *taken = params ? *params : motion_stabilizer_params_default ();
   return MOTION_CHECK_PARAM (taken, mode, 0, MOTION_STABILIZER_LOCK, error) &&
       MOTION_CHECK_PARAM (taken, zoom, 1, MOTION_STABILIZER_MAX_ZOOM, error) &&
-      MOTION_CHECK_PARAM (taken, pixel_aspect, 0.0999, 10, error);
+      MOTION_CHECK_PARAM (taken, pixel_aspect, 0.1, 10, error);
 }
 
 /* Once frames were dropped after it was measured, a motion is only part of the

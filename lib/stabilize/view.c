@@ -108,19 +108,24 @@ motion_view_size (const MotionView *view)
 }
 
 bool
+motion_view_limit_mode (MotionView *view, int mode, double limit)
+{
+  double value = view->modes[mode];
+
+  if (fabs (value) <= limit)
+    return false;
+  view->modes[mode] = isnan (value) ? 0 : copysign (limit, value);
+  return true;
+}
+
+bool
 motion_view_limit_step (MotionView *step)
 {
   bool changed = false;
 
-  for (int i = 0; i < MOTION_VIEW_MODES; i++) {
-    double limit = i <= MOTION_VIEW_Y ? MAX_SHIFT : MAX_DISTORTION;
-
-    if (!(fabs (step->modes[i]) <= limit)) {
-      step->modes[i] =
-          isnan (step->modes[i]) ? 0 : copysign (limit, step->modes[i]);
-      changed = true;
-    }
-  }
+  for (int i = 0; i < MOTION_VIEW_MODES; i++)
+    changed |= motion_view_limit_mode (
+        step, i, i <= MOTION_VIEW_Y ? MAX_SHIFT : MAX_DISTORTION);
   return changed;
 }
 

@@ -61,6 +61,10 @@ MotionView motion_view_scale (const MotionView *view, double factor);
 /* The length of the modes: about how far it moves the picture's corners. */
 double motion_view_size (const MotionView *view);
 
+/* Cuts a mode down to `limit` either way, and NaN to 0. False if there was no
+ * need. */
+bool motion_view_limit_mode (MotionView *view, int mode, double limit);
+
 /* Cuts a step from frame to frame down to what a camera can do. False if there
  * was no need. */
 bool motion_view_limit_step (MotionView *step);

@@ -8,7 +8,7 @@
 
 #define MAX_CHANNELS 4
 
-/* Rows of the picture in one task: a multiple of any subsampling. */
+/* Rows of the picture in one task: a multiple of any video's subsampling. */
 #define BAND 32
 
 /* Crossings that are handed to the kernel at once. */

@@ -102,8 +102,8 @@ begin (const Format *format, int width, int height, int variant)
     ((uint8_t *) sheet.planes)[i] = (uint8_t) (i * 2654435761u >> 13);
   memcpy (sheet.before, sheet.planes, sizeof sheet.planes);
   memset (sheet.wanted, 0, sizeof sheet.wanted);
-  ck_assert (
-      motion_painter_begin (sheet.painter, &sheet.image, &sheet.params, NULL));
+  ck_assert (motion_painter_begin (
+      sheet.painter, &sheet.image, variant > 0 ? &sheet.params : NULL, NULL));
 }
 
 static void

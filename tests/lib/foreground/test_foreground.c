@@ -335,7 +335,7 @@ START_TEST (bad_arguments_are_named_and_wild_motion_is_harmless)
   wild.homography[0] = NAN;
   ck_assert (!motion_foreground_process (
       watch->detector, image, DT, &wild, NULL, &error));
-  assert_error_mentions (&error, "homography");
+  assert_error_mentions (&error, "limit of 1e9");
   ck_assert (!motion_foreground_process (
       watch->detector, image, NAN, NULL, NULL, &error));
   assert_error_mentions (&error, "dt");
