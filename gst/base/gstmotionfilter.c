@@ -368,7 +368,6 @@ start_afresh (GstMotionFilter *self, GstBuffer *buffer)
 static GstFlowReturn
 take_frame (GstMotionFilter *self, GstBuffer *buffer)
 {
-  GstMotionFilterClass *klass = GST_MOTION_FILTER_GET_CLASS (self);
   Held held = { .frame = describe_frame (self, buffer) };
   GstMotionFrame *frame = &held.frame;
   GError *error = NULL;
@@ -387,9 +386,9 @@ take_frame (GstMotionFilter *self, GstBuffer *buffer)
   /* Nothing tells whether a source can spare its buffers: some have no pool,
    * some a pool that names no limit, and some wrap memory that they wait for.
    */
-  frame->buffer = frame->delay == 0 ? gst_buffer_make_writable (buffer)
-      : klass->detach               ? klass->detach (self, buffer)
-                                    : gst_motion_picture_detach (buffer);
+  frame->buffer = frame->delay == 0
+      ? gst_buffer_make_writable (buffer)
+      : gst_motion_spares_detach (&self->copies, buffer);
   begin_work (self, &held);
   gboolean done = map_and_process (self, frame, &error);
   end_work (&held);
@@ -571,6 +570,7 @@ gst_motion_filter_stop (GstBaseTransform *trans)
   GstMotionFilterClass *klass = GST_MOTION_FILTER_GET_CLASS (self);
 
   discard (self);
+  gst_motion_spares_clear (&self->copies);
   gst_video_info_init (&self->info);
   forget_orientation (self);
   self->has_run = self->expects_upright = self->warned_of_stale_boxes = FALSE;

@@ -9,6 +9,7 @@
 #include "gstmotionpace.h"
 #include "gstmotionpicture.h"
 #include "gstmotionproperties.h"
+#include "gstmotionspares.h"
 #include "gstmotiontimeline.h"
 #include "interop/gstmotionmessage.h"
 
@@ -60,6 +61,7 @@ typedef struct {
   gint width;
   gint height;
   GQueue held; /* Frames, and the events between them, oldest first. */
+  GstMotionSpares copies; /* Of the frames that are held. */
   guint n_held_frames;
   guint delay;
   gboolean has_run;
@@ -103,10 +105,6 @@ typedef struct {
   /* Optional: how many frames to look ahead. Called from any thread, with the
    * object lock held. Every held frame is finished before a change applies. */
   guint (*get_delay) (GstMotionFilter *filter);
-
-  /* Optional: stands in for gst_motion_picture_detach on a frame that is to be
-   * held, for an element that keeps a pool. */
-  GstBuffer *(*detach) (GstMotionFilter *filter, GstBuffer *buffer);
 
   /* Optional: attaches the results of the oldest unfinished frame, whose pixels
    * are not mapped. It is called once for each processed frame, after `delay`

@@ -48,21 +48,6 @@ gst_motion_picture_map (GstVideoFrame *frame, MotionImage *image,
   return TRUE;
 }
 
-GstBuffer *
-gst_motion_picture_detach (GstBuffer *buffer)
-{
-  GstBuffer *copy = gst_buffer_copy_deep (buffer);
-  GstMeta *parent;
-
-  if (!copy)
-    return gst_buffer_make_writable (buffer);
-
-  while ((parent = gst_buffer_get_meta (copy, GST_PARENT_BUFFER_META_API_TYPE)))
-    gst_buffer_remove_meta (copy, parent);
-  gst_buffer_unref (buffer);
-  return copy;
-}
-
 MotionRecord
 gst_motion_picture_record (GstBuffer *buffer, gint width, gint height)
 {

@@ -25,9 +25,6 @@ gboolean gst_motion_picture_map (GstVideoFrame *frame, MotionImage *image,
     GstBuffer *buffer, const GstVideoInfo *info, GstMapFlags flags,
     GError **error);
 
-/* Takes `buffer`, and gives a copy that keeps none of its memory. */
-GstBuffer *gst_motion_picture_detach (GstBuffer *buffer);
-
 /* A view of the buffer's metas, less any about a picture of another size. Its
  * frame number is 0, and it has no `time`. */
 MotionRecord gst_motion_picture_record (

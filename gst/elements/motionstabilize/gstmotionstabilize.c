@@ -20,7 +20,6 @@
 
 #include "base/gstmotionexclude.h"
 #include "gstmotioncarry.h"
-#include "gstmotionspares.h"
 
 #define DEFAULT_LAG 30
 #define MAX_LAG 300
@@ -37,7 +36,6 @@ struct _GstMotionStabilize {
 
   MotionStabilizer *stabilizer;
   GstMotionExclude exclude;
-  GstMotionSpares held;
   GstMotionSpares steadied;
   gboolean warned_of_fields;
 };
@@ -177,18 +175,6 @@ gst_motion_stabilize_finish (
   return TRUE;
 }
 
-static GstBuffer *
-gst_motion_stabilize_detach (GstMotionFilter *filter, GstBuffer *buffer)
-{
-  GstBuffer *copy =
-      gst_motion_spares_copy (&GST_MOTION_STABILIZE (filter)->held, buffer);
-
-  if (!copy)
-    return gst_buffer_make_writable (buffer);
-  gst_buffer_unref (buffer);
-  return copy;
-}
-
 static guint
 gst_motion_stabilize_get_delay (GstMotionFilter *filter)
 {
@@ -211,7 +197,6 @@ gst_motion_stabilize_release (GstMotionFilter *filter)
   GstMotionStabilize *self = GST_MOTION_STABILIZE (filter);
 
   g_clear_pointer (&self->stabilizer, motion_stabilizer_free);
-  gst_motion_spares_clear (&self->held);
   gst_motion_spares_clear (&self->steadied);
   self->warned_of_fields = FALSE;
 }
@@ -237,7 +222,6 @@ gst_motion_stabilize_class_init (GstMotionStabilizeClass *klass)
   G_OBJECT_CLASS (klass)->finalize = gst_motion_stabilize_finalize;
   filter_class->process = gst_motion_stabilize_process;
   filter_class->finish = gst_motion_stabilize_finish;
-  filter_class->detach = gst_motion_stabilize_detach;
   filter_class->get_delay = gst_motion_stabilize_get_delay;
   filter_class->reset = gst_motion_stabilize_reset;
   filter_class->release = gst_motion_stabilize_release;

@@ -136,6 +136,33 @@ GST_START_TEST (shared_pixels_are_neither_copied_nor_changed_nor_kept)
 }
 GST_END_TEST;
 
+GST_START_TEST (look_ahead_uses_its_frames_again)
+{
+  static const Chain chains[] = { { "kalmansmooth lag=2" },
+    { "assimflow window=3 downscale=8" }, { "motionstabilize lag=2" } };
+  /* Two are held as a third comes. motionstabilize sends on none of those. */
+  static const guint n_needed[] = { 3, 3, 1 };
+  const GQuark seen = g_quark_from_static_string ("seen");
+  g_autoptr (Outcome) frames = make_frames (&chains[__i__], CAPS);
+  g_autoptr (GstHarness) harness = harness_new (chains[__i__].launch, CAPS);
+  guint n_new = 0;
+
+  for (guint i = 0; i < N_FRAMES; i++) {
+    push_frame (harness, frames, i, i * PERIOD, i, 0);
+
+    g_autoptr (GstBuffer) output = gst_harness_try_pull (harness);
+    if (output) {
+      GstMiniObject *memory =
+          GST_MINI_OBJECT (gst_buffer_peek_memory (output, 0));
+
+      n_new += !gst_mini_object_get_qdata (memory, seen);
+      gst_mini_object_set_qdata (memory, seen, memory, NULL);
+    }
+  }
+  fail_unless_equals_int (n_new, n_needed[__i__]);
+}
+GST_END_TEST;
+
 static GstBuffer *
 make_bad_buffer (GstBuffer *good, gint fault)
 {
@@ -189,6 +216,7 @@ add_tests (TCase *tests)
   add_chain_test (tests, strides_offsets_and_crops_change_nothing);
   add_chain_test (tests, a_pool_of_two_never_runs_dry);
   add_chain_test (tests, shared_pixels_are_neither_copied_nor_changed_nor_kept);
+  tcase_add_loop_test (tests, look_ahead_uses_its_frames_again, 0, 3);
   tcase_add_loop_test (
       tests, a_bad_buffer_is_an_error_after_the_good_ones, 0, 4);
   add_chain_test (tests, a_frame_past_the_limit_is_refused_by_name);

@@ -189,28 +189,6 @@ GST_START_TEST (motion_that_spans_too_little_is_measured_again)
 }
 GST_END_TEST;
 
-GST_START_TEST (output_frames_are_used_again)
-{
-  g_autoptr (GstHarness) harness = harness_new ("motionstabilize lag=2", GRAY);
-  const GQuark seen = g_quark_from_static_string ("seen");
-  guint n_new = 0;
-
-  for (gint i = 0; i < 10; i++) {
-    gst_harness_push (harness, make_square (i, 60 + i, 60, 1));
-
-    g_autoptr (GstBuffer) steady = gst_harness_try_pull (harness);
-    if (steady) {
-      GstMiniObject *memory =
-          GST_MINI_OBJECT (gst_buffer_peek_memory (steady, 0));
-
-      n_new += !gst_mini_object_get_qdata (memory, seen);
-      gst_mini_object_set_qdata (memory, seen, memory, NULL);
-    }
-  }
-  fail_unless_equals_int (n_new, 1);
-}
-GST_END_TEST;
-
 GST_START_TEST (with_everything_excluded_it_only_zooms)
 {
   g_autoptr (Outcome) run = run_pipeline (SHAKY
@@ -250,7 +228,6 @@ add_tests (TCase *tests)
   tcase_add_test (
       tests, attached_motion_is_used_and_results_move_with_the_picture);
   tcase_add_test (tests, motion_that_spans_too_little_is_measured_again);
-  tcase_add_test (tests, output_frames_are_used_again);
   tcase_add_test (tests, with_everything_excluded_it_only_zooms);
   tcase_add_test (tests, bad_settings_and_fields_are_named);
 }

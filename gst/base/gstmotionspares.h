@@ -13,11 +13,14 @@ typedef struct {
 } GstMotionSpares;
 
 /* A buffer with the size, layout, timestamps, flags and metas of `model`. Its
- * bytes are zero, or as its last user left them. NULL if memory runs out. */
+ * bytes are zero, or as its last user left them. NULL if a pool cannot have
+ * that size. */
 GstBuffer *gst_motion_spares_take (GstMotionSpares *spares, GstBuffer *model);
 
-/* The same, with the model's bytes. NULL too if they cannot be read. */
-GstBuffer *gst_motion_spares_copy (GstMotionSpares *spares, GstBuffer *model);
+/* Takes `buffer`, and gives a writable copy that keeps none of its memory. If
+ * its bytes cannot be read, the result shares them. */
+GstBuffer *gst_motion_spares_detach (
+    GstMotionSpares *spares, GstBuffer *buffer);
 
 /* Buffers that are still in use are freed when they are released. */
 void gst_motion_spares_clear (GstMotionSpares *spares);

@@ -75,16 +75,18 @@ gst_motion_spares_take (GstMotionSpares *spares, GstBuffer *model)
 }
 
 GstBuffer *
-gst_motion_spares_copy (GstMotionSpares *spares, GstBuffer *model)
+gst_motion_spares_detach (GstMotionSpares *spares, GstBuffer *buffer)
 {
-  g_autoptr (GstBuffer) buffer = gst_motion_spares_take (spares, model);
+  g_autoptr (GstBuffer) copy = gst_motion_spares_take (spares, buffer);
+  gboolean copied = FALSE;
   GstMapInfo map;
 
-  if (!buffer || !gst_buffer_map (buffer, &map, GST_MAP_WRITE))
-    return NULL;
-
-  gboolean copied =
-      gst_buffer_extract (model, 0, map.data, map.size) == map.size;
-  gst_buffer_unmap (buffer, &map);
-  return copied ? g_steal_pointer (&buffer) : NULL;
+  if (copy && gst_buffer_map (copy, &map, GST_MAP_WRITE)) {
+    copied = gst_buffer_extract (buffer, 0, map.data, map.size) == map.size;
+    gst_buffer_unmap (copy, &map);
+  }
+  if (!copied)
+    return gst_buffer_make_writable (buffer);
+  gst_buffer_unref (buffer);
+  return g_steal_pointer (&copy);
 }
