@@ -20,6 +20,7 @@ base_sources = files(
   'base/gstmotionflowfilter.c',
   'base/gstmotionlist.c',
   'base/gstmotionneighbours.c',
+  'base/gstmotionorientation.c',
   'base/gstmotionpace.c',
   'base/gstmotionpicture.c',
   'base/gstmotionproperties.c',
@@ -29,6 +30,7 @@ base_sources = files(
   'interop/gstmotioncoverage.c',
   'interop/gstmotiondetections.c',
   'interop/gstmotionmessage.c',
+  'interop/gstmotionprivatemeta.c',
   'interop/gstmotionreceipt.c',
   'interop/gstmotionregions.c',
 )

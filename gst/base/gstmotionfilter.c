@@ -53,8 +53,8 @@ gst_motion_filter_drop_stale_regions (
 
   GST_ELEMENT_WARNING (self, STREAM, FORMAT,
       ("The boxes from upstream are left out: the picture has since been "
-       "cropped "
-       "or given another shape. Do that before the element that finds them."),
+       "cropped or given another shape. Do that before the element that finds "
+       "them."),
       (NULL));
   self->warned_of_stale_boxes = TRUE;
 }
@@ -75,13 +75,19 @@ log_decision (const gchar *file, const gchar *function, gint line,
       "%s", message);
 }
 
+void
+gst_motion_filter_listen (GstMotionFilter *self)
+{
+  if (gst_debug_category_get_threshold (GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG)
+    motion_log_listen (log_decision, self);
+}
+
 /* Between these two, the library's decisions go to the element's category, and
  * the time counts as the frame's. */
 static void
 begin_work (GstMotionFilter *self, Held *held)
 {
-  if (gst_debug_category_get_threshold (GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG)
-    motion_log_listen (log_decision, self);
+  gst_motion_filter_listen (self);
   held->microseconds -= g_get_monotonic_time ();
 }
 
@@ -115,8 +121,7 @@ report_results (GstMotionFilter *self, const Held *held)
   GstStructure *results =
       gst_motion_message_new ("motion", &self->parent.segment, frame->buffer);
   gst_motion_message_add_record (results, &record);
-  gst_element_post_message (
-      GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), results));
+  gst_motion_message_post (GST_ELEMENT (self), results);
 }
 
 /* Sends on the events that are due, then finishes the oldest frame if more than
@@ -224,45 +229,6 @@ map_and_process (GstMotionFilter *self, GstMotionFrame *frame, GError **error)
     gst_video_frame_unmap (&video);
   frame->image = unmapped;
   return done;
-}
-
-static void
-warn_if_turned (GstMotionFilter *self)
-{
-  if (!self->orientation || !self->expects_upright || self->warned_of_turn)
-    return;
-
-  /* GStreamer 1.22.0's videoflip leaves the tag as it was. */
-  if (!gst_motion_neighbours_turn_picture (self->parent.sinkpad))
-    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
-        ("The video is tagged %s, so players show it turned, but positions and "
-         "lenses apply here to the picture as it is stored. Put \"videoflip "
-         "video-direction=auto\" before this element.",
-            self->orientation),
-        (NULL));
-  self->warned_of_turn = TRUE;
-}
-
-static void
-forget_orientation (GstMotionFilter *self)
-{
-  g_clear_pointer (&self->orientation, g_free);
-  self->warned_of_turn = FALSE;
-}
-
-static void
-note_orientation (GstMotionFilter *self, GstEvent *event)
-{
-  GstTagList *tags;
-  gchar *orientation;
-
-  gst_event_parse_tag (event, &tags);
-  if (!gst_tag_list_get_string (tags, GST_TAG_IMAGE_ORIENTATION, &orientation))
-    return;
-  g_free (self->orientation);
-  self->orientation = orientation;
-  if (g_str_equal (orientation, "rotate-0"))
-    g_clear_pointer (&self->orientation, g_free);
 }
 
 static void
@@ -403,7 +369,8 @@ take_frame (GstMotionFilter *self, GstBuffer *buffer)
 
   g_queue_push_tail (&self->held, g_memdup2 (&held, sizeof held));
   self->n_held_frames++;
-  warn_if_turned (self);
+  if (self->expects_upright)
+    gst_motion_orientation_check (&self->orientation, self->parent.sinkpad);
   if (self->delay > 0)
     follow_pace (self);
   return GST_FLOW_OK;
@@ -492,11 +459,7 @@ gst_motion_filter_sink_event (GstBaseTransform *trans, GstEvent *event)
 {
   GstMotionFilter *self = GST_MOTION_FILTER (trans);
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
-    forget_orientation (self);
-  else if (GST_EVENT_TYPE (event) == GST_EVENT_TAG)
-    note_orientation (self, event);
-
+  gst_motion_orientation_watch (&self->orientation, event);
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_FLUSH_STOP: {
       /* The source pad takes sticky events only once it has stopped flushing.
@@ -572,7 +535,7 @@ gst_motion_filter_stop (GstBaseTransform *trans)
   discard (self);
   gst_motion_spares_clear (&self->copies);
   gst_video_info_init (&self->info);
-  forget_orientation (self);
+  gst_motion_orientation_clear (&self->orientation);
   self->has_run = self->expects_upright = self->warned_of_stale_boxes = FALSE;
   if (klass->release)
     klass->release (self);

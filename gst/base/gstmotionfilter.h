@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include "gstmotionorientation.h"
 #include "gstmotionpace.h"
 #include "gstmotionpicture.h"
 #include "gstmotionproperties.h"
@@ -55,8 +56,7 @@ typedef struct {
   GstMotionTimeline timeline;
   MotionCadence *cadence;
   GstMotionPace pace;
-  gchar *orientation; /* The tag, if it turns the picture. */
-  gboolean warned_of_turn;
+  GstMotionOrientation orientation;
   gboolean warned_of_stale_boxes;
   gint width;
   gint height;
@@ -121,6 +121,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstMotionFilter, gst_object_unref)
 #define GST_MOTION_DEBUG(filter, ...) \
   GST_CAT_DEBUG_OBJECT (              \
       GST_MOTION_FILTER_GET_CLASS (filter)->category, filter, __VA_ARGS__)
+
+/* For work outside `process` and `finish`: the library's decisions on this
+ * thread go there too, until motion_log_listen (NULL, NULL). */
+void gst_motion_filter_listen (GstMotionFilter *self);
 
 /* The first installs `threads`; the second, that and `post-messages`. */
 void gst_motion_filter_class_add_threads_property (GstMotionFilterClass *klass);

@@ -4,15 +4,14 @@
 
 #pragma once
 
+#include "meta/gstmotionformats.h"
+
 #include <gst/motion/motion.h>
 #include <gst/video/video.h>
 #include <motion/image.h>
 #include <motion/record.h>
 
-#define GST_MOTION_VIDEO_CAPS                                                 \
-  GST_VIDEO_CAPS_MAKE ("{ I420, YV12, NV12, NV21, Y42B, Y444, YUY2, UYVY, "   \
-                       "P010_10LE, I420_10LE, RGBx, BGRx, xRGB, xBGR, RGBA, " \
-                       "BGRA, ARGB, ABGR, RGB, BGR, GRAY8, GRAY16_LE }")
+#define GST_MOTION_VIDEO_CAPS GST_VIDEO_CAPS_MAKE ("{ " GST_MOTION_FORMATS " }")
 
 /* The part of a buffer that is shown: what its crop meta says, or else the size
  * in the caps. Results are measured from its corner. */

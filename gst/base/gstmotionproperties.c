@@ -128,3 +128,12 @@ gst_motion_text_touch (GstMotionText *text, gpointer object)
   text->changed = TRUE;
   GST_OBJECT_UNLOCK (object);
 }
+
+GType
+gst_motion_register_enum (const gchar *name, const GEnumValue *values)
+{
+  GType type = g_enum_register_static (name, values);
+
+  gst_type_mark_as_plugin_api (type, 0);
+  return type;
+}

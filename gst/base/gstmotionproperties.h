@@ -54,16 +54,16 @@ void gst_motion_bind_property (
 gchar *gst_motion_text_take_change (GstMotionText *text, gpointer object);
 void gst_motion_text_touch (GstMotionText *text, gpointer object);
 
+/* Once for each name; `values` is in static storage. */
+GType gst_motion_register_enum (const gchar *name, const GEnumValue *values);
+
 /* Defines `function` to return an enum type with the given GEnumValues. */
 #define GST_MOTION_DEFINE_ENUM(function, name, ...)                        \
   static GType function (void)                                             \
   {                                                                        \
     static const GEnumValue values[] = { __VA_ARGS__, { 0, NULL, NULL } }; \
     static gsize type;                                                     \
-    if (g_once_init_enter (&type)) {                                       \
-      GType registered = g_enum_register_static (name, values);            \
-      gst_type_mark_as_plugin_api (registered, 0);                         \
-      g_once_init_leave (&type, registered);                               \
-    }                                                                      \
+    if (g_once_init_enter (&type))                                         \
+      g_once_init_leave (&type, gst_motion_register_enum (name, values));  \
     return type;                                                           \
   }

@@ -14,12 +14,21 @@
 #define SHORTEST_STEP 1e-6
 
 gdouble
+gst_motion_get_caps_period (const GstVideoInfo *info)
+{
+  return info->fps_n > 0 && !(info->flags & GST_VIDEO_FLAG_VARIABLE_FPS)
+      ? (gdouble) info->fps_d / info->fps_n
+      : 0;
+}
+
+gdouble
 gst_motion_timeline_get_period (const GstMotionTimeline *timeline,
     const GstVideoInfo *info, GstBuffer *buffer)
 {
-  if (info->fps_n > 0 && info->fps_d > 0 &&
-      !(info->flags & GST_VIDEO_FLAG_VARIABLE_FPS))
-    return (gdouble) info->fps_d / info->fps_n;
+  gdouble period = gst_motion_get_caps_period (info);
+
+  if (period > 0)
+    return period;
   if (buffer && GST_BUFFER_DURATION_IS_VALID (buffer) &&
       GST_BUFFER_DURATION (buffer) > 0)
     return (gdouble) GST_BUFFER_DURATION (buffer) / GST_SECOND;

@@ -11,6 +11,9 @@
 gdouble gst_motion_get_stream_time (
     const GstSegment *segment, GstBuffer *buffer);
 
+/* Seconds from one frame to the next by the caps, or 0 if they name no rate. */
+gdouble gst_motion_get_caps_period (const GstVideoInfo *info);
+
 /* It starts, and is reset to, all zeros. */
 typedef struct {
   gboolean started;

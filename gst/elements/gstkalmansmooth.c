@@ -17,9 +17,9 @@
 
 #include "gstmotionelements.h"
 
+#include "base/gstmotionfilter.h"
 #include "interop/gstmotionanalytics.h"
 #include "interop/gstmotiondetections.h"
-#include "base/gstmotionfilter.h"
 
 #include <motion/field_filter.h>
 #include <motion/steady.h>
@@ -208,8 +208,7 @@ install_properties (GstKalmanSmoothClass *klass)
   GST_MOTION_BIND (klass, GstKalmanSmooth, params.measurement_noise,
       g_param_spec_double ("measurement-noise", "Measurement noise",
           "Standard deviation of a measured position or vector, in pixels; "
-          "more is "
-          "steadier (0 = estimate it)",
+          "more is steadier (0 = estimate it)",
           0, MOTION_STEADY_MAX_NOISE, defaults.measurement_noise,
           GST_MOTION_PARAM_CONTROLLABLE));
   GST_MOTION_BIND (klass, GstKalmanSmooth, lag,
@@ -240,8 +239,7 @@ install_properties (GstKalmanSmoothClass *klass)
   GST_MOTION_BIND (klass, GstKalmanSmooth, params.separate_labels,
       g_param_spec_boolean ("separate-labels", "Separate labels",
           "Never continue a track with a detection of another label; otherwise "
-          "a "
-          "track takes its most frequent one",
+          "a track takes its most frequent one",
           defaults.separate_labels, GST_MOTION_PARAM_PLAYING));
 }
 
@@ -270,4 +268,5 @@ gst_kalman_smooth_class_init (GstKalmanSmoothClass *klass)
 static void
 gst_kalman_smooth_init (GstKalmanSmooth *self)
 {
+  self->params = motion_steady_params_default ();
 }

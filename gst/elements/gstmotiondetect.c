@@ -24,7 +24,13 @@
 
 #include <motion/foreground.h>
 
-#define MAX_DELAY 86400
+#define MAX_DELAY (24 * 3600)
+
+/* Seconds by which rounded timestamps may leave a sum of steps short. */
+#define ROUNDING 1e-6
+
+/* The share by which two elements may differ on the span of the same step. */
+#define SPAN_TOLERANCE 0.25
 
 G_DECLARE_FINAL_TYPE (
     GstMotionDetect, gst_motion_detect, GST, MOTION_DETECT, GstMotionFilter)
@@ -50,18 +56,12 @@ GST_ELEMENT_REGISTER_DEFINE (
     motiondetect, "motiondetect", GST_RANK_NONE, gst_motion_detect_get_type ());
 
 static void
-post (GstMotionDetect *self, GstStructure *message)
-{
-  GST_MOTION_DEBUG (self, "posting %" GST_PTR_FORMAT, message);
-  gst_element_post_message (
-      GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), message));
-}
-
-static void
 stop_motion (GstMotionDetect *self)
 {
-  if (self->stop)
-    post (self, g_steal_pointer (&self->stop));
+  if (self->stop) {
+    GST_MOTION_DEBUG (self, "motion has stopped");
+    gst_motion_message_post (GST_ELEMENT (self), g_steal_pointer (&self->stop));
+  }
   self->contrary = 0;
 }
 
@@ -82,7 +82,7 @@ debounce (GstMotionDetect *self, const GstMotionFrame *frame, gboolean moves)
   else
     self->contrary = is_active ? 0 : MAX (self->contrary - frame->dt, 0);
 
-  gboolean changes = moves != is_active && self->contrary >= delay - 1e-6;
+  gboolean changes = moves != is_active && self->contrary >= delay - ROUNDING;
 
   if (!is_active && !changes)
     return;
@@ -94,7 +94,8 @@ debounce (GstMotionDetect *self, const GstMotionFrame *frame, gboolean moves)
     stop_motion (self);
   } else if (changes) {
     self->contrary = 0;
-    post (self,
+    GST_MOTION_DEBUG (self, "motion has started");
+    gst_motion_message_post (GST_ELEMENT (self),
         gst_motion_message_new ("motion-started", segment, frame->buffer));
   }
 }
@@ -119,7 +120,7 @@ gst_motion_detect_process (
   /* Motion over another span is not from the last picture that was used. */
   if (self->unseen > 0 ||
       (known.has_camera_motion_span &&
-          ABS (known.camera_motion_span - dt) > dt / 4))
+          ABS (known.camera_motion_span - dt) > SPAN_TOLERANCE * dt))
     known.camera_motion = NULL;
   self->unseen = dt > 0 ? 0 : self->unseen + frame->elapsed;
 

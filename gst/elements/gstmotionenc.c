@@ -201,8 +201,8 @@ explain_empty_output (GstMotionEnc *self)
   else
     GST_ELEMENT_WARNING (self, STREAM, ENCODE,
         ("Nothing was written: %" G_GUINT64_FORMAT
-         " frames came with no %s. Put "
-         "%s before motionenc, and after any crop or change of shape.",
+         " frames came with no %s. Put %s before motionenc, and after any crop "
+         "or change of shape.",
             self->frame, results, formats[self->stream_format].elements),
         (NULL));
 }

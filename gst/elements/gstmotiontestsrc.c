@@ -363,7 +363,6 @@ gst_motion_test_src_query (GstBaseSrc *src, GstQuery *query)
 
   GST_OBJECT_LOCK (self);
   GstVideoInfo info = self->info;
-
   GST_OBJECT_UNLOCK (self);
 
   if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY) {

@@ -340,8 +340,7 @@ gst_motion_analytics_publish (
   if (n_tracks > MAX_PUBLISHED && !sightings->warned) {
     GST_ELEMENT_WARNING (element, STREAM, FAILED,
         ("A frame has %u tracks, and the limit for GstAnalytics is %d. The "
-         "rest "
-         "are only in the boxes meta and the regions of interest.",
+         "rest are only in the boxes meta and the regions of interest.",
             n_tracks, MAX_PUBLISHED),
         (NULL));
     sightings->warned = TRUE;

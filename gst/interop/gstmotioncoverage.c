@@ -2,19 +2,12 @@
 
 #include "gstmotioncoverage.h"
 
-#include <gst/video/video.h>
+#include "gstmotionprivatemeta.h"
 
 typedef struct {
   GstMeta meta;
   GstMotionCoverage coverage;
 } CoverageMeta;
-
-static gboolean
-init_meta (GstMeta *meta, gpointer params, GstBuffer *buffer)
-{
-  ((CoverageMeta *) meta)->coverage = (GstMotionCoverage){ 0 };
-  return TRUE;
-}
 
 /* Cells are shares of the picture, so scaling leaves them as they are. */
 static gboolean
@@ -24,41 +17,25 @@ transform_meta (GstBuffer *dest, GstMeta *meta, GstBuffer *buffer, GQuark type,
   if (!GST_META_TRANSFORM_IS_COPY (type) &&
       !GST_VIDEO_META_TRANSFORM_IS_SCALE (type))
     return FALSE;
-  gst_motion_coverage_attach (dest, &((CoverageMeta *) meta)->coverage);
+  gst_motion_coverage_attach (dest, ((CoverageMeta *) meta)->coverage);
   return TRUE;
 }
 
-static const GstMetaInfo *
-get_info (void)
-{
-  static const gchar *tags[] = { GST_META_TAG_VIDEO_STR,
-    GST_META_TAG_VIDEO_SIZE_STR, GST_META_TAG_VIDEO_ORIENTATION_STR, NULL };
-  static const GstMetaInfo *info;
-
-  if (g_once_init_enter (&info))
-    g_once_init_leave (&info,
-        gst_meta_register (
-            gst_meta_api_type_register ("GstMotionCoverageMetaAPI", tags),
-            "GstMotionCoverageMeta", sizeof (CoverageMeta), init_meta, NULL,
-            transform_meta));
-  return info;
-}
+static GstMotionPrivateKind kind = { "GstMotionCoverageMeta",
+  "GstMotionCoverageMetaAPI", sizeof (CoverageMeta), NULL, transform_meta };
 
 void
-gst_motion_coverage_attach (
-    GstBuffer *buffer, const GstMotionCoverage *coverage)
+gst_motion_coverage_attach (GstBuffer *buffer, GstMotionCoverage coverage)
 {
-  GstMeta *meta = gst_buffer_get_meta (buffer, get_info ()->api);
+  CoverageMeta *meta = gst_motion_private_meta_replace (&kind, buffer);
 
-  if (!meta)
-    meta = gst_buffer_add_meta (buffer, get_info (), NULL);
-  ((CoverageMeta *) meta)->coverage = *coverage;
+  meta->coverage = coverage;
 }
 
 const GstMotionCoverage *
 gst_motion_coverage_get (GstBuffer *buffer)
 {
-  GstMeta *meta = gst_buffer_get_meta (buffer, get_info ()->api);
+  const CoverageMeta *meta = gst_motion_private_meta_get (&kind, buffer);
 
-  return meta ? &((CoverageMeta *) meta)->coverage : NULL;
+  return meta ? &meta->coverage : NULL;
 }

@@ -13,8 +13,7 @@ typedef struct {
   guint8 views[MOTION_COVERAGE_SIDE * MOTION_COVERAGE_SIDE];
 } GstMotionCoverage;
 
-void gst_motion_coverage_attach (
-    GstBuffer *buffer, const GstMotionCoverage *coverage);
+void gst_motion_coverage_attach (GstBuffer *buffer, GstMotionCoverage coverage);
 
 /* NULL if the buffer has none. */
 const GstMotionCoverage *gst_motion_coverage_get (GstBuffer *buffer);

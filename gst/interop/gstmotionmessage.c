@@ -45,6 +45,29 @@ gst_motion_message_new (
       NULL);
 }
 
+void
+gst_motion_message_post (GstElement *element, GstStructure *message)
+{
+  gst_element_post_message (
+      element, gst_message_new_element (GST_OBJECT (element), message));
+}
+
+void
+gst_motion_message_set_reals (GstStructure *message, const gchar *name,
+    const gdouble *values, gsize count)
+{
+  GValue array = G_VALUE_INIT;
+
+  gst_value_array_init (&array, count);
+  for (gsize i = 0; i < count; i++) {
+    GValue item = G_VALUE_INIT;
+
+    g_value_set_double (g_value_init (&item, G_TYPE_DOUBLE), values[i]);
+    gst_value_array_append_and_take_value (&array, &item);
+  }
+  gst_structure_take_value (message, name, &array);
+}
+
 static GstStructure *
 describe_point (gconstpointer points, gsize index)
 {
@@ -123,19 +146,10 @@ static GstStructure *
 describe_camera_motion (const MotionRecord *record)
 {
   const MotionCameraMotion *motion = record->camera_motion;
-  GValue homography = G_VALUE_INIT;
   MotionCameraMotionSummary summary;
 
   motion_camera_motion_summarize (
       motion, record->width, record->height, &summary);
-  gst_value_array_init (&homography, G_N_ELEMENTS (motion->homography));
-  for (gsize i = 0; i < G_N_ELEMENTS (motion->homography); i++) {
-    GValue entry = G_VALUE_INIT;
-
-    g_value_set_double (
-        g_value_init (&entry, G_TYPE_DOUBLE), motion->homography[i]);
-    gst_value_array_append_and_take_value (&homography, &entry);
-  }
 
   GstStructure *item = gst_structure_new ("camera-motion",
       REAL ("dx", summary.dx), REAL ("dy", summary.dy),
@@ -143,7 +157,8 @@ describe_camera_motion (const MotionRecord *record)
       REAL ("confidence", motion->confidence), "cut", G_TYPE_BOOLEAN,
       motion->cut != FALSE,
       TEXT ("model", motion_warp_model_name (motion->model)), NULL);
-  gst_structure_take_value (item, "homography", &homography);
+  gst_motion_message_set_reals (item, "homography", motion->homography,
+      G_N_ELEMENTS (motion->homography));
   return item;
 }
 

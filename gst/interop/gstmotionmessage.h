@@ -10,6 +10,13 @@
 GstStructure *gst_motion_message_new (
     const gchar *name, const GstSegment *segment, GstBuffer *buffer);
 
+/* Posts it as an element message; takes it. */
+void gst_motion_message_post (GstElement *element, GstStructure *message);
+
+/* Sets a field to an array of doubles. */
+void gst_motion_message_set_reals (GstStructure *message, const gchar *name,
+    const gdouble *values, gsize count);
+
 /* Adds the frame's size and results, as docs/metadata.md describes. */
 void gst_motion_message_add_record (
     GstStructure *message, const MotionRecord *record);

@@ -3,6 +3,7 @@
 #include "gstmotionreceipt.h"
 
 #include "gstmotionanalytics.h"
+#include "gstmotionprivatemeta.h"
 #include "gstmotionregions.h"
 
 typedef struct {
@@ -11,34 +12,8 @@ typedef struct {
   gboolean was_scaled;
 } Receipt;
 
-static const GstMetaInfo *get_info (void);
-
-static Receipt *
-get_receipt (GstBuffer *buffer)
-{
-  return (Receipt *) gst_buffer_get_meta (buffer, get_info ()->api);
-}
-
-/* Takes `types`, which copies of the buffer share and nobody changes. */
-static void
-set_receipt (GstBuffer *buffer, GHashTable *types, gboolean was_scaled)
-{
-  Receipt *receipt = get_receipt (buffer);
-
-  if (receipt)
-    g_hash_table_unref (receipt->types);
-  else
-    receipt = (Receipt *) gst_buffer_add_meta (buffer, get_info (), NULL);
-  receipt->types = types;
-  receipt->was_scaled = was_scaled;
-}
-
-static gboolean
-init_receipt (GstMeta *meta, gpointer params, GstBuffer *buffer)
-{
-  ((Receipt *) meta)->types = NULL;
-  return TRUE;
-}
+static void set_receipt (
+    GstBuffer *buffer, GHashTable *types, gboolean was_scaled);
 
 static void
 free_receipt (GstMeta *meta, GstBuffer *buffer)
@@ -57,21 +32,18 @@ transform_receipt (GstBuffer *dest, GstMeta *meta, GstBuffer *buffer,
   return TRUE;
 }
 
-/* With a region's tags, it is kept and dropped whenever the regions are. */
-static const GstMetaInfo *
-get_info (void)
-{
-  static const gchar *tags[] = { GST_META_TAG_VIDEO_STR,
-    GST_META_TAG_VIDEO_SIZE_STR, GST_META_TAG_VIDEO_ORIENTATION_STR, NULL };
-  static const GstMetaInfo *info;
+static GstMotionPrivateKind kind = { "GstMotionReceiptMeta",
+  "GstMotionReceiptMetaAPI", sizeof (Receipt), free_receipt,
+  transform_receipt };
 
-  if (g_once_init_enter (&info))
-    g_once_init_leave (&info,
-        gst_meta_register (
-            gst_meta_api_type_register ("GstMotionReceiptMetaAPI", tags),
-            "GstMotionReceiptMeta", sizeof (Receipt), init_receipt,
-            free_receipt, transform_receipt));
-  return info;
+/* Takes `types`, which copies of the buffer share and nobody changes. */
+static void
+set_receipt (GstBuffer *buffer, GHashTable *types, gboolean was_scaled)
+{
+  Receipt *receipt = gst_motion_private_meta_replace (&kind, buffer);
+
+  receipt->types = types;
+  receipt->was_scaled = was_scaled;
 }
 
 void
@@ -93,7 +65,7 @@ gboolean
 gst_motion_receipt_drop_stale (GstBuffer *buffer, gint width, gint height)
 {
   const GstMotionBoxesMeta *meta = gst_buffer_get_motion_boxes_meta (buffer);
-  Receipt *receipt = get_receipt (buffer);
+  Receipt *receipt = gst_motion_private_meta_get (&kind, buffer);
 
   if (!receipt ||
       (meta ? meta->width == width && meta->height == height

@@ -2,6 +2,10 @@
 
 #include <gst/motion/gstmotionimage.h>
 
+#include "gstmotionformats.h"
+
+#include <string.h>
+
 static MotionChannel
 view_channel (
     const GstVideoFrame *frame, gint component, GstVideoRectangle area)
@@ -46,24 +50,13 @@ channel_is_mapped (const GstVideoFrame *frame, gint component,
       start + MAX (down, 0) + across <= (gint64) map->size;
 }
 
-/* GStreamer's tables do not say truly where some other formats' samples lie. */
 static gboolean
-is_supported (GstVideoFormat format)
+is_supported (const GstVideoInfo *info)
 {
-  static const GstVideoFormat formats[] = { GST_VIDEO_FORMAT_I420,
-    GST_VIDEO_FORMAT_YV12, GST_VIDEO_FORMAT_NV12, GST_VIDEO_FORMAT_NV21,
-    GST_VIDEO_FORMAT_Y42B, GST_VIDEO_FORMAT_Y444, GST_VIDEO_FORMAT_YUY2,
-    GST_VIDEO_FORMAT_UYVY, GST_VIDEO_FORMAT_P010_10LE,
-    GST_VIDEO_FORMAT_I420_10LE, GST_VIDEO_FORMAT_RGBx, GST_VIDEO_FORMAT_BGRx,
-    GST_VIDEO_FORMAT_xRGB, GST_VIDEO_FORMAT_xBGR, GST_VIDEO_FORMAT_RGBA,
-    GST_VIDEO_FORMAT_BGRA, GST_VIDEO_FORMAT_ARGB, GST_VIDEO_FORMAT_ABGR,
-    GST_VIDEO_FORMAT_RGB, GST_VIDEO_FORMAT_BGR, GST_VIDEO_FORMAT_GRAY8,
-    GST_VIDEO_FORMAT_GRAY16_LE };
+  gchar item[32];
 
-  for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
-    if (formats[i] == format)
-      return TRUE;
-  return FALSE;
+  g_snprintf (item, sizeof item, " %s,", GST_VIDEO_INFO_NAME (info));
+  return strstr (" " GST_MOTION_FORMATS ",", item) != NULL;
 }
 
 static gboolean
@@ -115,7 +108,7 @@ gst_motion_image_from_frame (MotionImage *image, const GstVideoFrame *frame,
   GstVideoRectangle whole = { 0, 0, info->width, info->height };
   MotionImage view;
 
-  if (!is_supported (GST_VIDEO_INFO_FORMAT (info))) {
+  if (!is_supported (info)) {
     g_set_error (error, MOTION_ERROR, MOTION_ERROR_FORMAT,
         "The format %s cannot be read in place. Convert it with videoconvert.",
         GST_VIDEO_INFO_NAME (info));

@@ -21,7 +21,6 @@
 
 #include "gstekfpose.h"
 
-#include "interop/gstmotionmessage.h"
 #include "gstmotionaruco.h"
 #include "gstmotionboard.h"
 #include "gstmotioncamerasource.h"
@@ -70,16 +69,6 @@ GST_MOTION_DEFINE_ENUM (gst_motion_lens_get_type, "GstMotionLens",
         "pinhole" },
     { MOTION_LENS_CHOICE_FISHEYE, "Equidistant", "fisheye" });
 
-static GType
-register_dictionary_type (void)
-{
-  GType type = g_enum_register_static (
-      "GstMotionDictionary", gst_motion_aruco_dictionaries);
-
-  gst_type_mark_as_plugin_api (type, 0);
-  return type;
-}
-
 static void
 drop_tracker (GstEkfPose *self)
 {
@@ -114,11 +103,16 @@ apply_sizes (GstEkfPose *self, const gchar *text, GError **error)
 static gboolean
 apply_board (GstEkfPose *self, const gchar *text, GError **error)
 {
+  MotionBoard board;
+
+  if (!gst_motion_board_parse (&board, text, error) ||
+      !motion_marker_tracker_set_board (
+          self->tracker, &board, gst_motion_chessboard_detect, NULL, error))
+    return FALSE;
   gst_motion_hint_clear (&self->hint);
+  self->board_in_use = board;
   self->has_looked = FALSE;
-  return gst_motion_board_parse (&self->board_in_use, text, error) &&
-      motion_marker_tracker_set_board (self->tracker, &self->board_in_use,
-          gst_motion_chessboard_detect, NULL, error);
+  return TRUE;
 }
 
 typedef gboolean (*ApplyFunc) (
@@ -144,8 +138,7 @@ post_loss (GstEkfPose *self, GstBuffer *buffer, const MotionPose *pose)
 
   gst_structure_set (loss, "id", G_TYPE_INT, pose->id, "kind", G_TYPE_STRING,
       motion_pose_kind_name (pose->kind), NULL);
-  gst_element_post_message (
-      GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), loss));
+  gst_motion_message_post (GST_ELEMENT (self), loss);
 }
 
 static void
@@ -228,7 +221,6 @@ gst_ekf_pose_release (GstMotionFilter *filter)
 static gboolean
 gst_ekf_pose_start (GstBaseTransform *trans)
 {
-  GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS (parent_class);
   GError *error = NULL;
 
   if (!gst_motion_camera_source_start (&GST_EKF_POSE (trans)->camera_source,
@@ -236,7 +228,7 @@ gst_ekf_pose_start (GstBaseTransform *trans)
     gst_motion_post_error (GST_ELEMENT (trans), error);
     return FALSE;
   }
-  return !base->start || base->start (trans);
+  return TRUE;
 }
 
 static gboolean
@@ -273,7 +265,9 @@ install_properties (GstEkfPoseClass *klass)
 
   GST_MOTION_BIND (klass, GstEkfPose, dictionary,
       g_param_spec_enum ("dictionary", "Dictionary",
-          "The family that the markers are from", register_dictionary_type (),
+          "The family that the markers are from",
+          gst_motion_register_enum (
+              "GstMotionDictionary", gst_motion_aruco_dictionaries),
           gst_motion_aruco_dictionaries[0].value, GST_MOTION_PARAM_PLAYING));
   GST_MOTION_BIND (klass, GstEkfPose, params.marker_size,
       g_param_spec_double ("marker-size", "Marker size",

@@ -30,8 +30,6 @@
 
 #include <motion/log.h>
 
-#define GST_CAT_DEFAULT (GST_MOTION_FILTER_GET_CLASS (self)->category)
-
 /* With less, most of the picture's distortion is extrapolated. */
 #define MIN_COVERAGE 0.5
 
@@ -70,16 +68,6 @@ GST_MOTION_DEFINE_ENUM (gst_motion_lens_fit_get_type, "GstMotionLensFit",
         "pinhole" },
     { MOTION_LENS_CHOICE_FISHEYE, "Equidistant", "fisheye" });
 
-static GType
-register_dictionary_type (void)
-{
-  GType type = g_enum_register_static (
-      "GstMotionBoardDictionary", gst_motion_aruco_dictionaries);
-
-  gst_type_mark_as_plugin_api (type, 0);
-  return type;
-}
-
 /* NULL if it is not set, or empty. */
 static gchar *
 copy_text (GstLensCalibrate *self, const GstMotionText *text)
@@ -91,37 +79,6 @@ copy_text (GstLensCalibrate *self, const GstMotionText *text)
 }
 
 static void
-post (GstLensCalibrate *self, GstStructure *structure)
-{
-  gst_element_post_message (GST_ELEMENT (self),
-      gst_message_new_element (GST_OBJECT (self), structure));
-}
-
-/* Takes `item`. */
-static void
-append (GValue *array, GValue *item)
-{
-  if (!G_IS_VALUE (array))
-    g_value_init (array, GST_TYPE_ARRAY);
-  gst_value_array_append_and_take_value (array, item);
-}
-
-static void
-set_reals (
-    GstStructure *structure, const gchar *name, const gdouble *values, gint n)
-{
-  GValue array = G_VALUE_INIT;
-
-  for (gint i = 0; i < n; i++) {
-    GValue item = G_VALUE_INIT;
-
-    g_value_set_double (g_value_init (&item, G_TYPE_DOUBLE), values[i]);
-    append (&array, &item);
-  }
-  gst_structure_take_value (structure, name, &array);
-}
-
-static void
 post_progress (GstLensCalibrate *self, GstBuffer *buffer,
     const GstMotionCoverage *coverage, gdouble share, gsize n_corners)
 {
@@ -130,16 +87,17 @@ post_progress (GstLensCalibrate *self, GstBuffer *buffer,
           &GST_BASE_TRANSFORM (self)->segment, buffer);
   GValue cells = G_VALUE_INIT;
 
+  gst_value_array_init (&cells, G_N_ELEMENTS (coverage->views));
   for (gsize i = 0; i < G_N_ELEMENTS (coverage->views); i++) {
     GValue item = G_VALUE_INIT;
 
     g_value_set_int (g_value_init (&item, G_TYPE_INT), coverage->views[i]);
-    append (&cells, &item);
+    gst_value_array_append_and_take_value (&cells, &item);
   }
   gst_structure_set (progress, INT ("views", coverage->n_views),
       INT ("corners", n_corners), REAL ("coverage", share), NULL);
   gst_structure_take_value (progress, "cells", &cells);
-  post (self, progress);
+  gst_motion_message_post (GST_ELEMENT (self), progress);
 }
 
 static void
@@ -158,10 +116,11 @@ post_result (
       INT ("outliers", fit->n_outliers), REAL ("coverage", fit->coverage),
       REAL ("bend", fit->bend), NULL);
 
-  set_reals (result, "distortion", camera->distortion, camera->n_distortion);
-  set_reals (
+  gst_motion_message_set_reals (
+      result, "distortion", camera->distortion, camera->n_distortion);
+  gst_motion_message_set_reals (
       result, "distortion-sigma", fit->sigma_distortion, camera->n_distortion);
-  post (self, result);
+  gst_motion_message_post (GST_ELEMENT (self), result);
 
   g_autofree gchar *name = location ? g_filename_display_name (location) : NULL;
   g_autofree gchar *summary = g_strdup_printf (
@@ -214,14 +173,6 @@ refuse (GstLensCalibrate *self, const gchar *reason, const gchar *location)
 }
 
 static void
-log_decision (const gchar *file, const gchar *function, gint line,
-    const gchar *message, gpointer self)
-{
-  gst_debug_log (GST_CAT_DEFAULT, GST_LEVEL_DEBUG, file, function, line, self,
-      "%s", message);
-}
-
-static void
 calibrate (GstLensCalibrate *self)
 {
   g_autofree gchar *location = copy_text (self, &self->location);
@@ -233,7 +184,7 @@ calibrate (GstLensCalibrate *self)
   GST_OBJECT_UNLOCK (self);
 
   self->unsolved = FALSE;
-  motion_log_listen (log_decision, self);
+  gst_motion_filter_listen (&self->parent);
   gboolean solved =
       motion_calibrator_solve (self->calibrator, lens, &fit, &error);
   motion_log_listen (NULL, NULL);
@@ -301,7 +252,7 @@ gst_lens_calibrate_process (
       frame->buffer, frame->image.width, frame->image.height, points, count);
   g_free (points);
   coverage.n_views = motion_calibrator_count_views (self->calibrator);
-  gst_motion_coverage_attach (frame->buffer, &coverage);
+  gst_motion_coverage_attach (frame->buffer, coverage);
   if (kept)
     post_progress (self, frame->buffer, &coverage, share, count);
   return TRUE;
@@ -362,7 +313,6 @@ prepare (GstLensCalibrate *self, GError **error)
 static gboolean
 gst_lens_calibrate_start (GstBaseTransform *trans)
 {
-  GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS (parent_class);
   GError *error = NULL;
 
   if (!prepare (GST_LENS_CALIBRATE (trans), &error)) {
@@ -370,7 +320,7 @@ gst_lens_calibrate_start (GstBaseTransform *trans)
     gst_motion_post_error (GST_ELEMENT (trans), error);
     return FALSE;
   }
-  return !base->start || base->start (trans);
+  return TRUE;
 }
 
 static gboolean
@@ -417,8 +367,9 @@ gst_lens_calibrate_class_init (GstLensCalibrateClass *klass)
   GST_MOTION_BIND (klass, GstLensCalibrate, dictionary,
       g_param_spec_enum ("dictionary", "Dictionary",
           "The family that the board's markers are from",
-          register_dictionary_type (), gst_motion_aruco_dictionaries[0].value,
-          GST_MOTION_PARAM_READY));
+          gst_motion_register_enum (
+              "GstMotionBoardDictionary", gst_motion_aruco_dictionaries),
+          gst_motion_aruco_dictionaries[0].value, GST_MOTION_PARAM_READY));
   GST_MOTION_BIND (klass, GstLensCalibrate, lens,
       g_param_spec_enum ("lens", "Lens", "The kind of lens model to fit",
           gst_motion_lens_fit_get_type (), MOTION_LENS_CHOICE_AUTO,

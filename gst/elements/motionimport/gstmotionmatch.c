@@ -26,8 +26,8 @@ static const gchar *const warnings[] = {
                 "cannot be numbered after a seek",
   [WARN_SKIP] =
       "The video's timestamps skip frames, so the results for those are "
-      "skipped "
-      "too. If no frame was dropped and its rate varies, set match=count",
+      "skipped too. If no frame was dropped and its rate varies, set "
+      "match=count",
   [WARN_DROP] = "Frames may have been dropped from a video whose rate varies, "
                 "and then later results land on the wrong frames",
   [WARN_OTHER_RATE] =
@@ -231,7 +231,7 @@ gst_motion_matcher_find (GstMotionMatcher *matcher, const GstMotionFrame *frame,
     GstMotionMatch match, gint offset)
 {
   GstMotionFilter *filter = matcher->filter;
-  gdouble period = gst_motion_numbering_get_period (&filter->info);
+  gdouble period = gst_motion_get_caps_period (&filter->info);
 
   gst_motion_numbering_advance (&matcher->numbering, &filter->parent.segment,
       &filter->info, frame->buffer);

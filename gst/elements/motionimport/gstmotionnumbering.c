@@ -20,14 +20,6 @@
 
 #define LARGEST_NUMBER 0x1p62
 
-gdouble
-gst_motion_numbering_get_period (const GstVideoInfo *info)
-{
-  return info->fps_n > 0 && !(info->flags & GST_VIDEO_FLAG_VARIABLE_FPS)
-      ? (gdouble) info->fps_d / info->fps_n
-      : 0;
-}
-
 static gdouble
 get_duration (GstBuffer *buffer)
 {
@@ -103,7 +95,7 @@ gst_motion_numbering_advance (GstMotionNumbering *numbering,
   gboolean follows = numbering->started && !numbering->flushed;
   gboolean from_start = segment->time <= numbering->start &&
       segment->rate * segment->applied_rate > 0;
-  gdouble period = gst_motion_numbering_get_period (info);
+  gdouble period = gst_motion_get_caps_period (info);
   gdouble position =
       get_position (numbering, segment, period, buffer, from_start);
   gdouble step = follows ? position - numbering->position : NAN;

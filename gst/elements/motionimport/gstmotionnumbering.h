@@ -28,8 +28,5 @@ typedef struct {
   gint64 skipped; /* Frames that `number` takes as dropped just before it. */
 } GstMotionNumbering;
 
-/* Seconds from one frame to the next by the caps, or 0 if they name no rate. */
-gdouble gst_motion_numbering_get_period (const GstVideoInfo *info);
-
 void gst_motion_numbering_advance (GstMotionNumbering *numbering,
     const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer);

@@ -13,7 +13,7 @@
 
 gboolean
 gst_motion_canvas_begin (GstMotionCanvas *canvas, GstMotionFilter *filter,
-    const GstMotionFrame *frame, gint threads, GError **error)
+    const GstMotionFrame *frame, GError **error)
 {
   const MotionImage *image = &frame->image;
   MotionPainterParams params = motion_painter_params_default ();
@@ -31,7 +31,7 @@ gst_motion_canvas_begin (GstMotionCanvas *canvas, GstMotionFilter *filter,
     };
   }
 
-  params.threads = threads;
+  params.threads = frame->threads;
   if (gst_video_color_matrix_get_Kr_Kb (
           filter->info.colorimetry.matrix, &kr, &kb)) {
     params.kr = (gfloat) kr;

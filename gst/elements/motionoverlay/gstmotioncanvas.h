@@ -23,8 +23,7 @@ typedef struct {
 
 /* Begins the painter on `frame`; the caller finishes it. */
 gboolean gst_motion_canvas_begin (GstMotionCanvas *canvas,
-    GstMotionFilter *filter, const GstMotionFrame *frame, gint threads,
-    GError **error);
+    GstMotionFilter *filter, const GstMotionFrame *frame, GError **error);
 void gst_motion_canvas_clear (GstMotionCanvas *canvas);
 
 /* Dark text on a tag of `color` whose bottom left is at (x, y), or as near as

@@ -5,7 +5,6 @@
 #include "gstmotiondraw.h"
 
 #include <math.h>
-#include <motion/camera.h>
 
 /* x, y and z in millimetres, then the turns about them in degrees. */
 #define CHANNELS 6

@@ -125,7 +125,7 @@ gst_motion_overlay_process (
   Settings settings = self->settings;
   GST_OBJECT_UNLOCK (self);
 
-  if (!gst_motion_canvas_begin (canvas, filter, frame, frame->threads, error))
+  if (!gst_motion_canvas_begin (canvas, filter, frame, error))
     return FALSE;
 
   report_misfits (self, frame->buffer, &record);
@@ -194,6 +194,7 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
       "Draws points, flow, masks, boxes, poses and camera motion",
       GST_MOTION_AUTHOR);
   filter_class->map_flags = GST_MAP_READWRITE;
+  filter_class->finds_repeats = FALSE;
   filter_class->process = gst_motion_overlay_process;
   filter_class->reset = gst_motion_overlay_reset;
   filter_class->release = gst_motion_overlay_release;
@@ -233,8 +234,7 @@ gst_motion_overlay_class_init (GstMotionOverlayClass *klass)
       g_param_spec_double ("chart-length", "Chart length",
           "Time that the chart spans, in seconds", 0.1, 60, 4,
           GST_MOTION_PARAM_CONTROLLABLE));
-  gst_motion_filter_class_add_threads_property (
-      GST_MOTION_FILTER_CLASS (klass));
+  gst_motion_filter_class_add_threads_property (filter_class);
 }
 
 static void

@@ -300,8 +300,7 @@ post_news (GstParticleRoster *roster, const GstMotionFrame *frame,
       (gdouble) box.rect.x, "y", G_TYPE_DOUBLE, (gdouble) box.rect.y, "width",
       G_TYPE_DOUBLE, (gdouble) box.rect.width, "height", G_TYPE_DOUBLE,
       (gdouble) box.rect.height, NULL);
-  gst_element_post_message (GST_ELEMENT (roster->element),
-      gst_message_new_element (GST_OBJECT (roster->element), news));
+  gst_motion_message_post (GST_ELEMENT (roster->element), news);
 }
 
 void
