@@ -11,6 +11,9 @@
 
 #define MAX_THREADS 1024
 
+/* Seconds. Wild frame rates must not overflow the sum over a pipeline. */
+#define MAX_LATENCY 1e8
+
 /* An entry of the held queue: an event, or else a frame. */
 typedef struct {
   GstEvent *event;
@@ -501,8 +504,8 @@ gst_motion_filter_sink_event (GstBaseTransform *trans, GstEvent *event)
 static void
 add_latency (GstMotionFilter *self, GstQuery *query)
 {
-  GstClockTime own =
-      (GstClockTime) (get_hold (GST_ELEMENT (self)).seconds * GST_SECOND + 0.5);
+  gdouble seconds = MIN (get_hold (GST_ELEMENT (self)).seconds, MAX_LATENCY);
+  GstClockTime own = (GstClockTime) (seconds * GST_SECOND + 0.5);
   GstClockTime min, max;
   gboolean live;
 

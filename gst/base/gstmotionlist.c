@@ -6,12 +6,12 @@
 #include <string.h>
 
 #define SPACES " \t\r\n"
-#define LARGEST_NUMBER 1e6
+#define LARGEST_NUMBER 1000000
 #define QUOTED_BYTES 60
 
 /* `item` ends at a semicolon or with the text. */
 static gboolean
-parse_item (const gchar *item, guint arity, gfloat *numbers)
+parse_item (const gchar *item, guint arity, gdouble *numbers)
 {
   for (guint i = 0; i < arity; i++) {
     gchar *end;
@@ -19,12 +19,10 @@ parse_item (const gchar *item, guint arity, gfloat *numbers)
     if (i > 0 && *item++ != ',')
       return FALSE;
     item += strspn (item, SPACES);
-    gdouble value = g_ascii_strtod (item, &end);
-    /* The span rules out hexadecimal, which "0x10" would otherwise pass for. */
-    if (end == item || end != item + strspn (item, "0123456789+-.eE") ||
-        !(fabs (value) <= LARGEST_NUMBER))
+    numbers[i] = g_ascii_strtod (item, &end);
+    /* The span rules out "nan", "inf" and hexadecimal, such as "0x10". */
+    if (end == item || end != item + strspn (item, "0123456789+-.eE"))
       return FALSE;
-    numbers[i] = value;
     item = end + strspn (end, SPACES);
   }
   return *item == ';' || *item == '\0';
@@ -39,7 +37,8 @@ parse_list (const gchar *text, const gchar *property, guint arity,
 
   while (*(text += strspn (text, SPACES ";"))) {
     gsize length = strcspn (text, ";");
-    gfloat numbers[4];
+    gdouble numbers[4];
+    gfloat stored[4];
 
     if (!parse_item (text, arity, numbers)) {
       g_autofree gchar *item =
@@ -54,7 +53,16 @@ parse_list (const gchar *text, const gchar *property, guint arity,
           "%s has more items than the limit of %u", property, limit);
       return NULL;
     }
-    g_array_append_vals (items, numbers, 1);
+    for (guint i = 0; i < arity; i++) {
+      if (fabs (numbers[i]) > LARGEST_NUMBER) {
+        g_set_error (error, MOTION_ERROR, MOTION_ERROR_LIMIT,
+            "Item %u of %s has a number past the limit of +-%d", items->len + 1,
+            property, LARGEST_NUMBER);
+        return NULL;
+      }
+      stored[i] = (gfloat) numbers[i];
+    }
+    g_array_append_vals (items, stored, 1);
     text += length;
   }
   return g_steal_pointer (&items);

@@ -45,6 +45,8 @@ struct _GstMotionEnc {
   gsize last_size;
   gboolean has_trajectory;
   gint trajectory_id;
+  gboolean has_seen_zero; /* A board has the id 0, and so may a marker. */
+  MotionPoseKind kind_of_zero; /* Whichever came first. */
   gboolean warned_of_markers;
   gboolean was_looked_for; /* The format's kind of result, on any frame. */
   gboolean is_explained; /* Something was written, or a warning says why not. */
@@ -146,14 +148,24 @@ keep_one_trajectory (GstMotionEnc *self, MotionRecord *record)
     if (!self->has_trajectory)
       self->trajectory_id = pose->id;
     self->has_trajectory = TRUE;
-    if (!chosen &&
-        pose->id == (wanted == FIRST_MARKER ? self->trajectory_id : wanted)) {
+    if (pose->id == 0 && !self->has_seen_zero)
+      self->kind_of_zero = pose->kind;
+    self->has_seen_zero |= pose->id == 0;
+
+    gint id = wanted == FIRST_MARKER ? self->trajectory_id : wanted;
+    MotionPoseKind kind =
+        id == 0 ? self->kind_of_zero : MOTION_POSE_KIND_MARKER;
+
+    if (!chosen && pose->id == id && (id != 0 || pose->kind == kind)) {
       chosen = pose;
-    } else if (wanted == FIRST_MARKER && !self->warned_of_markers) {
+    } else if ((wanted == FIRST_MARKER || pose->id == id) &&
+        !self->warned_of_markers) {
       GST_ELEMENT_WARNING (self, STREAM, ENCODE,
-          ("A TUM file holds one trajectory: writing marker %d and leaving out "
-           "marker %d. Set marker-id to choose.",
-              self->trajectory_id, pose->id),
+          ("A TUM file holds one trajectory: writing %s %d and leaving out %s "
+           "%d.%s",
+              motion_pose_kind_name (kind), id,
+              motion_pose_kind_name (pose->kind), pose->id,
+              pose->id == id ? "" : " Set marker-id to choose."),
           (NULL));
       self->warned_of_markers = TRUE;
     }
@@ -343,7 +355,8 @@ gst_motion_enc_change_state (GstElement *element, GstStateChange transition)
 
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
     self->frame = 0;
-    self->has_trajectory = self->warned_of_markers = FALSE;
+    self->has_trajectory = self->has_seen_zero = self->warned_of_markers =
+        FALSE;
     self->was_looked_for = self->is_explained = FALSE;
     gst_segment_init (&self->segment, GST_FORMAT_UNDEFINED);
   }

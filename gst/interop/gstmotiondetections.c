@@ -38,10 +38,8 @@ get_confidence (const Region *region)
 static void
 append_region (GArray *boxes, const Region *region)
 {
-  /* cvtracker wraps a negative x or y into the unsigned field. */
   MotionBox box = { -1, region->roi_type, MOTION_STATE_TRACKED,
-    get_confidence (region),
-    { (gint) region->x, (gint) region->y, region->w, region->h } };
+    get_confidence (region), gst_motion_region_get_rect (region) };
 
   g_array_append_val (boxes, box);
 }

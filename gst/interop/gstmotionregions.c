@@ -2,6 +2,7 @@
 
 #include "gstmotionregions.h"
 
+#include "gstmotionanalytics.h"
 #include "gstmotionreceipt.h"
 
 #include <math.h>
@@ -19,6 +20,14 @@ clip_span (
   *first = (guint) CLAMP (round (start), 0, limit - 1);
   *count = (guint) CLAMP (round (start + length), *first + 1, limit) - *first;
   return TRUE;
+}
+
+MotionRect
+gst_motion_region_get_rect (const GstVideoRegionOfInterestMeta *region)
+{
+  /* cvtracker wraps a negative x or y into the unsigned field. */
+  return (
+      MotionRect){ (gint) region->x, (gint) region->y, region->w, region->h };
 }
 
 gboolean
@@ -127,6 +136,7 @@ gst_motion_attach_boxes (GstBuffer *buffer, gint width, gint height,
     const MotionBox *boxes, guint n_boxes)
 {
   gst_motion_receipt_drop_stale (buffer, width, height);
+  gst_motion_analytics_retract (buffer);
 
   const GstMotionBoxesMeta *old = gst_buffer_get_motion_boxes_meta (buffer);
   g_autoptr (GPtrArray) regions = gst_motion_regions_sort (buffer, old);

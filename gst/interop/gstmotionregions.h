@@ -7,6 +7,9 @@
 #include <gst/motion/motion.h>
 #include <gst/video/video.h>
 
+MotionRect gst_motion_region_get_rect (
+    const GstVideoRegionOfInterestMeta *region);
+
 /* Gives a region the part of `rect` that is inside the picture. FALSE, with the
  * region unchanged, if there is none. */
 gboolean gst_motion_region_set_rect (GstVideoRegionOfInterestMeta *region,
@@ -17,8 +20,8 @@ gboolean gst_motion_region_set_rect (GstVideoRegionOfInterestMeta *region,
 void gst_motion_region_add (
     GstBuffer *buffer, const GstMotionBoxesMeta *meta, guint index);
 
-/* Adds a boxes meta and its regions, in place of an earlier one and its
- * regions. */
+/* Adds a boxes meta and its regions, in place of an earlier one, its regions
+ * and its analytics. */
 GstMotionBoxesMeta *gst_motion_attach_boxes (GstBuffer *buffer, gint width,
     gint height, const MotionBox *boxes, guint n_boxes);
 

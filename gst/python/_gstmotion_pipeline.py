@@ -124,7 +124,7 @@ def _build(source: Source, chain: str, fps: float) -> tuple[Any, Any]:
         raise ValueError("The source is one picture. Give a list of frames.")
     if not (math.isfinite(fps) and 1e-3 <= fps <= 1e6):
         raise ValueError(f"fps is {fps}; it must be from 0.001 to 1,000,000.")
-    rate = Fraction(fps).limit_denominator(1001)
+    rate = Fraction(float(fps)).limit_denominator(1001)
     return parse(_FEEDER, _LAYOUTS), _samples_of(iter(source), rate)
 
 

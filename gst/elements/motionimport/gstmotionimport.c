@@ -96,8 +96,10 @@ gst_motion_import_sink_event (GstBaseTransform *trans, GstEvent *event)
 {
   GstMotionImport *self = GST_MOTION_IMPORT (trans);
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
-    self->matcher.numbering.flushed = TRUE;
+  /* A loop seeks with no flush. A new segment alone may be an edit list's. */
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP ||
+      GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT_DONE)
+    self->matcher.numbering.sought = TRUE;
   if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && self->n_frames > 0 &&
       !self->has_met && motion_recording_get_length (self->recording) > 0)
     GST_ELEMENT_WARNING (self, STREAM, FAILED,

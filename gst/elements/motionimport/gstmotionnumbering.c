@@ -88,11 +88,11 @@ void
 gst_motion_numbering_advance (GstMotionNumbering *numbering,
     const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer)
 {
-  if (!numbering->started && !numbering->flushed &&
+  if (!numbering->started && !numbering->sought &&
       segment->time < GST_MOTION_LATEST_START * GST_SECOND)
     numbering->start = segment->time;
 
-  gboolean follows = numbering->started && !numbering->flushed;
+  gboolean follows = numbering->started && !numbering->sought;
   gboolean from_start = segment->time <= numbering->start &&
       segment->rate * segment->applied_rate > 0;
   gdouble period = gst_motion_get_caps_period (info);
@@ -124,5 +124,5 @@ gst_motion_numbering_advance (GstMotionNumbering *numbering,
   numbering->position = position;
   numbering->duration = get_duration (buffer) / period;
   numbering->started = TRUE;
-  numbering->flushed = FALSE;
+  numbering->sought = FALSE;
 }

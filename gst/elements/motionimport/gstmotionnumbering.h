@@ -13,7 +13,7 @@
 /* It starts as all zeros. */
 typedef struct {
   gboolean started;
-  gboolean flushed; /* Set it on each flush. */
+  gboolean sought; /* Set it on each seek. */
   GstClockTime start; /* The stream time of the video's first segment. */
   gboolean has_origin;
   gdouble origin; /* That of frame 0, in seconds. */

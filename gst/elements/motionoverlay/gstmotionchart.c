@@ -68,7 +68,8 @@ static const MotionPose *
 choose (GstMotionChart *chart, const MotionPose *poses, gsize n_poses)
 {
   for (gsize i = 0; i < n_poses; i++) {
-    if (poses[i].id == chart->id && poses[i].reference == chart->reference)
+    if (poses[i].id == chart->id && poses[i].kind == chart->kind &&
+        poses[i].reference == chart->reference)
       return &poses[i];
   }
   if (n_poses == 0)
@@ -76,6 +77,7 @@ choose (GstMotionChart *chart, const MotionPose *poses, gsize n_poses)
 
   g_array_set_size (chart->samples, 0);
   chart->id = poses->id;
+  chart->kind = poses->kind;
   chart->reference = poses->reference;
   return poses;
 }

@@ -66,6 +66,7 @@ typedef struct {
   GArray *samples;
   gdouble time;
   gint32 id;
+  MotionPoseKind kind;
   MotionReference reference;
 } GstMotionChart;
 

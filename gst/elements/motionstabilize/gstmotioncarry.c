@@ -48,8 +48,7 @@ move_boxes (const Carrier *carrier, GstMotionBoxesMeta *meta)
 static gboolean
 move_region (const Carrier *carrier, GstVideoRegionOfInterestMeta *region)
 {
-  MotionRect rect = { (gfloat) region->x, (gfloat) region->y,
-    (gfloat) region->w, (gfloat) region->h };
+  MotionRect rect = gst_motion_region_get_rect (region);
 
   return move_rect (carrier, &rect) &&
       gst_motion_region_set_rect (

@@ -134,7 +134,6 @@ gst_particle_track_process (
     gst_particle_roster_adopt_regions (roster, frame);
   gst_particle_roster_review (roster, frame, settings.max_age);
 
-  gst_motion_analytics_retract (frame->buffer);
   attach_results (roster->tracker, frame);
   gst_motion_sightings_age (&self->sightings, frame->dt, 0);
   gst_motion_analytics_publish (

@@ -317,6 +317,9 @@ GST_START_TEST (lists_are_read_as_typed_or_refused)
         "%s was accepted", bad[i]);
   fail_if (gst_motion_parse_points ("1,1;2,2;3,3", "points", 2, &error));
   fail_unless (strstr (error->message, "limit of 2"));
+  g_clear_error (&error);
+  fail_if (gst_motion_parse_points ("1,-1000001", "points", 2, &error));
+  fail_unless (strstr (error->message, "limit of +-1000000"));
 }
 GST_END_TEST;
 

@@ -184,6 +184,17 @@ GST_START_TEST (lag_reports_its_latency_and_loses_no_frame)
 }
 GST_END_TEST
 
+GST_START_TEST (latency_does_not_overflow)
+{
+  GstHarness *harness = harness_new ("kalmansmooth lag=300",
+      "video/x-raw,format=GRAY8,width=320,height=240,framerate=1/2147483647");
+
+  fail_unless_equals_uint64 (
+      gst_harness_query_latency (harness), 100000000 * GST_SECOND);
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
 GST_START_TEST (lag_does_not_starve_a_small_pool)
 {
   GstHarness *harness = harness_new ("kalmansmooth lag=10", CAPS);
@@ -270,6 +281,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, wrapped_coordinates_parents_and_particles_survive);
   tcase_add_test (tests, a_bare_frame_gets_nothing);
   tcase_add_test (tests, lag_reports_its_latency_and_loses_no_frame);
+  tcase_add_test (tests, latency_does_not_overflow);
   tcase_add_test (tests, lag_does_not_starve_a_small_pool);
   tcase_add_test (tests, dropped_and_repeated_frames_keep_the_velocity);
   tcase_add_test (tests, a_flush_starts_afresh);

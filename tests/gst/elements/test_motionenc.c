@@ -175,6 +175,34 @@ GST_START_TEST (times_count_from_the_videos_start)
 }
 GST_END_TEST;
 
+/* The board is hidden on the second frame. */
+GST_START_TEST (marker_0_does_not_continue_a_boards_trajectory)
+{
+  const MotionPose poses[] = {
+    { .kind = MOTION_POSE_KIND_BOARD,
+        .filtered = { { 0, 0, 2 }, { 0, 0, 0, 1 } } },
+    { .filtered = { { 0, 0, 5 }, { 0, 0, 0, 1 } } },
+  };
+  GstHarness *harness = harness_new (
+      __i__ ? "motionenc format=tum marker-id=0" : "motionenc format=tum",
+      CAPS);
+
+  for (guint i = 0; i < 2; i++) {
+    GstBuffer *buffer = gst_buffer_new ();
+
+    gst_buffer_add_motion_poses_meta (
+        buffer, &(MotionCamera){ .width = 4, .height = 2 }, poses + i, 2 - i);
+    fail_unless_equals_int (gst_harness_push (harness, buffer), GST_FLOW_OK);
+    fail_unless_equals_int (gst_harness_buffers_received (harness), 1);
+  }
+
+  g_autofree gchar *complaint = harness_pop_complaint (harness);
+  fail_unless (
+      complaint && strstr (complaint, "board 0 and leaving out marker 0"));
+  gst_harness_teardown (harness);
+}
+GST_END_TEST;
+
 GST_START_TEST (empty_output_is_explained_once)
 {
   static const struct {
@@ -205,6 +233,8 @@ void
 add_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, times_count_from_the_videos_start, 0, 3);
+  tcase_add_loop_test (
+      tests, marker_0_does_not_continue_a_boards_trajectory, 0, 2);
   tcase_add_loop_test (tests, empty_output_is_explained_once, 0, 6);
   tcase_add_test (tests, json_is_one_valid_line_whatever_the_label);
   tcase_add_loop_test (tests, csv_labels_stay_text, 0, 4);

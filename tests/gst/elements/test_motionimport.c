@@ -167,6 +167,24 @@ GST_START_TEST (counting_is_the_last_resort)
 }
 GST_END_TEST
 
+GST_START_TEST (each_round_of_a_loop_is_counted_from_its_start)
+{
+  GstHarness *harness = numbered_harness ("", "0/1", FALSE);
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  for (gint round = 0; round < 2; round++) {
+    for (gint i = 0; i < 3; i++)
+      fail_unless_equals_int (number_at (harness, i * PERIOD, PERIOD), i);
+    segment.base += 3 * PERIOD;
+    gst_harness_push_event (
+        harness, gst_event_new_segment_done (GST_FORMAT_TIME, 3 * PERIOD));
+    gst_harness_push_event (harness, gst_event_new_segment (&segment));
+  }
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
 GST_START_TEST (a_stream_may_start_a_little_late)
 {
   GstHarness *harness = numbered_harness ("", __i__ ? "25/1" : "0/1", FALSE);
@@ -411,6 +429,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, a_source_that_numbers_its_frames_may_lose_the_first);
   tcase_add_loop_test (tests, uneven_video_is_matched_by_pts, 0, 2);
   tcase_add_loop_test (tests, counting_is_the_last_resort, 0, 2);
+  tcase_add_test (tests, each_round_of_a_loop_is_counted_from_its_start);
   tcase_add_loop_test (tests, a_stream_may_start_a_little_late, 0, 2);
   tcase_add_loop_test (tests, video_whose_rate_varies_is_counted, 0, 3);
   tcase_add_loop_test (

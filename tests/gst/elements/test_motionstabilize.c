@@ -174,6 +174,24 @@ GST_START_TEST (attached_motion_is_used_and_results_move_with_the_picture)
 }
 GST_END_TEST;
 
+/* As cvtracker gives it. The zoom takes its right edge from 100 to 72. */
+GST_START_TEST (a_region_with_a_wrapped_x_is_moved_too)
+{
+  g_autoptr (GstHarness) harness =
+      harness_new ("motionstabilize lag=0 zoom=2", GRAY);
+  g_autoptr (GstBuffer) frame = gst_buffer_new_wrapped (
+      g_malloc0 ((gsize) WIDTH * HEIGHT), (gsize) WIDTH * HEIGHT);
+
+  gst_buffer_add_video_region_of_interest_meta (
+      frame, "object", -10, 80, 110, 20);
+
+  g_autoptr (GstBuffer) steady = harness_process (harness, frame);
+  const GstVideoRegionOfInterestMeta *region =
+      gst_buffer_get_video_region_of_interest_meta (steady);
+  fail_unless (region && region->x == 0 && region->w == 72);
+}
+GST_END_TEST;
+
 /* Every other frame is dropped, and its motion with it. */
 GST_START_TEST (motion_that_spans_too_little_is_measured_again)
 {
@@ -227,6 +245,7 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, chroma_stays_where_the_caps_site_it, 0, 3);
   tcase_add_test (
       tests, attached_motion_is_used_and_results_move_with_the_picture);
+  tcase_add_test (tests, a_region_with_a_wrapped_x_is_moved_too);
   tcase_add_test (tests, motion_that_spans_too_little_is_measured_again);
   tcase_add_test (tests, with_everything_excluded_it_only_zooms);
   tcase_add_test (tests, bad_settings_and_fields_are_named);

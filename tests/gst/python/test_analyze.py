@@ -50,7 +50,8 @@ class Arrays(unittest.TestCase):
 
     def test_look_ahead_gives_every_frame_its_time_and_velocity(self):
         frames = list(GstMotion.analyze(
-            iter(pan(12)), "lkflow ! kalmansmooth lag=8 ! cameramotion", fps=12.5))
+            iter(pan(12)), "lkflow ! kalmansmooth lag=8 ! cameramotion",
+            fps=np.float32(12.5)))
         np.testing.assert_allclose(
             [frame.time for frame in frames], np.arange(12) / 12.5)
         np.testing.assert_allclose(
