@@ -37,6 +37,7 @@ void assert_refused (const Outcome *outcome, const gchar *words);
 
 /* A harness around a launch line, with a bus, and its input caps set. */
 GstHarness *harness_new (const gchar *launch, const gchar *caps);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHarness, gst_harness_teardown)
 
 /* The text of the oldest warning or error on the harness's bus, or NULL. */
 gchar *harness_pop_complaint (GstHarness *harness);

@@ -4,6 +4,8 @@
 
 #include "base/gstmotionpicture.h"
 
+#include <string.h>
+
 /* The motionpose plugin's two are last, since it may not be built. */
 static const Chain chains[] = {
   { "lkflow max-points=60" },
@@ -92,18 +94,38 @@ assert_finite (const MotionRecord *record)
   fail_unless (isfinite (sum), "a result is not finite");
 }
 
+/* FNV-1a by words, on the field's own grid: a .flo file is far larger. */
+static guint32
+hash_flow (const MotionField *flow)
+{
+  const MotionFieldLayout *layout = motion_field_get_layout (flow);
+  guint32 hash = 2166136261u, bits;
+
+  for (MotionFieldPlane plane = 0; plane <= MOTION_FIELD_CONFIDENCE; plane++) {
+    const gfloat *row = motion_field_get_plane (flow, plane);
+
+    for (gint y = 0; y < layout->height; y++, row += layout->stride) {
+      for (gint x = 0; x < layout->width; x++) {
+        memcpy (&bits, &row[x], sizeof bits);
+        hash = (hash ^ bits) * 16777619u;
+      }
+    }
+  }
+  return hash;
+}
+
 gchar *
 describe (GstBuffer *buffer, gint width, gint height)
 {
   MotionRecord record = gst_motion_picture_record (buffer, width, height);
-  g_autoptr (GString) field = g_string_new (NULL);
+  g_autoptr (GString) mask = g_string_new (NULL);
   GString *text = g_string_new (NULL);
 
   assert_finite (&record);
   motion_format_write_record (MOTION_FORMAT_JSON, &record, text);
-  motion_format_write_record (MOTION_FORMAT_FLO, &record, field);
-  motion_format_write_record (MOTION_FORMAT_PGM, &record, field);
-  g_string_append_printf (text, "%x\n", g_string_hash (field));
+  motion_format_write_record (MOTION_FORMAT_PGM, &record, mask);
+  g_string_append_printf (text, "%x %x\n", g_string_hash (mask),
+      record.flow ? hash_flow (record.flow) : 0);
   return g_string_free (text, FALSE);
 }
 

@@ -43,5 +43,3 @@ gchar *pull_results (GstHarness *harness, guint count, gint width, gint height);
 /* The description of N_FRAMES through a new chain. */
 gchar *fresh_results (const Chain *chain, const gchar *caps,
     const Outcome *frames, gint width, gint height);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHarness, gst_harness_teardown)

@@ -5,6 +5,7 @@
 #include "chains.h"
 
 #include <locale.h>
+#include <motion/image.h>
 
 #define SMALL_CAPS "video/x-raw,format=I420,width=96,height=72,framerate=25/1"
 
@@ -182,38 +183,58 @@ GST_START_TEST (results_do_not_depend_on_the_thread_count)
 }
 GST_END_TEST;
 
-static gchar *
-encode (const Chain *chain, const gchar *format)
+/* Three frames through a new chain, in each format of text in turn. */
+static GBytes *
+encode (const Chain *chain, const Outcome *frames)
 {
-  g_autoptr (Outcome) run =
-      run_pipeline ("motiontestsrc truth=%d num-buffers=3 ! " CAPS
-                    " ! %s ! motionenc format=%s",
-          chain->needs_results, chain->launch, format);
+  static const gchar *const launches[] = { "motionenc format=json",
+    "motionenc format=csv", "motionenc format=mot", "motionenc format=tum" };
+  g_autoptr (GstHarness) harness = harness_new (chain->launch, CAPS);
+  g_autoptr (GPtrArray) results =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) gst_mini_object_unref);
+  GString *text = g_string_new (NULL);
 
-  return outcome_text (run);
+  for (guint i = 0; i < 3; i++)
+    push_frame (harness, frames, i, i * PERIOD, i, 0);
+  fail_unless (gst_harness_push_event (harness, gst_event_new_eos ()));
+  while (results->len < 3)
+    g_ptr_array_add (results, gst_harness_pull (harness));
+
+  for (gsize k = 0; k < G_N_ELEMENTS (launches); k++) {
+    g_autoptr (GstHarness) encoder = harness_new (launches[k], CAPS);
+    gsize size;
+
+    for (guint i = 0; i < results->len; i++)
+      fail_unless_equals_int (
+          gst_harness_push (encoder, gst_buffer_ref (results->pdata[i])),
+          GST_FLOW_OK);
+    g_autofree gchar *part =
+        (gchar *) gst_harness_take_all_data (encoder, &size);
+    g_string_append_len (text, part, (gssize) size);
+  }
+  return g_string_free_to_bytes (text);
 }
 
 GST_START_TEST (output_is_the_same_with_a_decimal_comma)
 {
-  static const gchar *const formats[] = { "json", "csv", "mot", "tum" };
+  const Chain *chain = get_chain (__i__);
+  g_autoptr (Outcome) frames = make_frames (chain, CAPS);
 
   g_setenv ("LOCPATH", TEST_LOCALE_DIR, TRUE);
-  for (gsize i = 0; i < G_N_ELEMENTS (formats); i++) {
-    fail_unless (setlocale (LC_NUMERIC, "C"));
-    g_autofree gchar *plain = encode (get_chain (__i__), formats[i]);
-    fail_unless (setlocale (LC_NUMERIC, "de_DE"));
-    fail_unless_equals_string (localeconv ()->decimal_point, ",");
-    g_autofree gchar *local = encode (get_chain (__i__), formats[i]);
-    fail_unless (g_str_equal (plain, local), "%s differs in %s",
-        get_chain (__i__)->launch, formats[i]);
-  }
+  fail_unless (setlocale (LC_NUMERIC, "C"));
+  g_autoptr (GBytes) plain = encode (chain, frames);
+  fail_unless (setlocale (LC_NUMERIC, "de_DE"));
+  fail_unless_equals_string (localeconv ()->decimal_point, ",");
+  g_autoptr (GBytes) local = encode (chain, frames);
+  fail_unless (g_bytes_equal (plain, local), "%s differs", chain->launch);
 }
 GST_END_TEST;
 
-GST_START_TEST (any_size_works)
+/* `head` stands before each chain, and gives a picture of this size. */
+static void
+assert_size_works (const Outcome *frames, const gchar *caps, const gchar *head,
+    gint width, gint height)
 {
-  static const gint sizes[][2] = { { 1, 1 }, { 2, 3 }, { 17, 9 }, { 8192, 1 },
-    { 1, 8192 }, { 3, 700 }, { 257, 129 } };
   static const gchar *const launches[] = { "lkflow",
     "lkflow mode=grid window-size=31 levels=14",
     "lkflow points=0,0 window-size=31",
@@ -223,6 +244,23 @@ GST_START_TEST (any_size_works)
     "farnebackflow pyramid-scale=0.25 ! kalmansmooth lag=2",
     "assimflow missing-value=16", "assimflow method=horn-schunck downscale=8",
     "particletrack boxes=0,0,9,9" };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (launches); i++) {
+    g_autofree gchar *launch =
+        g_strconcat (head, launches[i], " ! motionoverlay", NULL);
+    g_autoptr (GstHarness) harness = harness_new (launch, caps);
+
+    for (guint k = 0; k < 3; k++)
+      push_frame (harness, frames, k, k * PERIOD, k, 0);
+    fail_unless (gst_harness_push_event (harness, gst_event_new_eos ()));
+    g_free (pull_results (harness, 3, width, height));
+  }
+}
+
+GST_START_TEST (any_size_works)
+{
+  static const gint sizes[][2] = { { 1, 1 }, { 2, 3 }, { 17, 9 }, { 8192, 1 },
+    { 3, 700 }, { 257, 129 } };
   const gint *size = sizes[__i__];
   g_autofree gchar *caps = g_strdup_printf (
       "video/x-raw,format=I420,width=%d,height=%d,framerate=25/1", size[0],
@@ -230,16 +268,11 @@ GST_START_TEST (any_size_works)
   g_autoptr (Outcome) frames =
       run_pipeline ("motiontestsrc noise=9 num-buffers=3 ! %s", caps);
 
-  for (gsize i = 0; i < G_N_ELEMENTS (launches); i++) {
-    g_autofree gchar *launch =
-        g_strconcat (launches[i], " ! motionoverlay", NULL);
-    g_autoptr (GstHarness) harness = harness_new (launch, caps);
-
-    for (guint k = 0; k < 3; k++)
-      push_frame (harness, frames, k, k * PERIOD, k, 0);
-    fail_unless (gst_harness_push_event (harness, gst_event_new_eos ()));
-    g_free (pull_results (harness, 3, size[0], size[1]));
-  }
+  assert_size_works (frames, caps, "", size[0], size[1]);
+  /* A second scene so long would take seconds to make. */
+  if (size[0] == MOTION_MAX_FRAME_SIDE)
+    assert_size_works (
+        frames, caps, "videoflip video-direction=90r ! ", size[1], size[0]);
 }
 GST_END_TEST;
 
@@ -250,5 +283,5 @@ add_tests (TCase *tests)
   add_chain_test (tests, properties_may_change_from_another_thread);
   add_chain_test (tests, results_do_not_depend_on_the_thread_count);
   add_chain_test (tests, output_is_the_same_with_a_decimal_comma);
-  tcase_add_loop_test (tests, any_size_works, 0, 7);
+  tcase_add_loop_test (tests, any_size_works, 0, 6);
 }

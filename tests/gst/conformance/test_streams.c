@@ -62,7 +62,6 @@ typedef enum {
   BREAK_STREAM,
   BREAK_SIZE,
   BREAK_FORMAT,
-  N_BREAKS,
 } Break;
 
 static void
@@ -90,19 +89,18 @@ send_break (GstHarness *harness, Break kind, const gchar *caps)
   }
 }
 
-GST_START_TEST (a_break_gives_the_results_of_a_fresh_start)
+/* Tries each kind of break from `first` to `last`, all of which lead to `caps`.
+ */
+static void
+assert_fresh_after (const Chain *chain, const Outcome *before, Break first,
+    Break last, const gchar *caps, gint width, gint height)
 {
-  const Chain *chain = get_chain (__i__);
-  g_autoptr (Outcome) before = make_frames (chain, CAPS);
+  g_autoptr (Outcome) others =
+      g_str_equal (caps, CAPS) ? NULL : make_frames (chain, caps);
+  const Outcome *after = others ? others : before;
+  g_autofree gchar *wanted = fresh_results (chain, caps, after, width, height);
 
-  for (Break kind = 0; kind < N_BREAKS; kind++) {
-    const gchar *caps = kind == BREAK_SIZE
-        ? "video/x-raw,format=I420,width=203,height=151,framerate=25/1"
-        : kind == BREAK_FORMAT ? SIZE_CAPS ",format=BGRx,framerate=25/1"
-                               : CAPS;
-    gint width = kind == BREAK_SIZE ? 203 : WIDTH,
-         height = kind == BREAK_SIZE ? 151 : HEIGHT;
-    g_autoptr (Outcome) after = make_frames (chain, caps);
+  for (Break kind = first; kind <= last; kind++) {
     g_autoptr (GstHarness) harness = harness_new (chain->launch, CAPS);
 
     push_all_frames (harness, before);
@@ -113,12 +111,23 @@ GST_START_TEST (a_break_gives_the_results_of_a_fresh_start)
     push_all_frames (harness, after);
     fail_unless (gst_harness_push_event (harness, gst_event_new_eos ()));
 
-    g_autofree gchar *found = pull_results (harness, N_FRAMES, width, height),
-                     *wanted =
-                         fresh_results (chain, caps, after, width, height);
+    g_autofree gchar *found = pull_results (harness, N_FRAMES, width, height);
     fail_unless (g_str_equal (found, wanted), "%s differs after break %d",
         chain->launch, kind);
   }
+}
+
+GST_START_TEST (a_break_gives_the_results_of_a_fresh_start)
+{
+  const Chain *chain = get_chain (__i__);
+  g_autoptr (Outcome) before = make_frames (chain, CAPS);
+
+  assert_fresh_after (
+      chain, before, BREAK_FLUSH, BREAK_STREAM, CAPS, WIDTH, HEIGHT);
+  assert_fresh_after (chain, before, BREAK_SIZE, BREAK_SIZE,
+      "video/x-raw,format=I420,width=203,height=151,framerate=25/1", 203, 151);
+  assert_fresh_after (chain, before, BREAK_FORMAT, BREAK_FORMAT,
+      SIZE_CAPS ",format=BGRx,framerate=25/1", WIDTH, HEIGHT);
 }
 GST_END_TEST;
 

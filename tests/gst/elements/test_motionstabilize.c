@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHarness, gst_harness_teardown)
-
 #define WIDTH 256
 #define HEIGHT 192
 #define SIZE "video/x-raw,width=256,height=192"
