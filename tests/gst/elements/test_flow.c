@@ -18,16 +18,29 @@ static const gchar *const formats[] = { "GRAY8", "GRAY16_LE", "I420", "YV12",
   "RGB", "BGR", "RGBx", "BGRx", "xRGB", "xBGR", "RGBA", "BGRA", "ARGB",
   "ABGR" };
 
+/* motiontestsrc's. Its texture is slow to make, so the tests share it. */
+static MotionScene *scene;
+
+static void
+make_scene (void)
+{
+  scene = motion_scene_new (322, 242, 1, NULL);
+}
+
+static void
+free_scene (void)
+{
+  motion_scene_free (scene);
+}
+
 static void
 assert_followed (const MotionPoint *point, MotionVec2 start, guint frames)
 {
-  MotionScene *scene = motion_scene_new (322, 242, 1, NULL);
   MotionVec2 truth = motion_scene_follow (scene, 0, frames / 30.0, start, NULL);
 
   assert_near (point->x, truth.x, 0.4);
   assert_near (point->y, truth.y, 0.4);
   fail_unless_equals_int (point->age, frames);
-  motion_scene_free (scene);
 }
 
 GST_START_TEST (given_points_are_followed)
@@ -51,33 +64,42 @@ GST_START_TEST (given_points_are_followed)
 }
 GST_END_TEST;
 
+#define TO_RGBX "videoconvert ! capsfilter caps=video/x-raw,format=RGBx"
+
 GST_START_TEST (every_format_is_read_and_drawn_on)
 {
-  g_autoptr (Outcome) run =
-      run_pipeline ("motiontestsrc num-buffers=4 ! " CAPS
-                    ",format=%s ! lkflow points=280,70 ! motionoverlay "
-                    "trail-length=0 ! videoconvert ! video/x-raw,format=RGBx",
-          formats[__i__]);
-  g_autoptr (Outcome) plain =
-      run_pipeline ("motiontestsrc num-buffers=4 ! " CAPS
-                    ",format=%s ! videoconvert ! video/x-raw,format=RGBx",
-          formats[__i__]);
-  const MotionPoint *first =
-      gst_buffer_get_motion_points_meta (outcome_buffer (run, 0))->points;
+  g_autofree gchar *caps = g_strconcat (CAPS ",format=", formats[__i__], NULL);
+  g_autoptr (Outcome) frames =
+      run_pipeline ("motiontestsrc num-buffers=4 ! %s", caps);
+  GstHarness *harness = harness_new (
+      "lkflow points=280,70 ! motionoverlay trail-length=0 ! " TO_RGBX, caps);
+  GstHarness *converter = harness_new (TO_RGBX, caps);
+  g_autoptr (GstBuffer) plain =
+      harness_process (converter, outcome_buffer (frames, 0));
+  g_autoptr (GstBuffer) drawn =
+      harness_process (harness, outcome_buffer (frames, 0));
+  g_autoptr (GstBuffer) last = NULL;
+
+  for (guint i = 1; i < 4; i++) {
+    gst_clear_buffer (&last);
+    last = harness_process (harness, outcome_buffer (frames, i));
+  }
+  gst_harness_teardown (harness);
+  gst_harness_teardown (converter);
+
+  const MotionPoint *first = gst_buffer_get_motion_points_meta (drawn)->points;
   guint8 dot[4], start[4000];
 
-  assert_followed (
-      gst_buffer_get_motion_points_meta (outcome_buffer (run, 3))->points,
+  assert_followed (gst_buffer_get_motion_points_meta (last)->points,
       (MotionVec2){ 280, 70 }, 3);
 
   /* A new point is a white dot, and the rest of the picture is left alone. */
-  gst_buffer_extract (outcome_buffer (run, 0),
-      4 * ((gint) first->y * 322 + (gint) first->x), dot, sizeof dot);
+  gst_buffer_extract (
+      drawn, 4 * ((gint) first->y * 322 + (gint) first->x), dot, sizeof dot);
   fail_unless (dot[0] > 235 && dot[1] > 235 && dot[2] > 235,
       "the dot is %d,%d,%d", dot[0], dot[1], dot[2]);
-  gst_buffer_extract (outcome_buffer (plain, 0), 0, start, sizeof start);
-  fail_unless (
-      gst_buffer_memcmp (outcome_buffer (run, 0), 0, start, sizeof start) == 0);
+  gst_buffer_extract (plain, 0, start, sizeof start);
+  fail_unless (gst_buffer_memcmp (drawn, 0, start, sizeof start) == 0);
 }
 GST_END_TEST;
 
@@ -326,6 +348,7 @@ GST_END_TEST;
 void
 add_tests (TCase *tests)
 {
+  tcase_add_unchecked_fixture (tests, make_scene, free_scene);
   tcase_add_loop_test (
       tests, given_points_are_followed, 0, G_N_ELEMENTS (launches));
   tcase_add_loop_test (
