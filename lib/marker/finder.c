@@ -227,13 +227,15 @@ has_gone_missing (const MotionMarkerFinder *self)
 /* Looks near the markers that were not where expected, then at this frame's
  * share of the whole picture. */
 static bool
-search (MotionMarkerFinder *self, double dt, GError **error)
+search (MotionMarkerFinder *self, GError **error)
 {
   GArray *near = self->near_windows, *scan = self->scan_windows;
+  double interval = self->frame.params->scan_interval;
 
   /* A whole number of frames, so that no scan takes longer than promised. */
-  double frames = floor (
-      (self->frame.params->scan_interval + MOTION_MARKER_TIME_SLACK) / dt);
+  double frames = interval > 0
+      ? floor ((interval + MOTION_MARKER_TIME_SLACK) / self->frame.dt)
+      : 1;
 
   g_array_set_size (scan, 0);
   motion_windows_cover (
@@ -261,5 +263,5 @@ motion_marker_finder_run (
     return true;
 
   follow (self);
-  return search (self, frame->dt, error);
+  return search (self, error);
 }

@@ -60,6 +60,33 @@ START_TEST (a_detection_starts_a_track_that_then_needs_no_detector)
 }
 END_TEST
 
+/* As for stills, between which no time passes. */
+START_TEST (a_scan_interval_of_zero_scans_every_frame)
+{
+  MotionMarkerTrackerParams params = motion_marker_tracker_params_default ();
+  Stage stage = stage_default ();
+  MotionTransform pose = marker_pose (0, 0, 0.2, 30, 0, 10);
+  MotionMarkerDetection marker = { TEST_MARKER_ID, TEST_MARKER_BITS,
+    TEST_MARKER_CODE };
+  g_autoptr (MotionMarkerTracker) tracker =
+      motion_marker_tracker_new (detect_given, &marker, NULL);
+  size_t count;
+
+  params.scan_interval = 0;
+  for (int i = 0; i < 4; i++)
+    marker.corners[i] = stage_corner (&stage, &pose, i);
+  for (int shown = 0; shown < 2; shown++) {
+    g_autofree uint8_t *pixels = stage_render (&stage, &pose, shown);
+    MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
+
+    ck_assert (motion_marker_tracker_process (
+        tracker, &image, &stage.camera, 0, &params, NULL));
+    motion_marker_tracker_get_poses (tracker, &count);
+    ck_assert_uint_eq (count, shown);
+  }
+}
+END_TEST
+
 START_TEST (the_log_tells_a_marker_s_life)
 {
   static const char *const lines[] = {
@@ -133,6 +160,7 @@ add_tests (TCase *tests)
 {
   tcase_add_test (
       tests, a_detection_starts_a_track_that_then_needs_no_detector);
+  tcase_add_test (tests, a_scan_interval_of_zero_scans_every_frame);
   tcase_add_test (tests, the_log_tells_a_marker_s_life);
   tcase_add_test (tests, faults_are_errors);
 }
