@@ -27,8 +27,10 @@ enum {
   TILT_Y
 };
 
+/* Far beyond any real camera, and far from overflow. */
 #define MAX_MAGNITUDE 1e9
 #define MIN_FOCAL_LENGTH 1e-3
+
 #define NEWTON_STEPS 50
 
 /* A calibration of square pixels may have fx and fy a percent or two apart, so
@@ -186,31 +188,32 @@ motion_camera_unproject (
   return angle < G_PI;
 }
 
+static bool
+check_numbers (const char *name, const double *values, int count, double least,
+    GError **error)
+{
+  for (int i = 0; i < count; i++) {
+    if (!motion_check_range (name, values[i], least, MAX_MAGNITUDE, error))
+      return false;
+  }
+  return true;
+}
+
 bool
 motion_camera_check (const MotionCamera *camera, GError **error)
 {
-  bool fisheye = camera->model == MOTION_LENS_FISHEYE;
-  const char *fault = NULL;
-
-  if (!fisheye && camera->model != MOTION_LENS_PINHOLE)
-    fault = "lens model";
-  if (!(camera->fx >= MIN_FOCAL_LENGTH && camera->fx < MAX_MAGNITUDE &&
-          camera->fy >= MIN_FOCAL_LENGTH && camera->fy < MAX_MAGNITUDE))
-    fault = "focal length";
-  if (!(fabs (camera->cx) < MAX_MAGNITUDE && fabs (camera->cy) < MAX_MAGNITUDE))
-    fault = "principal point";
-  if (camera->n_distortion < 0 ||
-      camera->n_distortion > (fisheye ? 4 : MOTION_MAX_DISTORTION))
-    fault = "number of distortion coefficients";
-  for (int i = 0; i < MOTION_MAX_DISTORTION; i++) {
-    if (!(fabs (camera->distortion[i]) < MAX_MAGNITUDE))
-      fault = "distortion";
-  }
-
-  if (fault)
-    g_set_error (error, MOTION_ERROR, MOTION_ERROR_INVALID,
-        "The camera's %s is out of range", fault);
-  return !fault;
+  return motion_check_range ("The camera's lens model", camera->model,
+             MOTION_LENS_PINHOLE, MOTION_LENS_FISHEYE, error) &&
+      check_numbers ("The camera's focal length",
+          (double[]){ camera->fx, camera->fy }, 2, MIN_FOCAL_LENGTH, error) &&
+      check_numbers ("The camera's principal point",
+          (double[]){ camera->cx, camera->cy }, 2, -MAX_MAGNITUDE, error) &&
+      motion_check_range ("The number of distortion coefficients",
+          camera->n_distortion, 0,
+          camera->model == MOTION_LENS_FISHEYE ? 4 : MOTION_MAX_DISTORTION,
+          error) &&
+      check_numbers ("A distortion coefficient", camera->distortion,
+          MOTION_MAX_DISTORTION, -MAX_MAGNITUDE, error);
 }
 
 bool

@@ -138,9 +138,8 @@ guess_lens (MotionReading *reading)
   if (fisheye)
     reading->lens = MOTION_LENS_CHOICE_FISHEYE;
   motion_reading_warn (reading,
-      "four distortion coefficients and no lens model, taken as %s; set lens "
-      "to "
-      "pinhole or fisheye to settle it",
+      "four distortion coefficients and no lens model, taken as %s; set "
+      "lens to pinhole or fisheye to settle it",
       fisheye ? "fisheye" : "pinhole");
 }
 

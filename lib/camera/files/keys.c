@@ -15,9 +15,8 @@ const char motion_distortion_keys[] =
     " distortioncoeff distortioncoefs distcoefficients distcoeffs distcoeff"
     " distcoefs distcoef distortionparameters distortionparams distortionvector"
     " distortionmatrix cameradistortion distortions distortion dist d coeffs kc"
-    " distcoeffs1 distcoeffsleft distcoeffsl leftdistortion distl dist1 dleft "
-    "dl"
-    " d1 arr1 ";
+    " distcoeffs1 distcoeffsleft distcoeffsl leftdistortion distl dist1"
+    " dleft dl d1 arr1 ";
 const char motion_model_keys[] =
     " distortionmodel distortiontype distmodel lensmodel cameramodel modeltype"
     " model cammodel cameratype type ";

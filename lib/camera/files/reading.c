@@ -69,7 +69,9 @@ motion_reading_set_size (
   if (!(fmin (width, height) >= 1 && fmax (width, height) <= MAX_SIDE) ||
       width != floor (width) || height != floor (height))
     return MOTION_REFUSE (reading, reading->section, error,
-        "%gx%g is not a picture's size", width, height);
+        "%gx%g is not a picture's size: each side is a whole number from 1 to "
+        "%d",
+        width, height, MAX_SIDE);
   reading->camera.width = (int) width;
   reading->camera.height = (int) height;
   return true;

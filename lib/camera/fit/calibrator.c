@@ -129,27 +129,31 @@ check_fit (const MotionBundle *bundle, const MotionBundleReport *report,
 {
   const MotionViews *set = bundle->set;
   double tilt = find_tilt (bundle), deviation = 0;
+  double max_noise = MAX_NOISE * hypot (set->width, set->height);
 
-  if (bundle->noise > MAX_NOISE * hypot (set->width, set->height) ||
+  if (bundle->noise > max_noise ||
       report->n_outliers > MAX_OUTLIERS * report->n_corners)
     return REFUSE (error,
-        "No lens fits the views: the error is %.2f pixels, without %d of the "
-        "%d corners that are further off. Check the board's description and "
-        "the lens model, and that zoom, focus and stabilization are fixed",
-        report->error, report->n_outliers, report->n_corners);
+        "No lens fits the views: the corners' noise is %.2f pixels (limit "
+        "%.2f), and %d of %d are outliers (limit %g%%). Check the board's "
+        "description and the lens model, and that zoom, focus and "
+        "stabilization are fixed",
+        bundle->noise, max_noise, report->n_outliers, report->n_corners,
+        100 * MAX_OUTLIERS);
   if (tilt < MIN_TILT)
     return REFUSE (error,
-        "The %d views are too similar: the board turns by only %.0f degrees "
-        "between them; " ADVICE,
-        set->count, tilt);
+        "The %d views are too similar: the board turns by only %.1f degrees "
+        "between them, and %g are needed; " ADVICE,
+        set->count, tilt, MIN_TILT);
 
+  /* fx and cx are over fx; fy and cy are over fy. */
   for (int k = 0; k < MOTION_SHARED_DISTORTION; k++)
     deviation = fmax (deviation, report->sigma[k] / bundle->shared[k % 2]);
   if (deviation > MAX_DEVIATION)
     return REFUSE (error,
         "The %d views are too similar: they leave the lens uncertain by "
-        "%.0f%%; " ADVICE,
-        set->count, 100 * deviation);
+        "%.1f%% (limit %g%%); " ADVICE,
+        set->count, 100 * deviation, 100 * MAX_DEVIATION);
   return true;
 }
 

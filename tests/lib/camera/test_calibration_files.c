@@ -196,7 +196,8 @@ static const char *const faults[][2] = {
   { "a: 1\nK: [1, 2, 3]", "line 2: K has 3 numbers" },
   { "K: [500, 0, 320, 0, .nan, 240, 0, 0, 1]", "\".nan\"" },
   { "K: [500, 0, 320, 0, 500, 240, 0, 0, 7]", "not of the form" },
-  { "K: [0, 0, 320, 0, 500, 240, 0, 0, 1]", "focal length" },
+  { "K: [0, 0, 320, 0, 500, 240, 0, 0, 1]",
+      "focal length is 0, outside its limits of 0.001 to 1e+09" },
   { "K: {rows: 3, cols: 4, data: [1, 0, 0, 0, 1, 0, 0, 0, 1]}",
       "rows and cols" },
   { "K: &loop [*loop]", "too many entries" },
@@ -223,6 +224,8 @@ static const char *const faults[][2] = {
   { "focal_length: [500, 500]", "no principal_point" },
   { "K: {data: !!binary AAAA}", "base64" },
   { MATRIX "width: 640.5\nheight: 480", "size" },
+  { MATRIX "width: 2000000\nheight: 480", "from 1 to 1000000" },
+  { MATRIX "D: [0, 0, 0, 0, -1e10]", "limits of -1e+09 to 1e+09" },
   { "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]",
       "32 levels" },
 };

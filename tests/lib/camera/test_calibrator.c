@@ -213,7 +213,7 @@ START_TEST (poor_views_are_errors)
   assert_error_mentions (&error, "Too few different views: 3");
   studio.strays = 1;
   calibrate (&studio, 6, MOTION_LENS_CHOICE_AUTO, &error);
-  assert_error_mentions (&error, "No lens fits");
+  assert_error_mentions (&error, "pixels (limit 1.60)");
 
   for (int i = 0; i < 8; i++)
     line[i] = (MotionBoardCorner){ i, { i, i }, { 9 * i, 5 * i } };
