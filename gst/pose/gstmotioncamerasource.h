@@ -21,7 +21,7 @@ typedef struct {
   MotionLensChoice lens_in_use;
   gchar *origin; /* Where `calibration` is from; NULL if there is none. */
   MotionCamera calibration;
-  GArray *modes; /* Every MotionCamera of a file that has several, or NULL. */
+  GArray *modes; /* Every MotionCamera of the file in use, or NULL. */
   gboolean warned;
   gdouble checked_aspect; /* The pixels' shape last compared with it, or 0. */
 } GstMotionCameraSource;

@@ -77,11 +77,12 @@ refer_to_marker (MotionPose *pose)
 
   motion_quaternion_to_matrix (rotation, pose->filtered.quaternion);
   motion_matrix_multiply (lever, rotation, cross, 3, 3, 3);
-  for (int i = 0; i < 9; i++) {
-    double *entry = jacobian + 6 * (i / 3) + i % 3;
-
-    entry[0] = entry[21] = -rotation[i];
-    entry[3] = -lever[i];
+  for (int i = 0; i < 3; i++) {
+    for (int j = 0; j < 3; j++) {
+      jacobian[6 * i + j] = jacobian[6 * (3 + i) + 3 + j] =
+          -rotation[3 * i + j];
+      jacobian[6 * i + 3 + j] = -lever[3 * i + j];
+    }
   }
 
   memcpy (rates, pose->velocity, sizeof pose->velocity);
@@ -125,7 +126,7 @@ motion_marker_track_report (MotionMarkerTrack *track,
     for (int j = 0; j < 3; j++) {
       pose.covariance[6 * i + j] =
           metres * metres * estimate.covariance[0][3 * i + j];
-      pose.covariance[6 * i + j + 21] = estimate.covariance[1][3 * i + j];
+      pose.covariance[6 * (3 + i) + 3 + j] = estimate.covariance[1][3 * i + j];
     }
   }
   if (reference == MOTION_REFERENCE_MARKER)

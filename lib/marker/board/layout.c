@@ -94,12 +94,6 @@ motion_board_get_size (const MotionBoard *board, double size[2])
   size[1] = board->rows * motion_board_get_pitch (board) - gap;
 }
 
-int
-motion_board_get_border (const MotionBoard *board)
-{
-  return board->kind == MOTION_BOARD_APRILGRID ? 2 : 1;
-}
-
 static void
 get_cell_centre (
     const MotionBoard *board, int column, int row, double centre[2])

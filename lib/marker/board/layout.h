@@ -13,9 +13,6 @@ double motion_board_get_pitch (const MotionBoard *board);
 /* Of the squares or the markers, without an AprilGrid's outer small squares. */
 void motion_board_get_size (const MotionBoard *board, double size[2]);
 
-/* Cells in the width of a marker's black border. */
-int motion_board_get_border (const MotionBoard *board);
-
 /* False if the board has no such id. Every marker is upright, an AprilTag as
  * AprilTag's own pictures show it. Corners go clockwise from the top left. */
 bool motion_board_get_marker_centre (

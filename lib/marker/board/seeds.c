@@ -139,6 +139,8 @@ motion_seeds_from_squares (const MotionImage *image, const MotionBoard *board,
   double place[2], vote = 0;
 
   motion_board_get_lattice (board, &wide, &high);
+
+  /* What fits only when it is turned is read by columns. */
   if (columns > wide || rows > high) {
     steps[0] = columns;
     steps[1] = 1;

@@ -2,9 +2,9 @@
 
 #include "marker/board_pose/plane_fit.h"
 
-#include "core/scalar.h"
 #include "core/select.h"
 #include "linalg/matrix.h"
+#include "marker/detect/tukey.h"
 
 /* Beside the warp, how far black has spread into white, as for a marker. */
 enum {
@@ -17,7 +17,6 @@ enum {
 
 /* Where Tukey's biweight reaches 0: 95% efficient on Gaussian noise. */
 #define TUKEY_SIGMAS 4.685
-#define SIGMAS_PER_MEDIAN 1.4826
 
 /* Few residuals say little of the noise, so its estimate counts one more, of
  * this many pixels. */
@@ -125,7 +124,7 @@ reweight (MotionPlaneFit *fit, GArray *clues, MotionClueKind kind,
   /* The kinds share the unknowns in proportion to their numbers. */
   double freedom = count * fmax (1 - (double) MOTION_WARP_SIZE / clues->len, 0);
   double sigma =
-      SIGMAS_PER_MEDIAN * motion_select (residuals, count, count / 2);
+      MOTION_SIGMAS_PER_MEDIAN * motion_select (residuals, count, count / 2);
 
   sigma = sqrt (
       (count * sigma * sigma + USUAL_SIGMA * USUAL_SIGMA) / (freedom + 1));
@@ -133,10 +132,8 @@ reweight (MotionPlaneFit *fit, GArray *clues, MotionClueKind kind,
   for (MotionClue *clue = all; clue < all + clues->len; clue++) {
     if (clue->kind != kind)
       continue;
-    clue->robust_weight = motion_square (motion_max (0,
-        1 -
-            motion_square (residual_of (clue, solution) /
-                (float) (TUKEY_SIGMAS * sigma))));
+    clue->robust_weight = motion_tukey_weight (
+        residual_of (clue, solution) / (float) (TUKEY_SIGMAS * sigma));
     fit->n_inliers[kind] += clue->robust_weight > 0;
   }
 }

@@ -3,9 +3,9 @@
 #include "marker/detect/outline.h"
 
 #include "core/log.h"
-#include "core/scalar.h"
 #include "core/select.h"
 #include "linalg/matrix.h"
+#include "marker/detect/tukey.h"
 
 /* Beside the warp there are nuisance parameters, in pixels, that would
  * otherwise pass for a change of pose. Exposure, gamma and ink spread black
@@ -106,7 +106,8 @@ set_row (Observation *observation, const MotionSegment *segment, int cells,
 }
 
 /* The first pass looks far and coarsely. The others use what it learnt of the
- * marker's scale and blur. */
+ * marker's scale and blur. The margin, in cells, keeps a probe clear of the
+ * blur of a corner, and the reach stops short of the next edge. */
 static bool
 observe (Fit *fit, bool first)
 {
@@ -191,13 +192,11 @@ solve_weighted (Fit *fit, double solution[UNKNOWNS])
   return true;
 }
 
-/* Sets the robust weights (1 - (residual / limit)^2)^2, with the limit scaled
- * by the median absolute residual, and the scatter. Returns how many are above
- * 0. */
+/* Sets the robust weights, with their limit scaled by the median absolute
+ * residual, and the scatter. Returns how many are above 0. */
 static int
 reweight (Fit *fit, const double solution[UNKNOWNS])
 {
-  const double sigmas_per_median = 1.4826;
   float residuals[MOTION_GRID_MAX_SEGMENTS], shuffled[MOTION_GRID_MAX_SEGMENTS];
   double squares = 0, total = 0;
   int count = fit->n_observations, inliers = 0;
@@ -211,12 +210,12 @@ reweight (Fit *fit, const double solution[UNKNOWNS])
   }
 
   double limit = TUKEY_SIGMAS *
-      fmax (sigmas_per_median * motion_select (shuffled, count, count / 2) *
+      fmax (MOTION_SIGMAS_PER_MEDIAN *
+              motion_select (shuffled, count, count / 2) *
               sqrt ((double) count / (count - UNKNOWNS)),
           MIN_SCATTER_PIXELS);
   for (int i = 0; i < count; i++) {
-    double robust_weight = motion_square (
-        motion_max (0, 1 - motion_square ((float) (residuals[i] / limit))));
+    double robust_weight = motion_tukey_weight ((float) (residuals[i] / limit));
 
     fit->observations[i].robust_weight = robust_weight;
     squares += robust_weight * residuals[i] * residuals[i];

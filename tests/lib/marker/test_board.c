@@ -66,7 +66,6 @@ START_TEST (a_grid_counts_from_the_top_and_an_aprilgrid_from_the_bottom)
   assert_at (point, -2, 0.5);
 
   board.kind = MOTION_BOARD_APRILGRID;
-  ck_assert_int_eq (motion_board_get_border (&board), 2);
   ck_assert (motion_board_get_marker_corners (&board, 1, corners));
   assert_at (corners[0], -2, -0.5);
   assert_at (corners[2], 2, -4.5);
