@@ -14,7 +14,10 @@ FIELDS = {
     "grid": ["columns", "rows", "marker", "gap"],
     "aprilgrid": ["columns", "rows", "marker", "gap"],
 }
-MAX_SIDE = 64  # As for the elements.
+
+# Columns and rows, as the elements take them.
+MIN_SIDES = {"chessboard": 4, "charuco": 2, "grid": 1, "aprilgrid": 1}
+MAX_SIDE = 64
 
 Square = tuple[float, float, float]  # Left, top and side, in metres.
 
@@ -75,10 +78,12 @@ def parse_board(text: str) -> tuple[str, dict[str, float]]:
         raise ValueError("a board's numbers must be above 0")
     if any(size[name] % 1 for name in ("columns", "rows", "first-id")):
         raise ValueError("columns, rows and first-id must be whole numbers")
-    if max(size["columns"], size["rows"]) > MAX_SIDE:
-        raise ValueError(f"a board has at most {MAX_SIDE} columns and rows")
+    if not all(MIN_SIDES[kind] <= size[n] <= MAX_SIDE for n in ("columns", "rows")):
+        raise ValueError(f"{kind} has {MIN_SIDES[kind]} to {MAX_SIDE} columns and rows")
     if kind == "charuco" and size["marker"] >= size["square"]:
         raise ValueError("marker must be smaller than square")
+    if kind == "aprilgrid" and size["gap"] > size["marker"]:
+        raise ValueError("gap is wider than marker; it is tagSpacing times tagSize")
     return kind, size
 
 

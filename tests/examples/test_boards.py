@@ -102,10 +102,15 @@ class Boards(unittest.TestCase):
         self.assertEqual(int("".join(map(str, 1 * cells.ravel())), 2), 0xD5D628584)
 
     def test_a_mistake_is_named(self):
-        with contextlib.redirect_stderr(io.StringIO()) as message:
-            with self.assertRaises(SystemExit):
-                printed("--board", "grid,columns=8,rows=8,marker=0.02,gap=0.01")
-        self.assertIn("ids 0 to 49", message.getvalue())
+        for board, words in [
+            ("grid,columns=8,rows=8,marker=0.02,gap=0.01", "ids 0 to 49"),
+            ("chessboard,columns=9,rows=3,square=0.02", "4 to 64 columns and rows"),
+            ("aprilgrid,columns=6,rows=6,marker=0.088,gap=0.3", "tagSpacing"),
+        ]:
+            with contextlib.redirect_stderr(io.StringIO()) as message:
+                with self.assertRaises(SystemExit):
+                    printed("--board", board)
+            self.assertIn(words, message.getvalue())
 
 
 if __name__ == "__main__":
