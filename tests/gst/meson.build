@@ -73,10 +73,12 @@ if is_variable('pose_plugin')
     executable('gst-board_text', 'pose/test_board_text.c',
       '../../gst/pose/gstmotionboard.c', dependencies: gst_test_dep),
     env: gst_test_env, suite: 'gst')
-  test('gst-ekfpose',
-    executable('gst-ekfpose', 'pose/test_ekfpose.c', '../support/markers.c',
-      c_args: samples_arg, dependencies: gst_test_dep),
-    env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+  foreach name : ['camera_source', 'ekfpose']
+    test('gst-' + name,
+      executable('gst-' + name, 'pose/test_@0@.c'.format(name),
+        '../support/markers.c', c_args: samples_arg, dependencies: gst_test_dep),
+      env: gst_test_env, depends: plugins, suite: 'gst', timeout: 600)
+  endforeach
   test('gst-lenscalibrate',
     executable('gst-lenscalibrate', 'pose/test_lenscalibrate.c',
       '../support/chessboard.c', dependencies: gst_test_dep),

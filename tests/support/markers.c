@@ -34,6 +34,20 @@ marker_pose (double x, double y, double z, double rx, double ry, double rz)
         cx * sy * cz - sx * cy * sz, -(sx * cy * cz + cx * sy * sz) } };
 }
 
+/* Of any length. Most stages have an ideal lens, which needs no iteration. */
+static bool
+find_ray (const MotionCamera *camera, double x, double y, double ray[3])
+{
+  bool ideal = camera->model == MOTION_LENS_PINHOLE;
+
+  for (int i = 0; i < camera->n_distortion; i++)
+    ideal &= camera->distortion[i] == 0;
+  ray[0] = (x - camera->cx) / camera->fx;
+  ray[1] = (y - camera->cy) / camera->fy;
+  ray[2] = 1;
+  return ideal || motion_camera_unproject (camera, (double[]){ x, y }, ray);
+}
+
 /* Where a pixel's ray meets the marker's plane, in cells from its top left. */
 static bool
 trace (const Stage *stage, const MotionTransform *to_marker, double x, double y,
@@ -42,7 +56,7 @@ trace (const Stage *stage, const MotionTransform *to_marker, double x, double y,
   const double *eye = to_marker->position;
   double ray[3];
 
-  if (!motion_camera_unproject (&stage->camera, (double[]){ x, y }, ray))
+  if (!find_ray (&stage->camera, x, y, ray))
     return false;
   motion_transform_apply (to_marker, ray, ray);
 

@@ -334,6 +334,23 @@ GST_START_TEST (what_would_decode_is_named_once)
 }
 GST_END_TEST;
 
+/* Each row of an original ArUco code holds two bits of the id, so the rows in
+ * the opposite order make a code too: 00113 in base 4 becomes 31100. */
+GST_START_TEST (a_mirrored_original_marker_shows_only_by_its_id)
+{
+  cv::Mat picture =
+      film ({ card (code_of (aruco::DICT_ARUCO_ORIGINAL, 23, 5)) });
+  Viewer viewer ("dictionary=aruco-original marker-id=23");
+
+  cv::flip (picture, picture, 1);
+  fail_unless_equals_int (
+      Viewer ("dictionary=aruco-original").show (picture).at (0).id, 848);
+  for (int k = 0; k < 16; k++)
+    fail_unless (viewer.show (picture).empty ());
+  assert_one_warning (viewer, "as a mirror image");
+}
+GST_END_TEST;
+
 /* As a chessboard, at full contrast and at a fifth of it. */
 GST_START_TEST (markers_that_touch_at_their_corners_are_all_found)
 {
@@ -375,6 +392,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, two_sizes_share_a_scene);
   tcase_add_test (tests, two_families_may_share_an_id);
   tcase_add_loop_test (tests, what_would_decode_is_named_once, 0, 7);
+  tcase_add_test (tests, a_mirrored_original_marker_shows_only_by_its_id);
   tcase_add_loop_test (
       tests, markers_that_touch_at_their_corners_are_all_found, 0, 2);
 }
