@@ -25,7 +25,8 @@ typedef struct Job {
   int count;
   int grain;
   int width;
-  atomic_int next_item;
+  atomic_int runs_left; /* Unclaimed; it ends below 0. */
+  atomic_int back; /* Pool threads have claimed the runs from this one on. */
   atomic_int helpers; /* Pool threads now inside the job. */
   int workers; /* Worker numbers given out. */
   struct Job *next;
@@ -99,13 +100,16 @@ motion_parallel_width (int threads)
   return threads > 0 && threads < cores ? threads : cores;
 }
 
+/* The caller works from the front and pool threads from the back, so that from
+ * stage to stage each end of a picture stays in the same cores' caches. */
 static void
 work (Job *job, int worker)
 {
-  int begin;
+  for (int front = 0; atomic_fetch_sub (&job->runs_left, 1) > 0; front++) {
+    int begin = job->grain * (worker == 0 ? front : --job->back);
 
-  while ((begin = atomic_fetch_add (&job->next_item, job->grain)) < job->count)
     job->task (job->data, begin, MIN (begin + job->grain, job->count), worker);
+  }
 }
 
 static bool
@@ -120,7 +124,7 @@ find_open_job (void)
 {
   Job *job = pool.jobs;
 
-  while (job && (job->workers == job->width || job->next_item >= job->count))
+  while (job && (job->workers == job->width || job->runs_left <= 0))
     job = job->next;
   return job;
 }
@@ -212,6 +216,8 @@ motion_parallel_for (
     .count = count,
     .grain = grain,
     .width = MIN (width, runs),
+    .runs_left = runs,
+    .back = runs,
     .workers = 1 };
 
   if (job.width > 1)
