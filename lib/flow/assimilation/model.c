@@ -58,12 +58,12 @@ typedef struct {
 } Job;
 
 static void
-diffuse (MotionAssimStep *step, MotionPlane *target, const MotionPlane *source)
+diffuse (const MotionAssimStep *step, MotionGridWork *work, MotionPlane *target,
+    const MotionPlane *source)
 {
   MotionBlur blur = motion_blur_gaussian (DIFFUSION_CELLS, 0);
 
-  motion_plane_blur (
-      target, source, &blur, step->time_ratio, step->work.rows.data);
+  motion_plane_blur (target, source, &blur, step->time_ratio, work->rows.data);
 }
 
 /* Semi-Lagrangian: each value is an average of old ones, so none can grow. */
@@ -96,21 +96,23 @@ subtract_evolved (MotionAssimStep *step, MotionEvolution evolution,
     return;
   }
   for (int i = 0; i < 2; i++) {
-    diffuse (step, &target[i], &source[i]);
+    diffuse (step, &step->work, &target[i], &source[i]);
     motion_plane_add (&target[i], -1, &minuend[i], 1);
   }
 }
 
-/* target -= M' source. It spoils the step's MODEL_ERROR. */
+/* target -= M' source. It spoils the step's MODEL_ERROR. `work` is the
+ * target's, since another thread may be using the step's own. */
 static void
-subtract_adjoint (MotionAssimStep *step, MotionEvolution evolution,
-    MotionPlane target[2], const MotionPlane source[2])
+subtract_adjoint (MotionAssimStep *step, MotionGridWork *work,
+    MotionEvolution evolution, MotionPlane target[2],
+    const MotionPlane source[2])
 {
   MotionPlane *spare = step->vectors[MOTION_VECTOR_MODEL_ERROR];
 
   if (evolution == MOTION_EVOLUTION_DIFFUSION) {
     for (int i = 0; i < 2; i++) {
-      diffuse (step, spare, &source[i]);
+      diffuse (step, work, spare, &source[i]);
       motion_plane_add (&target[i], 1, spare, -1);
     }
     return;
@@ -118,7 +120,7 @@ subtract_adjoint (MotionAssimStep *step, MotionEvolution evolution,
   for (int y = 0; y < source->height; y++) {
     MotionWarpRow row = motion_warp_row (step->path, 1, y);
 
-    step->work.kernels->scatter (MOTION_ROWS2 (target, 0),
+    work->kernels->scatter (MOTION_ROWS2 (target, 0),
         MOTION_CONST_ROWS2 (source, y), -step->time_ratio, &row, row.width);
   }
 }
@@ -239,7 +241,8 @@ void
 motion_window_add_adjoint (MotionAssimWindow *window, int k)
 {
   if (k + 1 < window->count)
-    subtract_adjoint (window->steps[k + 1], window->params.evolution,
+    subtract_adjoint (window->steps[k + 1], &window->steps[k]->work,
+        window->params.evolution,
         window->steps[k]->vectors[MOTION_VECTOR_PRODUCT],
         window->steps[k + 1]->vectors[MOTION_VECTOR_ADJOINT]);
 }

@@ -162,6 +162,8 @@ START_TEST (results_do_not_depend_on_the_threads)
                            all = one;
 
   one.threads = one.downscale = all.downscale = 1;
+  one.evolution = all.evolution =
+      _i ? MOTION_EVOLUTION_DIFFUSION : MOTION_EVOLUTION_TRANSPORT;
 
   g_autoptr (MotionField) a = find_flow (clip, one), b = find_flow (clip, all);
   ck_assert (fields_are_identical (a, b));
@@ -176,5 +178,5 @@ add_tests (TCase *tests)
   tcase_add_loop_test (tests, each_form_of_the_method_improves_its_guess, 0, 4);
   tcase_add_loop_test (tests, flicker_is_not_taken_for_motion, 0, 2);
   tcase_add_loop_test (tests, too_narrow_a_covariance_costs_accuracy, 0, 2);
-  tcase_add_test (tests, results_do_not_depend_on_the_threads);
+  tcase_add_loop_test (tests, results_do_not_depend_on_the_threads, 0, 2);
 }
