@@ -67,5 +67,5 @@ if [ ! -f "$folder/build/build.ninja" ]; then
     -Dplugins=disabled -Dtests=enabled -Dwerror=true
 fi
 meson compile -C "$folder/build" ${JOBS:+-j "$JOBS"}
-CK_TIMEOUT_MULTIPLIER=30 meson test -C "$folder/build" --print-errorlogs \
-  --timeout-multiplier 10 "$@"
+MOTION_TEST_EMULATED=1 CK_TIMEOUT_MULTIPLIER=30 \
+  meson test -C "$folder/build" --print-errorlogs --timeout-multiplier 10 "$@"

@@ -188,7 +188,9 @@ add_tests (TCase *tests)
   tcase_add_test (tests, many_callers_each_get_every_item_once);
   tcase_add_test (tests, width_stops_at_the_core_count);
   tcase_add_test (tests, a_process_kept_to_one_cpu_starts_no_worker);
-  tcase_add_test (tests, a_forked_child_gets_workers_of_its_own);
+  /* qemu-user itself aborts when a forked child starts a thread. */
+  if (!g_getenv ("MOTION_TEST_EMULATED"))
+    tcase_add_test (tests, a_forked_child_gets_workers_of_its_own);
   tcase_add_test (tests, closing_the_library_leaves_the_workers_code);
   tcase_add_test (tests, workers_report_to_their_callers_listener);
 }
