@@ -69,7 +69,7 @@ gst_motion_import_process (
   MotionRecord record = motion_recording_get (
       self->recording, number < 0 ? G_MAXUINT64 : (guint64) number);
   gboolean is_in_file = record.n_points + record.n_boxes + record.n_poses > 0 ||
-      record.width > 0 || !isnan (record.pts);
+      record.camera_motion || record.width > 0 || !isnan (record.pts);
 
   if (!is_in_file)
     GST_MOTION_DEBUG (self, "the file has nothing for %" GST_TIME_FORMAT,

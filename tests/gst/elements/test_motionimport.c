@@ -415,6 +415,11 @@ GST_START_TEST (faults_reach_the_bus)
   fail_unless (!unmet->error && unmet->warnings->len == 1 &&
       strstr (unmet->warnings->pdata[0], "none for any"));
 
+  save ("{\"version\": 1, \"frame\": 0, \"camera_motion\": {\"homography\": "
+        "[1, 0, 2, 0, 1, 0, 0, 0, 1]}}");
+  g_autoptr (Outcome) only_camera = import_one_frame ();
+  fail_unless (!only_camera->error && only_camera->warnings->len == 0);
+
   save ("");
   g_autoptr (Outcome) empty = import_one_frame ();
   fail_unless (!empty->error && empty->warnings->len == 1);
