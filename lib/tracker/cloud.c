@@ -21,10 +21,14 @@ enum {
 #define FIRST_AGILITY 0.6f
 #define AGILITY_MEMORY 0.5f
 
-/* The logs of the size and of the aspect ratio's root are random walks, of
- * these deviations after a second. */
-#define SIZE_DRIFT 0.13f
-#define ASPECT_DRIFT 0.065f
+/* The logs of the size and of the aspect ratio's root are random walks. What
+ * strays across the picture also nears and turns, so their steps are these
+ * shares of the stray. So a calm target keeps its shape if partly hidden. */
+#define SIZE_DRIFT 0.18f
+#define ASPECT_DRIFT 0.09f
+
+/* The size's deviation after a second, if the likelihood judges no shape. */
+#define BLIND_DRIFT 0.13f
 
 /* A side stays within these, in pixels and in frames. */
 #define SMALLEST_SIDE 4
@@ -221,8 +225,10 @@ draw_at_peak (
   MotionVec2 centre = motion_rect_centre (peak);
   float spread = evidence->peak_spread * motion_rect_size (peak);
   float x = motion_random_normal (random), y = motion_random_normal (random);
-  float growth = SIZE_DRIFT * sqrtf (step->dt) * motion_random_normal (random);
-  float stretch = evidence->judges_aspect * ASPECT_DRIFT * sqrtf (step->dt) *
+  float drift = evidence->judges_shape ? SIZE_DRIFT * step->stray
+                                       : BLIND_DRIFT * sqrtf (step->dt);
+  float growth = drift * motion_random_normal (random);
+  float stretch = evidence->judges_shape * ASPECT_DRIFT * step->stray *
       motion_random_normal (random);
   MotionRect rect = confine (step->cloud,
       motion_rect_around (
@@ -338,6 +344,27 @@ estimate_at (const Step *step, MotionRect place)
           motion_appearance_best_shape (step->evidence->appearance, place)));
 }
 
+/* A target that has turned or blurred is as unseen as a hidden one, but leaves
+ * a faint peak. The estimate keeps to the likeliest that draws a particle, so
+ * that the next view is there, while the hidden mode goes on coasting. */
+static MotionRect
+place_unseen (const Step *step, MotionRect expected)
+{
+  const MotionClaims *claims = step->evidence->claims;
+  double best = 1.0 / step->cloud->count;
+
+  for (int i = 0; i < claims->count; i++) {
+    double chance = motion_claims_chance_of (claims, i);
+
+    if (chance > best) {
+      best = chance;
+      expected = motion_rect_moved_to (
+          expected, motion_rect_centre (claims->places[i]));
+    }
+  }
+  return confine (step->cloud, expected);
+}
+
 void
 motion_cloud_step (MotionCloud *cloud, float dt, const MotionEvidence *evidence)
 {
@@ -351,7 +378,7 @@ motion_cloud_step (MotionCloud *cloud, float dt, const MotionEvidence *evidence)
 
   if (evidence->chosen == HIDDEN) {
     cloud->estimate = motion_course_coast (cloud->estimate, dt, cloud->agility);
-    cloud->estimate.rect = expected;
+    cloud->estimate.rect = place_unseen (&step, expected);
     cloud->unseen += dt;
   } else {
     cloud->estimate =

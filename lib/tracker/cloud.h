@@ -32,7 +32,9 @@ typedef struct {
   const MotionAppearance *appearance;
   float sharpness;
   float peak_spread; /* Of the particles sent to one, in target sizes. */
-  bool judges_aspect; /* If not, the aspect ratio would only wander. */
+  /* If not, the shape would only wander: the size then drifts at a fixed
+   * rate, and the aspect ratio not at all. */
+  bool judges_shape;
 } MotionEvidence;
 
 /* At rest on `rect`, with no particles until _resize. */
@@ -61,7 +63,8 @@ float motion_cloud_density (
     const MotionCloud *cloud, float dt, MotionRect place);
 
 /* Moves and weighs the particles. The estimate is the mean of those at the
- * chosen place; without one it coasts, and keeps its size. */
+ * chosen place; without one it keeps its size, and goes to a faint peak or
+ * coasts. */
 void motion_cloud_step (
     MotionCloud *cloud, float dt, const MotionEvidence *evidence);
 

@@ -8,9 +8,11 @@
 #include "tracker/appearance/silhouette.h"
 
 /* Staple's and DSST's published settings. */
-#define COLOR_SHARE 0.3f
 #define PALETTE_RATE 0.04f
 #define SCALE_RATE 0.025f
+
+/* The share of the usual contrast that a frame replaces; empirical. */
+#define CONTRAST_RATE 0.1f
 
 /* Weighs each shape filter's response against that for position. */
 #define SCALE_SHARE 0.5f
@@ -26,6 +28,7 @@ typedef struct {
   MotionCorrelation correlation;
   MotionScaleFilter shapes[MOTION_SHAPE_AXES];
   MotionSilhouette first_silhouette;
+  float usual_contrast; /* The palette's, on the target: a running mean. */
 } Filters;
 
 struct MotionAppearance {
@@ -51,6 +54,16 @@ read_view (MotionAppearance *self, const MotionImage *image)
   motion_correlation_apply (&filters->correlation);
 }
 
+static void
+learn_contrast (MotionAppearance *self, MotionRect target, float rate)
+{
+  float contrast =
+      motion_palette_contrast (&self->palette, &self->view, target);
+
+  self->filters->usual_contrast = motion_lerp (
+      self->filters->usual_contrast, motion_max (contrast, 0), rate);
+}
+
 static bool
 init_filters (MotionAppearance *self, const MotionImage *image,
     MotionRect target, GError **error)
@@ -68,6 +81,7 @@ init_filters (MotionAppearance *self, const MotionImage *image,
   read_view (self, image);
   motion_correlation_learn (
       &filters->correlation, &self->palette, (MotionVec2){ 0 }, 1);
+  learn_contrast (self, target, 1);
   filters->first_silhouette =
       motion_silhouette_measure (&self->palette, &self->view, target);
   motion_appearance_measure_size (self, target);
@@ -118,7 +132,9 @@ motion_appearance_free (MotionAppearance *self)
   motion_free (self);
 }
 
-/* The colours are read at the size looked for: they would favour a box that
+/* As in a matched filter, each cue weighs what it gives on the target: 1 for
+ * the response, which is trained to that, and for the colours their usual
+ * contrast. They are read at the size looked for: they would favour a box that
  * shrinks on to the target's most telling part. */
 static float
 score_position (const MotionAppearance *self, MotionVec2 centre)
@@ -127,8 +143,9 @@ score_position (const MotionAppearance *self, MotionVec2 centre)
       &self->filters->correlation, motion_view_locate (&self->view, centre));
   float contrast = motion_palette_contrast (
       &self->palette, &self->view, motion_rect_moved_to (self->around, centre));
+  float weight = self->filters->usual_contrast;
 
-  return motion_lerp (response, contrast, COLOR_SHARE);
+  return (response + weight * contrast) / (1 + weight);
 }
 
 float
@@ -280,6 +297,7 @@ motion_appearance_learn (MotionAppearance *self, MotionRect rect, float weight)
   if (self->histogram)
     return;
 
+  learn_contrast (self, rect, weight * CONTRAST_RATE);
   motion_palette_learn (
       &self->palette, &self->view, rect, weight * PALETTE_RATE);
   motion_correlation_learn (&self->filters->correlation, &self->palette,

@@ -4,7 +4,11 @@
 
 /* Every sample weighs at least this, so that colours which tell nothing leave
  * the box as it is; empirical. */
-#define LEAST_WEIGHT 0.01f
+#define LEAST_WEIGHT 0.003f
+
+/* The window stays where the box is, so the mean shows only a part of a shift:
+ * this much of it is followed, and not half; empirical. */
+#define SHIFT_SHARE 0.75f
 
 /* A sample of belief b weighs (2 b - 1)^2 if it is likelier the target's than
  * not. The window is 1 in the ellipse that the box holds, and falls to 0 at the
@@ -45,7 +49,7 @@ motion_silhouette_measure (
 }
 
 /* The filters and the colours err independently, and neither is known to be the
- * better, so the box goes half of the way: for its sides, in the logarithm. */
+ * better, so the sides go half of the way, in the logarithm. */
 MotionRect
 motion_silhouette_fit (MotionSilhouette now, MotionSilhouette first)
 {
@@ -55,8 +59,9 @@ motion_silhouette_fit (MotionSilhouette now, MotionSilhouette first)
       0)
     return (MotionRect){ 0, 0, 1, 1 };
 
-  return motion_rect_around ((MotionVec2){ (1 + now.mean.x - first.mean.x) / 2,
-                                 (1 + now.mean.y - first.mean.y) / 2 },
+  return motion_rect_around (
+      (MotionVec2){ 0.5f + SHIFT_SHARE * (now.mean.x - first.mean.x),
+          0.5f + SHIFT_SHARE * (now.mean.y - first.mean.y) },
       sqrtf (now.deviation.x / first.deviation.x),
       sqrtf (now.deviation.y / first.deviation.y));
 }

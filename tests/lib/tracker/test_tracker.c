@@ -126,6 +126,25 @@ START_TEST (does_not_learn_what_hides_the_target)
 }
 END_TEST
 
+/* Half of the card shows, far too little to be believed after such a jolt. */
+START_TEST (an_unseen_target_keeps_to_a_faint_peak)
+{
+  g_autoptr (Stage) stage = stage_with_target (FUSED, start);
+  MotionRect truth = moved (start, 24, 0);
+
+  for (int k = 0; k < 10; k++)
+    stage_show (stage, start);
+  stage_clear (stage);
+  stage_draw (stage, 0, truth);
+  stage_draw (stage, 1, moved (truth, 0, 22));
+
+  MotionBox box = stage_step (stage);
+  ck_assert_int_eq (box.state, MOTION_STATE_PREDICTED);
+  ck_assert_float_eq (box.confidence, 0);
+  ck_assert_float_gt (motion_rect_iou (box.rect, truth), 0.7f);
+}
+END_TEST
+
 START_TEST (reports_a_loss_and_finds_the_target_anywhere)
 {
   g_autoptr (Stage) stage = stage_new (640, 360, _i == 1 ? HISTOGRAM : FUSED);
@@ -505,6 +524,7 @@ add_tests (TCase *tests)
   tcase_add_test (tests, one_particle_sits_on_the_peak_whatever_the_seed);
   tcase_add_loop_test (tests, keeps_its_target_when_a_twin_crosses, 0, 4);
   tcase_add_test (tests, does_not_learn_what_hides_the_target);
+  tcase_add_test (tests, an_unseen_target_keeps_to_a_faint_peak);
   tcase_add_loop_test (
       tests, reports_a_loss_and_finds_the_target_anywhere, 0, 3);
   tcase_add_test (tests, a_lost_target_does_not_take_another);
