@@ -124,7 +124,7 @@ post_result (
 
   g_autofree gchar *name = location ? g_filename_display_name (location) : NULL;
   g_autofree gchar *summary = g_strdup_printf (
-      "Calibrated as %s from %d views, with an error of %.2f pixels and a "
+      "Calibrated as %s from %d views, with an error of %.3f pixels and a "
       "focal length of %.1f +- %.1f; %s%s",
       motion_calibration_get_model_name (fit), fit->n_views, fit->error,
       camera->fx, fit->sigma_fx,
@@ -155,16 +155,20 @@ warn_if_weak (GstLensCalibrate *self, const MotionCalibration *fit)
         (NULL));
 }
 
+#define NEVER_FOUND                               \
+  "The board was never found with " G_STRINGIFY ( \
+      MOTION_CALIBRATOR_MIN_CORNERS) " corners or more. "
+
 /* It is an error only if a file was asked for. */
 static void
 refuse (GstLensCalibrate *self, const gchar *reason, const gchar *location)
 {
   if (motion_calibrator_count_views (self->calibrator) == 0)
     reason = self->has_markers
-        ? "The board was never found. Check dictionary, that columns and rows "
-          "are the right way round, and that the picture is not mirrored"
-        : "The board was never found. Its columns and rows count squares, and "
-          "it must be sharp, with squares at least 10 pixels wide";
+        ? NEVER_FOUND "Check dictionary, that columns and rows are the right "
+                      "way round, and that the picture is not mirrored"
+        : NEVER_FOUND "Its columns and rows count squares, and it must be "
+                      "sharp, with squares at least 10 pixels wide";
   if (location)
     GST_ELEMENT_ERROR (
         self, STREAM, FAILED, ("%s. Nothing was written.", reason), (NULL));

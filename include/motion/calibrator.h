@@ -19,6 +19,10 @@ G_BEGIN_DECLS
 /* Coverage is counted on a grid of this many cells each way. Since: 1.1 */
 #define MOTION_COVERAGE_SIDE 8
 
+/* A view with fewer corners is not kept. A homography takes four, and two more
+ * show whether it holds. Since: 1.1 */
+#define MOTION_CALIBRATOR_MIN_CORNERS 6
+
 /* A point of a board, as one picture shows it. Since: 1.1 */
 typedef struct {
   int32_t id; /* Its number on the board; the calibrator does not use it. */

@@ -22,7 +22,7 @@ static void
 draw_line (uint32_t *layer, ptrdiff_t stride, const MotionBounds *bounds,
     const MotionLine *line, uint32_t color)
 {
-  MotionSpan span = motion_line_span (line, bounds);
+  MotionLineSpan span = motion_line_span (line, bounds);
   float inverse_square = motion_line_inverse_square (line);
 
   for (int y = bounds->top; y < bounds->bottom; y++, layer += stride) {

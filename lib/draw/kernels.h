@@ -151,9 +151,9 @@ typedef struct {
   int count;
   float left;
   float slope;
-} MotionSpan;
+} MotionLineSpan;
 
-static inline MotionSpan
+static inline MotionLineSpan
 motion_line_span (const MotionLine *line, const MotionBounds *bounds)
 {
   int width = bounds->right - bounds->left;
@@ -161,10 +161,10 @@ motion_line_span (const MotionLine *line, const MotionBounds *bounds)
       line->reach * sqrtf (line->dx * line->dx + line->dy * line->dy);
 
   if (2 * across >= (width - 1) * fabsf (line->dy))
-    return (MotionSpan){ width, bounds->left, 0 };
+    return (MotionLineSpan){ width, bounds->left, 0 };
 
   float half = across / fabsf (line->dy);
-  return (MotionSpan){ (int) (2 * half) + 1, line->x - half + 1,
+  return (MotionLineSpan){ (int) (2 * half) + 1, line->x - half + 1,
     line->dx / line->dy };
 }
 

@@ -54,7 +54,7 @@ draw_line (uint32_t *layer, ptrdiff_t stride, const MotionBounds *limits,
 {
   const MotionBounds bounds = *limits;
   const MotionLine line = *shape;
-  const MotionSpan span = motion_line_span (&line, &bounds);
+  const MotionLineSpan span = motion_line_span (&line, &bounds);
   float inverse_square = motion_line_inverse_square (&line);
   float opacity = motion_color_opacity (color);
   int n_rows = bounds.bottom - bounds.top;

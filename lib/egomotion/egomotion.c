@@ -320,18 +320,6 @@ measure (MotionEgomotion *self, const MotionRecord *known, GError **error)
   return true;
 }
 
-static int
-working_level (const MotionImage *image)
-{
-  int level = 0;
-
-  while (motion_level_side (image->width, level) *
-          motion_level_side (image->height, level) >
-      MAX_WORKING_AREA)
-    level++;
-  return level;
-}
-
 bool
 motion_egomotion_process (MotionEgomotion *egomotion, const MotionImage *image,
     const MotionRecord *known, const MotionEgomotionParams *params,
@@ -356,7 +344,8 @@ motion_egomotion_process (MotionEgomotion *egomotion, const MotionImage *image,
   }
   egomotion->keeps_reference = false;
   egomotion->grid.columns = egomotion->grid.rows = 0;
-  if (!motion_frame_load (&egomotion->current, image, working_level (image),
+  if (!motion_frame_load (&egomotion->current, image,
+          motion_level_within (image->width, image->height, MAX_WORKING_AREA),
           params->threads, error))
     return false;
 

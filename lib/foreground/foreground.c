@@ -123,12 +123,9 @@ motion_foreground_free (MotionForeground *foreground)
 static int
 working_level (const MotionImage *image, int min_size)
 {
-  int level = 0;
+  int level =
+      motion_level_within (image->width, image->height, MAX_WORKING_AREA);
 
-  while (motion_level_side (image->width, level) *
-          motion_level_side (image->height, level) >
-      MAX_WORKING_AREA)
-    level++;
   return level -
       (level > 0 && min_size > 0 && min_size < SMALLEST_THING << level);
 }

@@ -22,6 +22,18 @@ motion_level_side (int side, int level)
   return (side + (1 << level) - 1) >> level;
 }
 
+/* The first level that has no more than `area` pixels. */
+static inline int
+motion_level_within (int width, int height, int area)
+{
+  int level = 0;
+
+  while (motion_level_side (width, level) * motion_level_side (height, level) >
+      area)
+    level++;
+  return level;
+}
+
 static inline float
 motion_to_level (float position, int level)
 {

@@ -20,13 +20,13 @@
 #define LOCK_PATIENCE 1.0
 
 bool
-motion_course_init (MotionCourse *course, GError **error)
+motion_view_course_init (MotionViewCourse *course, GError **error)
 {
   return motion_intent_init (&course->intent, error);
 }
 
 void
-motion_course_clear (MotionCourse *course)
+motion_view_course_clear (MotionViewCourse *course)
 {
   motion_intent_clear (&course->intent);
   motion_band_clear (&course->band);
@@ -35,14 +35,14 @@ motion_course_clear (MotionCourse *course)
 }
 
 void
-motion_course_reset (MotionCourse *course)
+motion_view_course_reset (MotionViewCourse *course)
 {
   course->frames.count = 0;
   course->n_shown = 0;
 }
 
 MotionView
-motion_course_guess (const MotionCourse *course, double dt)
+motion_view_course_guess (const MotionViewCourse *course, double dt)
 {
   MotionView step = motion_intent_guess (&course->intent, dt);
 
@@ -51,14 +51,15 @@ motion_course_guess (const MotionCourse *course, double dt)
 }
 
 bool
-motion_course_reserve (MotionCourse *course, GError **error)
+motion_view_course_reserve (MotionViewCourse *course, GError **error)
 {
   return motion_array_reserve (&course->frames, course->frames.count + 1,
       sizeof (MotionPlanFrame), error);
 }
 
 void
-motion_course_push (MotionCourse *course, const MotionView *step, double dt)
+motion_view_course_push (
+    MotionViewCourse *course, const MotionView *step, double dt)
 {
   MotionPlanFrame *frame =
       (MotionPlanFrame *) course->frames.items + course->frames.count++;
@@ -72,7 +73,7 @@ motion_course_push (MotionCourse *course, const MotionView *step, double dt)
 }
 
 static void
-drop_frames (MotionCourse *course, int count)
+drop_frames (MotionViewCourse *course, int count)
 {
   MotionPlanFrame *frames = course->frames.items;
 
@@ -101,7 +102,7 @@ forecast (const MotionIntent *intent, MotionPlanFrame *frames, int count)
 /* Copies the frames up to the next cut, or else all of them and a forecast.
  * `n_real` gets how many are not forecast. */
 static bool
-gather_horizon (MotionCourse *course, int *n_real, GError **error)
+gather_horizon (MotionViewCourse *course, int *n_real, GError **error)
 {
   const MotionPlanFrame *frames = course->frames.items;
   int count = course->n_shown + 1, total = (int) course->frames.count;
@@ -127,7 +128,7 @@ gather_horizon (MotionCourse *course, int *n_real, GError **error)
 
 /* Draws each frame to the locked view, or as near to it as fits. */
 static void
-aim_at_target (MotionCourse *course, const MotionPlanRoom *room)
+aim_at_target (MotionViewCourse *course, const MotionPlanRoom *room)
 {
   MotionPlanFrame *horizon = course->horizon.items;
   MotionView target = course->target;
@@ -139,7 +140,7 @@ aim_at_target (MotionCourse *course, const MotionPlanRoom *room)
 }
 
 static void
-follow_target (MotionCourse *course, const MotionPlanFrame *frame,
+follow_target (MotionViewCourse *course, const MotionPlanFrame *frame,
     const MotionPlanRoom *room)
 {
   if (!course->locked) {
@@ -162,7 +163,7 @@ follow_target (MotionCourse *course, const MotionPlanFrame *frame,
 }
 
 bool
-motion_course_pop (MotionCourse *course, const MotionPlanRoom *room,
+motion_view_course_pop (MotionViewCourse *course, const MotionPlanRoom *room,
     MotionView *view, GError **error)
 {
   MotionPlanFrame *frames = course->frames.items;

@@ -18,23 +18,23 @@ typedef struct {
   bool locked;
   MotionView target; /* The locked view, in the last frame shown. */
   double out_of_reach; /* Seconds for which it has not fitted. */
-} MotionCourse;
+} MotionViewCourse;
 
 /* `course` starts zeroed. */
-bool motion_course_init (MotionCourse *course, GError **error);
-void motion_course_clear (MotionCourse *course);
-void motion_course_reset (MotionCourse *course);
+bool motion_view_course_init (MotionViewCourse *course, GError **error);
+void motion_view_course_clear (MotionViewCourse *course);
+void motion_view_course_reset (MotionViewCourse *course);
 
 /* The step to expect into a frame `dt` seconds after the last. */
-MotionView motion_course_guess (const MotionCourse *course, double dt);
+MotionView motion_view_course_guess (const MotionViewCourse *course, double dt);
 
 /* Makes sure of room for one more frame. */
-bool motion_course_reserve (MotionCourse *course, GError **error);
+bool motion_view_course_reserve (MotionViewCourse *course, GError **error);
 
 /* Adds a frame, `dt` seconds after the last; 0 starts a shot. */
-void motion_course_push (
-    MotionCourse *course, const MotionView *step, double dt);
+void motion_view_course_push (
+    MotionViewCourse *course, const MotionView *step, double dt);
 
 /* Decides the view of the oldest frame in hand. */
-bool motion_course_pop (MotionCourse *course, const MotionPlanRoom *room,
-    MotionView *view, GError **error);
+bool motion_view_course_pop (MotionViewCourse *course,
+    const MotionPlanRoom *room, MotionView *view, GError **error);

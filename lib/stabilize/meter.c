@@ -119,7 +119,7 @@ is_blank (const MotionImage *image)
 /* Whether the next frame is better measured from the reference than from this
  * one. */
 static bool
-should_bridge (const MotionMeter *meter, const MotionReading *reading,
+should_bridge (const MotionMeter *meter, const MotionMeterReading *reading,
     float confidence, bool blank)
 {
   if (reading->cut || motion_view_size (&meter->travelled) > REACH)
@@ -130,7 +130,7 @@ should_bridge (const MotionMeter *meter, const MotionReading *reading,
 
 bool
 motion_meter_read (MotionMeter *meter, const MotionSample *sample,
-    MotionReading *reading, GError **error)
+    MotionMeterReading *reading, GError **error)
 {
   const MotionCameraMotion *attached = sample->attached, *motion = attached;
   bool from_blank = attached && meter->blank;
@@ -173,7 +173,7 @@ motion_meter_read (MotionMeter *meter, const MotionSample *sample,
 
 bool
 motion_meter_anchor (MotionMeter *meter, const MotionSample *sample,
-    MotionReading *reading, GError **error)
+    MotionMeterReading *reading, GError **error)
 {
   const MotionCameraMotion *motion;
   MotionView total;

@@ -22,7 +22,7 @@ typedef struct {
   MotionWobble wobble;
   bool measured;
   bool cut;
-} MotionReading;
+} MotionMeterReading;
 
 /* An estimator, and how far the camera has come since its reference frame. */
 typedef struct {
@@ -39,9 +39,9 @@ void motion_meter_reset (MotionMeter *meter);
 
 /* Measures from the last frame that showed something. */
 bool motion_meter_read (MotionMeter *meter, const MotionSample *sample,
-    MotionReading *reading, GError **error);
+    MotionMeterReading *reading, GError **error);
 
 /* For a second meter, which measures from a key frame: amends the step so that
  * the errors of the first do not add up. */
 bool motion_meter_anchor (MotionMeter *meter, const MotionSample *sample,
-    MotionReading *reading, GError **error);
+    MotionMeterReading *reading, GError **error);

@@ -37,7 +37,7 @@ typedef struct {
 struct MotionStabilizer {
   MotionMeter steps;
   MotionMeter anchor; /* Only to lock. */
-  MotionCourse course;
+  MotionViewCourse course;
   MotionWobbleFilter wobble;
   MotionArray waiting;
   Waiting latest; /* Its size is 0 before the first frame. */
@@ -58,8 +58,9 @@ motion_stabilizer_new (GError **error)
 {
   g_autoptr (MotionStabilizer) self = g_new0 (MotionStabilizer, 1);
 
-  return motion_course_init (&self->course, error) ? g_steal_pointer (&self)
-                                                   : NULL;
+  return motion_view_course_init (&self->course, error)
+      ? g_steal_pointer (&self)
+      : NULL;
 }
 
 void
@@ -70,7 +71,7 @@ motion_stabilizer_free (MotionStabilizer *stabilizer)
 
   motion_meter_clear (&stabilizer->steps);
   motion_meter_clear (&stabilizer->anchor);
-  motion_course_clear (&stabilizer->course);
+  motion_view_course_clear (&stabilizer->course);
   motion_wobble_filter_clear (&stabilizer->wobble);
   motion_array_clear (&stabilizer->waiting);
   motion_scratch_clear (&stabilizer->scratch);
@@ -82,7 +83,7 @@ motion_stabilizer_reset (MotionStabilizer *stabilizer)
 {
   g_return_if_fail (stabilizer != NULL);
 
-  motion_course_reset (&stabilizer->course);
+  motion_view_course_reset (&stabilizer->course);
   motion_wobble_filter_reset (&stabilizer->wobble);
   stabilizer->waiting.count = 0;
   stabilizer->latest = (Waiting){ 0 };
@@ -125,7 +126,8 @@ add_picture (MotionStabilizer *self, Waiting *frame, const MotionImage *image,
         motion_viewport (image->width, image->height, params->pixel_aspect),
     .params = motion_egomotion_params_default (),
   };
-  MotionReading reading = { motion_course_guess (&self->course, frame->dt) };
+  MotionMeterReading reading = { motion_view_course_guess (
+      &self->course, frame->dt) };
 
   if (known && known->width == image->width && known->height == image->height) {
     sample.known = known;
@@ -135,7 +137,7 @@ add_picture (MotionStabilizer *self, Waiting *frame, const MotionImage *image,
   sample.params.exclude = params->exclude;
   sample.params.n_exclude = params->n_exclude;
 
-  if (!motion_course_reserve (&self->course, error) ||
+  if (!motion_view_course_reserve (&self->course, error) ||
       !motion_wobble_filter_reserve (&self->wobble, error) ||
       !motion_meter_read (&self->steps, &sample, &reading, error))
     return false;
@@ -150,7 +152,7 @@ add_picture (MotionStabilizer *self, Waiting *frame, const MotionImage *image,
   } else if (!reading.measured && frame->dt > 0) {
     MOTION_LOG ("the camera's motion is unknown: the view glides on");
   }
-  motion_course_push (&self->course, &reading.step, frame->dt);
+  motion_view_course_push (&self->course, &reading.step, frame->dt);
   motion_wobble_filter_push (&self->wobble, &reading.wobble, frame->dt);
   return true;
 }
@@ -236,7 +238,7 @@ plan_framing (MotionStabilizer *self, const Waiting *frame,
   };
   MotionView view;
 
-  if (!motion_course_pop (&self->course, &room, &view, error))
+  if (!motion_view_course_pop (&self->course, &room, &view, error))
     return false;
 
   MotionWobble wobble = motion_wobble_filter_pop (&self->wobble);

@@ -96,8 +96,8 @@ motion_target_search_plan (MotionTargetSearch *search, const MotionImage *image,
     MotionRect places[MOTION_SEARCH_PLACES])
 {
   const MotionPalette *palette = motion_appearance_get_palette (appearance);
-  MotionVec2 cell =
-      motion_view_cell_for (motion_appearance_get_view (appearance), last);
+  MotionVec2 cell = motion_target_view_cell_for (
+      motion_appearance_get_view (appearance), last);
 
   places[0] = search->frames % 2
       ? circle (search->frames / 2, image, last, cell)

@@ -90,7 +90,7 @@ static void
 shape (const MotionBundle *bundle, int index, int corner, double point[3],
     double terms[MOTION_BEND_TERMS])
 {
-  const MotionView *view = &bundle->set->views[index];
+  const MotionKeptView *view = &bundle->set->views[index];
   double x = (view->corners[corner].place.x - view->centre[0]) / bundle->unit;
   double y = (view->corners[corner].place.y - view->centre[1]) / bundle->unit;
 

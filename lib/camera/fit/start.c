@@ -49,7 +49,7 @@ static bool
 find_pose (
     MotionBundle *bundle, const MotionCamera *camera, int index, double *rays)
 {
-  const MotionView *view = &bundle->set->views[index];
+  const MotionKeptView *view = &bundle->set->views[index];
   MotionTransform *pose = &bundle->views[index].pose;
   double *points = rays + 3 * view->count;
   double mean[3] = { 0 }, back[4], ray[3], h[9];
@@ -73,7 +73,7 @@ find_pose (
     points[2 * i] = ray[0] / ray[2];
     points[2 * i + 1] = ray[1] / ray[2];
   }
-  if (!motion_view_fit_homography (view, points, h))
+  if (!motion_kept_view_fit_homography (view, points, h))
     return false;
 
   *pose = decompose (h, view->radius / bundle->unit);

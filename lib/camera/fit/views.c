@@ -10,9 +10,6 @@
 
 #include <string.h>
 
-/* A homography takes four, and two more show whether it holds. */
-#define MIN_CORNERS 6
-
 /* Corners nearly in a line leave the board free to turn about it. This is the
  * least determinant of their second moments, in radii; a square has 1/4. */
 #define MIN_BREADTH 0.02
@@ -30,8 +27,8 @@
 G_STATIC_ASSERT (MOTION_COVERAGE_CELLS <= 64);
 
 bool
-motion_view_fit_homography (
-    const MotionView *view, const double *points, double h[9])
+motion_kept_view_fit_homography (
+    const MotionKeptView *view, const double *points, double h[9])
 {
   double normal[8 * 8] = { 0 };
 
@@ -73,12 +70,12 @@ find_moments (const double *points, int count, double moments[5])
 }
 
 static bool
-find_traits (MotionView *view, const double *points)
+find_traits (MotionKeptView *view, const double *points)
 {
   double m[5], h[9];
 
   find_moments (points, view->count, m);
-  if (!motion_view_fit_homography (view, points, h))
+  if (!motion_kept_view_fit_homography (view, points, h))
     return false;
 
   /* sqrt (M) = (M + sqrt (det M) I) / sqrt (trace M + 2 sqrt (det M)). */
@@ -106,7 +103,7 @@ find_cell (float position, int side)
 
 /* False if the corners cannot fix a pose. */
 static bool
-describe (MotionView *view, int width, int height)
+describe (MotionKeptView *view, int width, int height)
 {
   g_autofree double *points = g_new (double, 2 * view->count);
   g_autofree float *blurs = g_new (float, view->count);
@@ -174,7 +171,7 @@ find_nearest (const MotionViews *set, int index, int *nearest)
 /* Its share of the cells that it covers, over the square of its blur: a
  * corner's variance grows at least so fast, as blur comes with movement. */
 static double
-worth (const MotionView *view, const uint8_t views[MOTION_COVERAGE_CELLS])
+worth (const MotionKeptView *view, const uint8_t views[MOTION_COVERAGE_CELLS])
 {
   double share = 0;
 
@@ -217,10 +214,10 @@ motion_views_offer (MotionViews *set, const MotionBoardCorner *corners,
     int count, bool *kept, GError **error)
 {
   *kept = false;
-  if (count < MIN_CORNERS)
+  if (count < MOTION_CALIBRATOR_MIN_CORNERS)
     return true;
 
-  MotionView view = { motion_alloc (count, sizeof *corners, error), count };
+  MotionKeptView view = { motion_alloc (count, sizeof *corners, error), count };
   if (!view.corners)
     return false;
   memcpy (view.corners, corners, count * sizeof *corners);

@@ -22,7 +22,7 @@ typedef struct {
   /* Where it is, its shape and its perspective, in picture diagonals. They do
    * not depend on which way round the corners are numbered. */
   double traits[MOTION_VIEW_TRAITS];
-} MotionView;
+} MotionKeptView;
 
 /* It starts zeroed. */
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
   int height;
   int count;
   int offered; /* Usable views so far, kept or not. */
-  MotionView views[MOTION_MAX_VIEWS + 1];
+  MotionKeptView views[MOTION_MAX_VIEWS + 1];
 } MotionViews;
 
 /* As motion_calibrator_add_view, for a set that has its size. */
@@ -44,5 +44,5 @@ double motion_views_cover (
 
 /* Takes a place, from the view's centre and in its radii, to the plane of
  * `points`, which has an x and a y for each corner. The last entry is 1. */
-bool motion_view_fit_homography (
-    const MotionView *view, const double *points, double h[9]);
+bool motion_kept_view_fit_homography (
+    const MotionKeptView *view, const double *points, double h[9]);

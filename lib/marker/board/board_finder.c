@@ -48,7 +48,7 @@ motion_board_finder_new (const MotionBoard *board,
   *self = (MotionBoardFinder){ *board, detect_chessboard,
     { detect_markers, user_data },
     g_array_new (FALSE, FALSE, sizeof (MotionBoardCorner)),
-    g_array_new (FALSE, FALSE, sizeof (MotionAnchor)) };
+    g_array_new (FALSE, FALSE, sizeof (MotionMapAnchor)) };
   return self;
 }
 
@@ -136,7 +136,7 @@ seed_at_level (MotionBoardFinder *self, const MotionImage *image, int level,
   self->swapped = motion_seeds_from_squares (
       &view, &self->board, pixels, columns, rows, self->seeds);
   for (guint i = 0; i < self->seeds->len; i++) {
-    MotionVec2 *at = &g_array_index (self->seeds, MotionAnchor, i).pixel;
+    MotionVec2 *at = &g_array_index (self->seeds, MotionMapAnchor, i).pixel;
 
     at->x = (at->x + 0.5f) * (1 << level) - 0.5f;
     at->y = (at->y + 0.5f) * (1 << level) - 0.5f;

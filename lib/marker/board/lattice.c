@@ -35,7 +35,7 @@ typedef struct {
 } Lattice;
 
 static void
-add_anchor (Lattice *lattice, MotionAnchor anchor)
+add_anchor (Lattice *lattice, MotionMapAnchor anchor)
 {
   g_array_append_val (lattice->anchors, anchor);
   for (Node *node = lattice->nodes; node < lattice->nodes + lattice->count;
@@ -84,8 +84,8 @@ spread (Lattice *lattice)
     node->due = false;
     node->saddle = measure (lattice, i);
     if (node->saddle.strength > 0) {
-      add_anchor (
-          lattice, (MotionAnchor){ get_place (node), node->saddle.pixel, 1 });
+      add_anchor (lattice,
+          (MotionMapAnchor){ get_place (node), node->saddle.pixel, 1 });
       grew = true;
     }
   }
@@ -100,20 +100,20 @@ motion_lattice_grow (const MotionImage *image, const MotionBoard *board,
   Node *nodes = g_new0 (Node, count);
   float *strengths = g_new (float, count);
   g_autoptr (GArray) anchors =
-      g_array_new (FALSE, FALSE, sizeof (MotionAnchor));
+      g_array_new (FALSE, FALSE, sizeof (MotionMapAnchor));
   Lattice lattice = { image, board, swapped, motion_board_get_pitch (board),
     nodes, count, anchors };
 
   for (int i = 0; i < count; i++)
     motion_board_get_corner (board, i, nodes[i].place);
   for (guint i = 0; i < seeds->len; i++)
-    add_anchor (&lattice, g_array_index (seeds, MotionAnchor, i));
+    add_anchor (&lattice, g_array_index (seeds, MotionMapAnchor, i));
   while (spread (&lattice))
     continue;
 
   /* Now that each has its neighbours, its edges' curves are known. */
   for (guint i = 0; i < seeds->len; i++)
-    g_array_index (anchors, MotionAnchor, i).weight *= SPENT_SEED;
+    g_array_index (anchors, MotionMapAnchor, i).weight *= SPENT_SEED;
   for (int i = 0; i < count; i++) {
     if (nodes[i].saddle.strength > 0)
       nodes[i].saddle = measure (&lattice, i);

@@ -33,7 +33,8 @@ motion_local_map_fit (MotionLocalMap *map, const GArray *anchors,
 
   *map = (MotionLocalMap){ pitch };
   for (guint i = 0; i < anchors->len; i++) {
-    const MotionAnchor *anchor = &g_array_index (anchors, MotionAnchor, i);
+    const MotionMapAnchor *anchor =
+        &g_array_index (anchors, MotionMapAnchor, i);
     double u = (anchor->place.x - place[0]) / pitch;
     double v = (anchor->place.y - place[1]) / pitch;
     double spread = 1 + u * u + v * v;

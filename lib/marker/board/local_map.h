@@ -15,7 +15,7 @@ typedef struct {
   MotionVec2 place; /* On the board, in metres. */
   MotionVec2 pixel;
   float weight; /* 1 for a measured corner. */
-} MotionAnchor;
+} MotionMapAnchor;
 
 typedef struct {
   double pitch; /* Metres from one square or marker to the next. */

@@ -122,7 +122,7 @@ motion_seeds_from_markers (const MotionImage *image, const MotionBoard *given,
     motion_board_get_marker_corners (&board, marker->id, places);
     lightness += find_lightness (image, marker);
     for (int k = 0; k < 4; k++) {
-      MotionAnchor seed = { { (float) places[k][0], (float) places[k][1] },
+      MotionMapAnchor seed = { { (float) places[k][0], (float) places[k][1] },
         marker->corners[k], MOTION_SEED_WEIGHT };
 
       g_array_append_val (seeds, seed);
@@ -163,7 +163,7 @@ motion_seeds_from_squares (const MotionImage *image, const MotionBoard *board,
 
       motion_board_get_corner (board, row * wide + column, place);
 
-      MotionAnchor seed = { { (float) place[0], (float) place[1] }, *at,
+      MotionMapAnchor seed = { { (float) place[0], (float) place[1] }, *at,
         MOTION_SEED_WEIGHT };
       g_array_append_val (seeds, seed);
       if (row == 0 || column == 0)

@@ -32,7 +32,7 @@ typedef struct {
 } Filters;
 
 struct MotionAppearance {
-  MotionView view;
+  MotionTargetView view;
   MotionPalette palette;
   MotionRect around;
   bool measured; /* Whether the shape filters have seen this view. */
@@ -47,7 +47,7 @@ read_view (MotionAppearance *self, const MotionImage *image)
 {
   Filters *filters = self->filters;
 
-  motion_view_read_luma (&self->view, image);
+  motion_target_view_read_luma (&self->view, image);
   motion_palette_apply (&self->palette, &self->view);
   motion_describe_view (
       &filters->space, &self->view, &self->palette, filters->correlation.cells);
@@ -106,8 +106,8 @@ motion_appearance_new (MotionLikelihood likelihood, const MotionImage *image,
 {
   MotionAppearance *self = motion_alloc (1, sizeof *self, error);
 
-  if (self && motion_view_init (&self->view, target, error)) {
-    motion_view_read_colors (&self->view, image, target);
+  if (self && motion_target_view_init (&self->view, target, error)) {
+    motion_target_view_read_colors (&self->view, image, target);
     motion_palette_learn (&self->palette, &self->view, target, 1);
     if (likelihood == MOTION_LIKELIHOOD_FUSED
             ? init_filters (self, image, target, error)
@@ -126,7 +126,7 @@ motion_appearance_free (MotionAppearance *self)
 
   for (int axis = 0; self->filters && axis < MOTION_SHAPE_AXES; axis++)
     motion_scale_filter_clear (&self->filters->shapes[axis]);
-  motion_view_clear (&self->view);
+  motion_target_view_clear (&self->view);
   motion_free (self->filters);
   motion_free (self->histogram);
   motion_free (self);
@@ -139,8 +139,8 @@ motion_appearance_free (MotionAppearance *self)
 static float
 score_position (const MotionAppearance *self, MotionVec2 centre)
 {
-  float response = motion_correlation_read (
-      &self->filters->correlation, motion_view_locate (&self->view, centre));
+  float response = motion_correlation_read (&self->filters->correlation,
+      motion_target_view_locate (&self->view, centre));
   float contrast = motion_palette_contrast (
       &self->palette, &self->view, motion_rect_moved_to (self->around, centre));
   float weight = self->filters->usual_contrast;
@@ -249,7 +249,7 @@ motion_appearance_look (MotionAppearance *self, const MotionImage *image,
 {
   self->around = around;
   self->measured = false;
-  motion_view_read_colors (&self->view, image, around);
+  motion_target_view_read_colors (&self->view, image, around);
   if (self->histogram)
     return scan_histograms (self, peaks);
 
@@ -301,13 +301,14 @@ motion_appearance_learn (MotionAppearance *self, MotionRect rect, float weight)
   motion_palette_learn (
       &self->palette, &self->view, rect, weight * PALETTE_RATE);
   motion_correlation_learn (&self->filters->correlation, &self->palette,
-      motion_view_locate (&self->view, motion_rect_centre (rect)), weight);
+      motion_target_view_locate (&self->view, motion_rect_centre (rect)),
+      weight);
   for (int axis = 0; axis < MOTION_SHAPE_AXES; axis++)
     motion_scale_filter_learn (&self->filters->shapes[axis], self->view.kernels,
         rect, weight * SCALE_RATE);
 }
 
-const MotionView *
+const MotionTargetView *
 motion_appearance_get_view (const MotionAppearance *self)
 {
   return &self->view;

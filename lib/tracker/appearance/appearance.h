@@ -50,6 +50,7 @@ MotionRect motion_appearance_fit (
 void motion_appearance_learn (
     MotionAppearance *self, MotionRect rect, float weight);
 
-const MotionView *motion_appearance_get_view (const MotionAppearance *self);
+const MotionTargetView *motion_appearance_get_view (
+    const MotionAppearance *self);
 const MotionPalette *motion_appearance_get_palette (
     const MotionAppearance *self);

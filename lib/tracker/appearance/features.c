@@ -31,7 +31,7 @@ energy_of (const float *sums)
 }
 
 static void
-sum_gradients (MotionFeatureSpace *space, const MotionView *view,
+sum_gradients (MotionFeatureSpace *space, const MotionTargetView *view,
     const MotionPlane *luma, int columns, int rows)
 {
   enum {
@@ -57,8 +57,8 @@ sum_gradients (MotionFeatureSpace *space, const MotionView *view,
 }
 
 void
-motion_describe_gradients (MotionFeatureSpace *space, const MotionView *view,
-    const MotionPlane *luma, float *out, int step)
+motion_describe_gradients (MotionFeatureSpace *space,
+    const MotionTargetView *view, const MotionPlane *luma, float *out, int step)
 {
   int columns = cells_along (luma->width), rows = cells_along (luma->height);
 
@@ -83,7 +83,7 @@ motion_describe_gradients (MotionFeatureSpace *space, const MotionView *view,
 }
 
 static float
-cell_luma (const MotionView *view, int x, int y)
+cell_luma (const MotionTargetView *view, int x, int y)
 {
   const int margin = MOTION_PIXELS_FOR_CELLS (0) / 2;
   float sums[MOTION_CELL] = { 0 };
@@ -100,8 +100,8 @@ cell_luma (const MotionView *view, int x, int y)
 }
 
 static void
-describe_colors (const MotionView *view, const MotionPalette *palette, int x,
-    int y, float *cell)
+describe_colors (const MotionTargetView *view, const MotionPalette *palette,
+    int x, int y, float *cell)
 {
   float *out = cell + MOTION_GRADIENT_CHANNELS;
   float u = 0, v = 0, belief = 0, texture = 0;
@@ -128,14 +128,14 @@ describe_colors (const MotionView *view, const MotionPalette *palette, int x,
 }
 
 static bool
-is_in_frame (const MotionView *view, int x, int y)
+is_in_frame (const MotionTargetView *view, int x, int y)
 {
   return view->colors[2 * y][2 * x] != MOTION_NO_COLOR &&
       view->colors[2 * y + 1][2 * x + 1] != MOTION_NO_COLOR;
 }
 
 void
-motion_describe_view (MotionFeatureSpace *space, const MotionView *view,
+motion_describe_view (MotionFeatureSpace *space, const MotionTargetView *view,
     const MotionPalette *palette, float *out)
 {
   float means[MOTION_CHANNELS] = { 0 }, *cell = out;

@@ -22,9 +22,10 @@ typedef struct {
  * MOTION_GRID. Cells go to `out` by rows, `step` floats apart. `view` lends
  * its kernels. */
 void motion_describe_gradients (MotionFeatureSpace *space,
-    const MotionView *view, const MotionPlane *luma, float *out, int step);
+    const MotionTargetView *view, const MotionPlane *luma, float *out,
+    int step);
 
 /* Every channel of every cell of a view to which `palette` has been applied.
  * Each channel has a mean of 0, and is 0 outside the frame. */
-void motion_describe_view (MotionFeatureSpace *space, const MotionView *view,
-    const MotionPalette *palette, float *out);
+void motion_describe_view (MotionFeatureSpace *space,
+    const MotionTargetView *view, const MotionPalette *palette, float *out);

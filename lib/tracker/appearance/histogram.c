@@ -15,10 +15,10 @@ bin_of_color (int color)
 
 /* Counts by slot, with Epanechnikov's weights. Returns their sum. */
 static float
-count_colors (const MotionHistogram *histogram, const MotionView *view,
+count_colors (const MotionHistogram *histogram, const MotionTargetView *view,
     MotionRect rect, float *counts)
 {
-  MotionRect area = motion_view_color_area (view, rect);
+  MotionRect area = motion_target_view_color_area (view, rect);
   int columns[SAMPLES], rows[SAMPLES];
   float squares[SAMPLES], total = 0;
 
@@ -50,7 +50,7 @@ count_colors (const MotionHistogram *histogram, const MotionView *view,
 
 void
 motion_histogram_init (
-    MotionHistogram *histogram, const MotionView *view, MotionRect target)
+    MotionHistogram *histogram, const MotionTargetView *view, MotionRect target)
 {
   float counts[MOTION_HISTOGRAM_BINS];
   uint16_t slot_of_bin[MOTION_HISTOGRAM_BINS] = { 0 };
@@ -72,8 +72,8 @@ motion_histogram_init (
 }
 
 float
-motion_histogram_match (
-    const MotionHistogram *histogram, const MotionView *view, MotionRect rect)
+motion_histogram_match (const MotionHistogram *histogram,
+    const MotionTargetView *view, MotionRect rect)
 {
   float counts[MOTION_HISTOGRAM_BINS], sum = 0;
   float total = count_colors (histogram, view, rect, counts);

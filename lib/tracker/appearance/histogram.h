@@ -19,9 +19,9 @@ typedef struct {
   int slots;
 } MotionHistogram;
 
-void motion_histogram_init (
-    MotionHistogram *histogram, const MotionView *view, MotionRect target);
+void motion_histogram_init (MotionHistogram *histogram,
+    const MotionTargetView *view, MotionRect target);
 
 /* The Bhattacharyya coefficient, 0 to 1, which is 1 - D^2. */
-float motion_histogram_match (
-    const MotionHistogram *histogram, const MotionView *view, MotionRect rect);
+float motion_histogram_match (const MotionHistogram *histogram,
+    const MotionTargetView *view, MotionRect rect);

@@ -25,9 +25,9 @@ nearest_edge (float place)
 }
 
 static Bounds
-bounds_of (const MotionView *view, MotionRect rect)
+bounds_of (const MotionTargetView *view, MotionRect rect)
 {
-  MotionRect area = motion_view_color_area (view, rect);
+  MotionRect area = motion_target_view_color_area (view, rect);
 
   return (Bounds){ nearest_edge (area.x), nearest_edge (area.y),
     nearest_edge (area.x + area.width), nearest_edge (area.y + area.height) };
@@ -41,8 +41,8 @@ count_samples (Bounds bounds)
 
 /* Blends in the colours within `outer` but not `hole`, which lies inside it. */
 static void
-blend_colors (float *shares, const MotionView *view, Bounds outer, Bounds hole,
-    float rate)
+blend_colors (float *shares, const MotionTargetView *view, Bounds outer,
+    Bounds hole, float rate)
 {
   float share = rate / MAX (count_samples (outer) - count_samples (hole), 1);
 
@@ -59,7 +59,7 @@ blend_colors (float *shares, const MotionView *view, Bounds outer, Bounds hole,
 }
 
 void
-motion_palette_learn (MotionPalette *palette, const MotionView *view,
+motion_palette_learn (MotionPalette *palette, const MotionTargetView *view,
     MotionRect target, float rate)
 {
   blend_colors (palette->inside, view,
@@ -70,7 +70,7 @@ motion_palette_learn (MotionPalette *palette, const MotionView *view,
 }
 
 void
-motion_palette_apply (MotionPalette *palette, const MotionView *view)
+motion_palette_apply (MotionPalette *palette, const MotionTargetView *view)
 {
   for (int y = 0; y < MOTION_COLOR_SIDE; y++) {
     float sum = 0;
@@ -120,9 +120,9 @@ motion_palette_belief_around (const MotionPalette *palette, MotionVec2 point)
 
 float
 motion_palette_contrast (
-    const MotionPalette *palette, const MotionView *view, MotionRect rect)
+    const MotionPalette *palette, const MotionTargetView *view, MotionRect rect)
 {
-  MotionRect area = motion_view_color_area (view, rect);
+  MotionRect area = motion_target_view_color_area (view, rect);
   float inside = sum_within (palette, area);
   float around =
       sum_within (palette, motion_rect_scaled (area, SURROUNDINGS)) - inside;

@@ -22,7 +22,7 @@ typedef struct {
 } MotionPalette;
 
 /* `rate` is the share of the model that this view replaces. */
-void motion_palette_learn (MotionPalette *palette, const MotionView *view,
+void motion_palette_learn (MotionPalette *palette, const MotionTargetView *view,
     MotionRect target, float rate);
 
 /* Staple's per-pixel score: from 0, for the surroundings or a new colour, to 1
@@ -35,7 +35,8 @@ motion_palette_belief (const MotionPalette *palette, int color)
           MOTION_PALETTE_RARE_SHARE);
 }
 
-void motion_palette_apply (MotionPalette *palette, const MotionView *view);
+void motion_palette_apply (
+    MotionPalette *palette, const MotionTargetView *view);
 
 /* The mean belief in the 3x3 cells around a point, which is in cells from the
  * view's centre. */
@@ -43,5 +44,5 @@ float motion_palette_belief_around (
     const MotionPalette *palette, MotionVec2 point);
 
 /* The mean belief in `rect` less that around it, in constant time. */
-float motion_palette_contrast (
-    const MotionPalette *palette, const MotionView *view, MotionRect rect);
+float motion_palette_contrast (const MotionPalette *palette,
+    const MotionTargetView *view, MotionRect rect);

@@ -75,7 +75,7 @@ tabulate (MotionScaleFilter *filter, const float *spectrum)
 }
 
 void
-motion_scale_filter_apply (MotionScaleFilter *filter, MotionView *view,
+motion_scale_filter_apply (MotionScaleFilter *filter, MotionTargetView *view,
     MotionFeatureSpace *space, MotionRect rect)
 {
   float spectrum[2 * MOTION_SCALE_FREQUENCIES];
@@ -86,7 +86,7 @@ motion_scale_filter_apply (MotionScaleFilter *filter, MotionView *view,
     float height = filter->axis == MOTION_SHAPE_SIZE ? rect.height * factor
                                                      : rect.height / factor;
 
-    motion_view_crop (view,
+    motion_target_view_crop (view,
         motion_rect_around (
             motion_rect_centre (rect), rect.width * factor, height),
         &filter->crop);

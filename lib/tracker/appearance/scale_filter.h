@@ -50,8 +50,8 @@ bool motion_scale_filter_init (MotionScaleFilter *filter, MotionShapeAxis axis,
 void motion_scale_filter_clear (MotionScaleFilter *filter);
 
 /* Tries a range of shapes around `rect`. */
-void motion_scale_filter_apply (MotionScaleFilter *filter, MotionView *view,
-    MotionFeatureSpace *space, MotionRect rect);
+void motion_scale_filter_apply (MotionScaleFilter *filter,
+    MotionTargetView *view, MotionFeatureSpace *space, MotionRect rect);
 
 /* How far the response to a box of this shape is below the best: 0 or less. */
 float motion_scale_filter_read (

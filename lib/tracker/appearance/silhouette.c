@@ -15,9 +15,9 @@
  * ellipse through its corners. */
 MotionSilhouette
 motion_silhouette_measure (
-    const MotionPalette *palette, const MotionView *view, MotionRect rect)
+    const MotionPalette *palette, const MotionTargetView *view, MotionRect rect)
 {
-  MotionRect area = motion_view_color_area (view, rect);
+  MotionRect area = motion_target_view_color_area (view, rect);
   MotionVec2 centre = motion_rect_centre (area), sum = { 0 }, squares = { 0 };
   float total = 0;
 

@@ -15,8 +15,8 @@ typedef struct {
 } MotionSilhouette;
 
 /* `palette` has been applied to `view`. */
-MotionSilhouette motion_silhouette_measure (
-    const MotionPalette *palette, const MotionView *view, MotionRect rect);
+MotionSilhouette motion_silhouette_measure (const MotionPalette *palette,
+    const MotionTargetView *view, MotionRect rect);
 
 /* The object's box, in units of the one measured, if `first` was its silhouette
  * in a box that fitted. */

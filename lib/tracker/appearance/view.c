@@ -41,7 +41,8 @@ chroma_level (int chroma)
 }
 
 bool
-motion_view_init (MotionView *view, MotionRect target, GError **error)
+motion_target_view_init (
+    MotionTargetView *view, MotionRect target, GError **error)
 {
   float stretch = sqrtf (motion_clamp (
       target.width / target.height, 1 / LONGEST_SHAPE, LONGEST_SHAPE));
@@ -57,7 +58,7 @@ motion_view_init (MotionView *view, MotionRect target, GError **error)
 }
 
 void
-motion_view_clear (MotionView *view)
+motion_target_view_clear (MotionTargetView *view)
 {
   motion_plane_clear (&view->luma);
   motion_plane_clear (&view->rows);
@@ -81,8 +82,8 @@ is_among (int row, const int wanted[TAPS])
 
 /* The `count` pixels from `left` of one of the `wanted` rows. */
 static const float *
-fetch_row (MotionView *view, Source *source, int row, const int wanted[TAPS],
-    int left, int count)
+fetch_row (MotionTargetView *view, Source *source, int row,
+    const int wanted[TAPS], int left, int count)
 {
   int slot = 0;
 
@@ -102,8 +103,8 @@ fetch_row (MotionView *view, Source *source, int row, const int wanted[TAPS],
 }
 
 static void
-resample (
-    MotionView *view, Source *source, Axis across, Axis down, MotionPlane *out)
+resample (MotionTargetView *view, Source *source, Axis across, Axis down,
+    MotionPlane *out)
 {
   float places[LUMA_SIDE + MOTION_LANES] = { 0 };
   float *mixed = motion_plane_row (&view->rows, TAPS);
@@ -140,7 +141,7 @@ resample (
 }
 
 void
-motion_view_read_luma (MotionView *view, const MotionImage *image)
+motion_target_view_read_luma (MotionTargetView *view, const MotionImage *image)
 {
   Source source = { image, NULL, image->width, image->height,
     { -1, -1, -1, -1 } };
@@ -160,10 +161,12 @@ crop_axis (float centre_cells, float length_cells, int count)
 }
 
 void
-motion_view_crop (MotionView *view, MotionRect area, MotionPlane *out)
+motion_target_view_crop (
+    MotionTargetView *view, MotionRect area, MotionPlane *out)
 {
   Source source = { NULL, &view->luma, LUMA_SIDE, LUMA_SIDE };
-  MotionVec2 centre = motion_view_locate (view, motion_rect_centre (area));
+  MotionVec2 centre =
+      motion_target_view_locate (view, motion_rect_centre (area));
 
   resample (view, &source,
       crop_axis (centre.x, area.width / view->cell.x, out->width),
@@ -223,7 +226,7 @@ find_color_pixels (int *pixels, float centre, float cell, int limit)
 /* The samples `first` to `end` of row `y` of the view. The image is a copy,
  * which the compiler knows that the stores cannot change. */
 static void
-read_color_row (MotionView *view, int y, MotionImage image, int row,
+read_color_row (MotionTargetView *view, int y, MotionImage image, int row,
     const int *columns, int first, int end)
 {
   for (int x = first; x < end; x++) {
@@ -239,7 +242,7 @@ read_color_row (MotionView *view, int y, MotionImage image, int row,
 /* The same for 8-bit YUV, which nearly all video is, with nothing left to
  * decide for each sample. */
 static void
-read_yuv8_row (MotionView *view, int y, const MotionImage *image, int row,
+read_yuv8_row (MotionTargetView *view, int y, const MotionImage *image, int row,
     int offsets[3][MOTION_COLOR_SIDE], int first, int end)
 {
   const uint8_t *lines[3];
@@ -259,15 +262,15 @@ read_yuv8_row (MotionView *view, int y, const MotionImage *image, int row,
 }
 
 void
-motion_view_read_colors (
-    MotionView *view, const MotionImage *image, MotionRect target)
+motion_target_view_read_colors (
+    MotionTargetView *view, const MotionImage *image, MotionRect target)
 {
   bool yuv8 = image->model == MOTION_COLOR_YUV && image->depth == 8;
   int columns[MOTION_COLOR_SIDE], rows[MOTION_COLOR_SIDE];
   int offsets[3][MOTION_COLOR_SIDE], first = 0, end = MOTION_COLOR_SIDE;
 
   view->centre = motion_rect_centre (target);
-  view->cell = motion_view_cell_for (view, target);
+  view->cell = motion_target_view_cell_for (view, target);
   find_color_pixels (columns, view->centre.x, view->cell.x, image->width);
   find_color_pixels (rows, view->centre.y, view->cell.y, image->height);
   while (first < end && columns[first] < 0)

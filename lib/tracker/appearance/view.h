@@ -37,38 +37,41 @@ typedef struct {
   int8_t chroma[MOTION_COLOR_SIDE][MOTION_COLOR_SIDE][2]; /* U, V; 0 is grey. */
   uint8_t chroma_levels[256]; /* The 5 bits of a colour, by 8-bit U or V. */
   MotionPlane rows; /* Working space. */
-} MotionView;
+} MotionTargetView;
 
 /* The view starts zeroed. It stretches with the target, which so keeps the
  * extent that it has here. */
-bool motion_view_init (MotionView *view, MotionRect target, GError **error);
-void motion_view_clear (MotionView *view);
+bool motion_target_view_init (
+    MotionTargetView *view, MotionRect target, GError **error);
+void motion_target_view_clear (MotionTargetView *view);
 
 /* The size of a cell for a target of this size. */
 static inline MotionVec2
-motion_view_cell_for (const MotionView *view, MotionRect target)
+motion_target_view_cell_for (const MotionTargetView *view, MotionRect target)
 {
   return (MotionVec2){ target.width / view->extent.x,
     target.height / view->extent.y };
 }
 
 /* Centres the view on `target`, scales it to suit, and reads its colours. */
-void motion_view_read_colors (
-    MotionView *view, const MotionImage *image, MotionRect target);
+void motion_target_view_read_colors (
+    MotionTargetView *view, const MotionImage *image, MotionRect target);
 
 /* Reads the brightness of the same area. */
-void motion_view_read_luma (MotionView *view, const MotionImage *image);
+void motion_target_view_read_luma (
+    MotionTargetView *view, const MotionImage *image);
 
 /* Resamples the brightness of `area`, in the frame's coordinates, so that it
  * covers the cells of `out`. */
-void motion_view_crop (MotionView *view, MotionRect area, MotionPlane *out);
+void motion_target_view_crop (
+    MotionTargetView *view, MotionRect area, MotionPlane *out);
 
 /* The colour of a pixel of the frame. */
 int motion_color_at (const MotionImage *image, int x, int y);
 
 /* From the frame's coordinates to cells from the view's centre. */
 static inline MotionVec2
-motion_view_locate (const MotionView *view, MotionVec2 point)
+motion_target_view_locate (const MotionTargetView *view, MotionVec2 point)
 {
   return (MotionVec2){ (point.x - view->centre.x) / view->cell.x,
     (point.y - view->centre.y) / view->cell.y };
@@ -76,9 +79,10 @@ motion_view_locate (const MotionView *view, MotionVec2 point)
 
 /* From the frame's coordinates to colour samples from the view's corner. */
 static inline MotionRect
-motion_view_color_area (const MotionView *view, MotionRect rect)
+motion_target_view_color_area (const MotionTargetView *view, MotionRect rect)
 {
-  MotionVec2 corner = motion_view_locate (view, (MotionVec2){ rect.x, rect.y });
+  MotionVec2 corner =
+      motion_target_view_locate (view, (MotionVec2){ rect.x, rect.y });
 
   return (MotionRect){ 2 * corner.x + MOTION_GRID, 2 * corner.y + MOTION_GRID,
     2 * rect.width / view->cell.x, 2 * rect.height / view->cell.y };

@@ -74,26 +74,26 @@ assert_inside (const MotionView *view, const MotionPlanRoom *room)
 static void
 run (Trial *trial, int lag)
 {
-  MotionCourse course = { 0 };
+  MotionViewCourse course = { 0 };
 
-  ck_assert (motion_course_init (&course, NULL));
+  ck_assert (motion_view_course_init (&course, NULL));
   for (int k = 0, out = -lag; out < N_FRAMES; k++, out++) {
     if (k < N_FRAMES) {
       trial->steps[k].modes[MOTION_VIEW_X] =
           (trial->camera[k] - trial->camera[MAX (k - 1, 0)]) / PIXELS;
-      ck_assert (motion_course_reserve (&course, NULL));
-      motion_course_push (
+      ck_assert (motion_view_course_reserve (&course, NULL));
+      motion_view_course_push (
           &course, &trial->steps[k], k == 0 || trial->cuts[k] ? 0 : 1.0 / 30);
     }
     if (out >= 0) {
-      ck_assert (
-          motion_course_pop (&course, &trial->room, &trial->views[out], NULL));
+      ck_assert (motion_view_course_pop (
+          &course, &trial->room, &trial->views[out], NULL));
       assert_inside (&trial->views[out], &trial->room);
       trial->shown[out] =
           trial->camera[out] - trial->views[out].modes[MOTION_VIEW_X] * PIXELS;
     }
   }
-  motion_course_clear (&course);
+  motion_view_course_clear (&course);
 }
 
 static double

@@ -14,7 +14,7 @@ START_TEST (eight_bit_yuv_gives_the_colours_of_the_general_path)
 {
   static const MotionRect targets[] = { { 12, 9, 15, 21 }, { 500, 9, 15, 21 } };
   static uint8_t words[3][SIDE][SIDE][2];
-  static MotionView views[2];
+  static MotionTargetView views[2];
   MotionRandom random;
 
   motion_random_init (&random, 1);
@@ -27,9 +27,9 @@ START_TEST (eight_bit_yuv_gives_the_colours_of_the_general_path)
     for (int c = 0; c < 3; c++)
       image.channels[c] = (MotionChannel){ &words[c][0][0][!wide],
         sizeof words[0][0], 2, c > 0, c > 0 };
-    ck_assert (motion_view_init (&views[wide], targets[_i], NULL));
-    motion_view_read_colors (&views[wide], &image, targets[_i]);
-    motion_view_clear (&views[wide]);
+    ck_assert (motion_target_view_init (&views[wide], targets[_i], NULL));
+    motion_target_view_read_colors (&views[wide], &image, targets[_i]);
+    motion_target_view_clear (&views[wide]);
   }
   ck_assert_mem_eq (views[0].colors, views[1].colors, sizeof views[0].colors);
   ck_assert_mem_eq (views[0].chroma, views[1].chroma, sizeof views[0].chroma);
