@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import time
 import warnings
 import weakref
@@ -38,7 +39,11 @@ _FEEDER = "appsrc name=analyze_source format=time ! videoconvert !"
 
 
 def _format_of(image: NDArray[Any], number: int) -> str:
-    channels = {2: 1, 3: image.shape[-1] if image.ndim else 0}.get(image.ndim)
+    if image.ndim == 0:
+        raise ValueError(
+            f"Frame {number} is {image.item()!r}, not an array of pixels. Read a "
+            "picture's file first, as cv2.imread() does.")
+    channels = {2: 1, 3: image.shape[-1]}.get(image.ndim)
     if channels not in (1, 3, 4) or image.size == 0:
         raise ValueError(
             f"Frame {number} has the shape {image.shape}. A frame is (height, width), "
@@ -141,6 +146,18 @@ def _find_end(pipeline: Any) -> Any:
     return None
 
 
+def _error_of(message: Any) -> Any:
+    error, details = message.parse_error()
+    # The decoder says that a plug-in is missing even if the file is only sound.
+    if (message.src.name == "analyze_source"
+            and error.matches(Gst.CoreError.quark(), Gst.CoreError.MISSING_PLUGIN)):
+        streams = ", ".join(re.findall(r"Missing decoder: (.+?) \(", details))
+        error.message = (
+            "The source has no video that GStreamer can decode. "
+            f"It holds: {streams or 'nothing known'}.")
+    return error
+
+
 def play(source: Source, chain: str, fps: float) -> Generator[Any, None, None]:
     """The Gst.Samples that leave the chain. Those before a fault come first."""
     Gst.init(None)
@@ -169,7 +186,7 @@ def play(source: Source, chain: str, fps: float) -> Generator[Any, None, None]:
         while sample := sink.emit("try-pull-sample", 0):
             yield sample
         if end.type == Gst.MessageType.ERROR:
-            raise end.parse_error()[0]
+            raise _error_of(end)
         if refused:
             raise refused
     finally:

@@ -80,7 +80,7 @@ class Arrays(unittest.TestCase):
             ([picture.astype("u2")], TypeError, "uint16 if it is grey"),
             ([picture[..., :2]], ValueError, r"shape \(75, 101, 2\)"),
             ([picture[:0]], ValueError, "shape"),
-            ([None], ValueError, "shape"),
+            ([None], ValueError, "is None, not an array"),
             (picture, ValueError, "one picture"),
             (picture[..., 0], ValueError, "shape"),
             (5, TypeError, "not iterable"),
@@ -168,10 +168,14 @@ class Files(unittest.TestCase):
         (self.folder / "empty").touch()
         for name, kind in [
             ("missing", FileNotFoundError), (".", IsADirectoryError),
-            ("empty", GLib.Error), ("a.wav", GLib.Error),
+            ("empty", GLib.Error),
         ]:
             with self.assertRaises(kind):
                 list(GstMotion.analyze(self.folder / name, "lkflow"))
+        with self.assertRaisesRegex(GLib.Error, "no video.*PCM audio"):
+            list(GstMotion.analyze(self.folder / "a.wav", "lkflow"))
+        with self.assertRaisesRegex(ValueError, "'a.png', not an array"):
+            list(GstMotion.analyze(["a.png", "b.png"], "lkflow"))
 
     def test_an_elements_warning_is_passed_on(self):
         (self.folder / "late.csv").write_text("frame,id,x,y\n500,1,2,3\n")
