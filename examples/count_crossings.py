@@ -1,13 +1,19 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Counts the things that cross an upright line, in each direction."""
+"""Counts the things that cross an upright line, in each direction.
+
+People who walk together, or who pass behind something at the line, can be missed.
+"""
 
 import argparse
 import sys
 
 import gi
 
-gi.require_version("GstMotion", "1.0")
+try:
+    gi.require_version("GstMotion", "1.0")
+except ValueError:
+    sys.exit("gst-motion is not installed. Run this in `meson devenv -C build -w .`")
 from gi.repository import GLib, GstMotion  # noqa: E402
 
 
@@ -23,6 +29,8 @@ def main() -> None:
     source = "" if args.video else f"{args.source} ! videoconvert !"
     chain = f"{source} motiondetect ! kalmansmooth lag=10"
     for frame in GstMotion.analyze(args.video, chain):
+        if not 0 < args.x < frame.image.shape[1]:
+            sys.exit(f"The line must be between 0 and {frame.image.shape[1]}.")
         for box in frame.boxes:
             x, _, width, _ = box["rect"]
             # One that lingers on the line stays on the side that it came from.
@@ -35,6 +43,8 @@ def main() -> None:
                 print(f"{frame.time:.2f} s: {counts['left']} to the left, "
                       f"{counts['right']} to the right", flush=True)
             sides[box["id"]] = side
+    if not any(counts.values()):
+        print("Nothing crossed the line.")
 
 
 if __name__ == "__main__":

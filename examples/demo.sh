@@ -34,7 +34,11 @@ esac
 
 if [ -z "${BUILD:-}" ]; then
   "$root/tools/install-packages.sh" build
-  "$root/tools/build.sh" "$build"
+  if [ -f "$build/build.ninja" ]; then
+    "$root/tools/build.sh" "$build"
+  else
+    "$root/tools/build.sh" "$build" -Dtests=disabled -Dbenchmarks=disabled
+  fi
 fi
 export GST_PLUGIN_PATH="$build/gst"
 mkdir -p "$out"

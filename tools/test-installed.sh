@@ -64,6 +64,10 @@ every_element_runs() {
   gst-launch-1.0 -q motiontestsrc num-buffers=3 ! \
     video/x-raw,width=320,height=240 ! motionimport location=results.json ! \
     motionenc ! fdsink | grep -q '"confidence"'
+  gst-launch-1.0 -q motiontestsrc num-buffers=3 ! \
+    video/x-raw,width=320,height=240 ! motionstabilize ! cameramotion ! \
+    motiondetect ! ${pose_plugin:+lenscalibrate board=chessboard,columns=5,rows=4,square=1 !} \
+    motionenc ! fdsink | grep -q '"homography"'
 }
 
 exports() {

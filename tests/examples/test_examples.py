@@ -96,6 +96,14 @@ class Examples(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             rows = numbers(run(sys.executable, SOURCES / "count_crossings.py", 48,
                                "--source", write_street(Path(folder, "street"))))
+            short = [sys.executable, SOURCES / "count_crossings.py", "--source",
+                     "videotestsrc pattern=black num-buffers=2"]
+            nothing = run(*short, 48)
+            outside = subprocess.run(
+                [*short, "4000"], capture_output=True, text=True, timeout=300)
+        self.assertIn("Nothing crossed", nothing)
+        self.assertEqual(outside.returncode, 1)
+        self.assertIn("between 0 and 320", outside.stderr)
         self.assertEqual([[round(time), *counts] for time, *counts in rows],
                          [[2, 0, 1], [4, 0, 2], [10, 1, 2]])
 
