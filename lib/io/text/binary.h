@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include <glib.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -24,6 +25,8 @@ static inline double
 motion_binary_number (
     const uint8_t *bytes, char kind, size_t size, bool big_endian)
 {
+  g_assert (size >= 1 && size <= 8);
+
   union {
     uint64_t bits;
     double number;
