@@ -199,8 +199,8 @@ check_numbers (const char *name, const double *values, int count, double least,
   return true;
 }
 
-bool
-motion_camera_check (const MotionCamera *camera, GError **error)
+static bool
+check_ranges (const MotionCamera *camera, GError **error)
 {
   return motion_check_range ("The camera's lens model", camera->model,
              MOTION_LENS_PINHOLE, MOTION_LENS_FISHEYE, error) &&
@@ -214,6 +214,19 @@ motion_camera_check (const MotionCamera *camera, GError **error)
           error) &&
       check_numbers ("A distortion coefficient", camera->distortion,
           MOTION_MAX_DISTORTION, -MAX_MAGNITUDE, error);
+}
+
+/* Programs written for 1.0 expect MOTION_ERROR_INVALID. */
+bool
+motion_camera_check (const MotionCamera *camera, GError **error)
+{
+  g_autoptr (GError) fault = NULL;
+
+  if (check_ranges (camera, &fault))
+    return true;
+  g_set_error_literal (
+      error, MOTION_ERROR, MOTION_ERROR_INVALID, fault->message);
+  return false;
 }
 
 bool

@@ -151,6 +151,7 @@ START_TEST (faults_are_errors)
   stage.camera.fx = 0;
   ck_assert (!motion_marker_tracker_process (
       tracker, NULL, &stage.camera, 0, NULL, &error));
+  ck_assert (g_error_matches (error, MOTION_ERROR, MOTION_ERROR_INVALID));
   assert_error_mentions (&error, "focal length");
 }
 END_TEST
