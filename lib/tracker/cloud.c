@@ -354,10 +354,8 @@ place_unseen (const Step *step, MotionRect expected)
   double best = 1.0 / step->cloud->count;
 
   for (int i = 0; i < claims->count; i++) {
-    double chance = motion_claims_chance_of (claims, i);
-
-    if (chance > best) {
-      best = chance;
+    if (step->chances[i + 1] > best) {
+      best = step->chances[i + 1];
       expected = motion_rect_moved_to (
           expected, motion_rect_centre (claims->places[i]));
     }

@@ -29,18 +29,26 @@ detect_badly (
   return false;
 }
 
+static MotionMarkerDetection
+detection_at (const Stage *stage, const MotionTransform *pose)
+{
+  MotionMarkerDetection marker = { TEST_MARKER_ID, TEST_MARKER_BITS,
+    TEST_MARKER_CODE };
+
+  for (int i = 0; i < 4; i++)
+    marker.corners[i] = stage_corner (stage, pose, i);
+  return marker;
+}
+
 START_TEST (a_detection_starts_a_track_that_then_needs_no_detector)
 {
   Stage stage = stage_default ();
   MotionTransform pose = marker_pose (0, 0, 0.2, 30, 0, 10);
-  MotionMarkerDetection marker = { TEST_MARKER_ID, TEST_MARKER_BITS,
-    TEST_MARKER_CODE };
+  MotionMarkerDetection marker = detection_at (&stage, &pose);
   g_autoptr (MotionMarkerTracker) tracker =
       motion_marker_tracker_new (detect_given, &marker, NULL);
   size_t count;
 
-  for (int i = 0; i < 4; i++)
-    marker.corners[i] = stage_corner (&stage, &pose, i);
   for (int k = 0; k < 5; k++) {
     g_autofree uint8_t *pixels = stage_render (&stage, &pose, 1);
     MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
@@ -66,15 +74,12 @@ START_TEST (a_scan_interval_of_zero_scans_every_frame)
   MotionMarkerTrackerParams params = motion_marker_tracker_params_default ();
   Stage stage = stage_default ();
   MotionTransform pose = marker_pose (0, 0, 0.2, 30, 0, 10);
-  MotionMarkerDetection marker = { TEST_MARKER_ID, TEST_MARKER_BITS,
-    TEST_MARKER_CODE };
+  MotionMarkerDetection marker = detection_at (&stage, &pose);
   g_autoptr (MotionMarkerTracker) tracker =
       motion_marker_tracker_new (detect_given, &marker, NULL);
   size_t count;
 
   params.scan_interval = 0;
-  for (int i = 0; i < 4; i++)
-    marker.corners[i] = stage_corner (&stage, &pose, i);
   for (int shown = 0; shown < 2; shown++) {
     g_autofree uint8_t *pixels = stage_render (&stage, &pose, shown);
     MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
@@ -97,13 +102,11 @@ START_TEST (the_log_tells_a_marker_s_life)
   };
   Stage stage = stage_default ();
   MotionTransform pose = marker_pose (0, 0, 0.2, 30, 0, 10);
-  MotionMarkerDetection marker = { TEST_MARKER_ID, TEST_MARKER_BITS };
+  MotionMarkerDetection marker = detection_at (&stage, &pose);
   g_autoptr (MotionMarkerTracker) tracker =
       motion_marker_tracker_new (detect_given, &marker, NULL);
   g_autoptr (Decisions) log = decisions_listen ();
 
-  for (int i = 0; i < 4; i++)
-    marker.corners[i] = stage_corner (&stage, &pose, i);
   for (int k = 0; k < 4; k++) {
     g_autofree uint8_t *pixels = stage_render (&stage, &pose, k < 2);
     MotionImage image = motion_image_gray8 (pixels, 320, 240, 320);
